@@ -1,0 +1,86 @@
+package dev.larder.acceptance;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.Target;
+import dev.larder.acceptance.fixture.Text;
+import dev.larder.acceptance.fixture.Wire;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class StatsTest {
+    @LarderTargets
+    void statsUsesMemcachedsNames(Target target) {
+        try (Wire wire = target.connect()) {
+            assertThat(Text.stats(wire, "stats "))
+                    .containsEntry("version", "1.6.45")
+                    .containsKeys(
+                            "pid",
+                            "uptime",
+                            "time",
+                            "threads",
+                            "curr_connections",
+                            "total_connections",
+                            "cmd_get",
+                            "cmd_set",
+                            "get_hits",
+                            "get_misses");
+        }
+    }
+
+    @LarderTargets
+    void theReportsThatMonitorsAskForAreWellFormed(Target target) {
+        try (Wire wire = target.connect()) {
+            assertThat(Text.stats(wire, "stats settings")).containsKey("item_size_max");
+            assertThat(Text.stats(wire, "stats slabs").keySet()).allMatch(name -> name.matches("(\\d+:)?\\w+"));
+            assertThat(Text.stats(wire, "stats items").keySet()).allMatch(name -> name.startsWith("items:"));
+            assertThat(wire.ask("stats reset")).isEqualTo("RESET");
+        }
+    }
+
+    @LarderTargets
+    void hitsAndMissesAreCountedByKey(Target target) {
+        try (Wire wire = target.connectToEmptyCache()) {
+            long hits = Text.stat(wire, "get_hits");
+            long misses = Text.stat(wire, "get_misses");
+
+            Text.setAll(wire, List.of("a", "b"), "x");
+            assertThat(Text.get(wire, "a", "b", "c")).hasSize(2);
+
+            assertThat(Text.stat(wire, "get_hits")).isEqualTo(hits + 2);
+            assertThat(Text.stat(wire, "get_misses")).isEqualTo(misses + 1);
+        }
+    }
+
+    @Test
+    void aNodeReportsItsItemsAndMemory() {
+        try (Wire wire = Target.NODE.connect()) {
+            assertThat(Text.stats(wire, "stats"))
+                    .containsEntry("limit_maxbytes", Integer.toString(64 << 20))
+                    .containsEntry("threads", "2")
+                    .containsKeys(
+                            "curr_items",
+                            "total_items",
+                            "bytes",
+                            "evictions",
+                            "bytes_read",
+                            "bytes_written",
+                            "rusage_user",
+                            "rusage_system",
+                            "cmd_flush",
+                            "cmd_touch",
+                            "delete_hits",
+                            "delete_misses",
+                            "incr_hits",
+                            "incr_misses",
+                            "decr_hits",
+                            "decr_misses",
+                            "cas_hits",
+                            "cas_misses",
+                            "cas_badval",
+                            "touch_hits",
+                            "touch_misses");
+        }
+    }
+}
