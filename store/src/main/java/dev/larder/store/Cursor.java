@@ -1,0 +1,280 @@
+package dev.larder.store;
+
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One thread's way into the store. {@link #open} locks a key, so that everything up to {@link #close} is one atomic
+ * step; nothing in between may block. A write returns false when memory is full, and has then changed nothing: close,
+ * call {@link #makeRoom}, and begin the step again.
+ */
+public final class Cursor implements AutoCloseable {
+    private final Store store;
+    private final Reclaimer reclaimer;
+    private final ItemWriter writer;
+    private final NewValue shortValue;
+
+    private Shard shard;
+    private byte[] key = {};
+    private int keyLength;
+    private long hash;
+    private long nowMillis;
+    private long item;
+    private long header;
+    private boolean foundExpired;
+
+    /** Keeps the compiler from dropping loads that are made only to warm the processor's cache. */
+    long touched;
+
+    Cursor(Store store) {
+        this.store = store;
+        reclaimer = new Reclaimer(store);
+        writer = new ItemWriter(store);
+        shortValue = new NewValue(store);
+        shard = store.shards[0];
+    }
+
+    /** Warms the processor's cache for keys about to be opened, so that their cache misses overlap. */
+    public void prefetch(long[] hashes, int count) {
+        long sum = 0;
+        for (int i = 0; i < count; i++) {
+            sum += store.shardOf(hashes[i]).index.touchSlot(hashes[i]);
+        }
+        for (int i = 0; i < count; i++) {
+            sum += store.shardOf(hashes[i]).index.touchItem(hashes[i]);
+        }
+        touched = sum;
+    }
+
+    /** Locks the key, whose {@code hash} is from {@link Store#hash}, and says whether it has an item. */
+    public boolean open(byte[] key, int keyLength, long hash, long nowMillis) {
+        this.key = key;
+        this.keyLength = keyLength;
+        this.hash = hash;
+        this.nowMillis = nowMillis;
+        shard = store.shardOf(hash);
+        shard.enter(nowMillis);
+        moveTo(shard.index.find(hash, key, keyLength));
+        foundExpired = item != 0 && deadline() <= nowMillis;
+        if (foundExpired) {
+            shard.removeExpired(hash, item);
+            moveTo(0);
+        }
+        return item != 0;
+    }
+
+    @Override
+    public void close() {
+        shard.lock.unlock();
+    }
+
+    /** Frees what the last refused write needs. Returns false if that cannot be done. */
+    public boolean makeRoom() {
+        return reclaimer.makeRoom(writer.pagesWanted, nowMillis);
+    }
+
+    /** Whether {@link #open} missed because the item's time was up. */
+    public boolean foundExpired() {
+        return foundExpired;
+    }
+
+    public int flags() {
+        return Item.flags(item, header);
+    }
+
+    public long cas() {
+        return Item.cas(item);
+    }
+
+    /** On the clock that {@link #open} is given, or {@link Store#NEVER}. */
+    public long deadline() {
+        return Item.deadline(item, header);
+    }
+
+    public int idleSeconds() {
+        return Item.idleSeconds(header, nowMillis);
+    }
+
+    public boolean wasFetched() {
+        return Item.has(header, Item.FETCHED);
+    }
+
+    public boolean isStale() {
+        return Item.has(header, Item.STALE);
+    }
+
+    /** Whether a client has been told to refill the item. */
+    public boolean tokenSent() {
+        return Item.has(header, Item.TOKEN_SENT);
+    }
+
+    public long valueLength() {
+        return ((long) Item.chainPages(item, header) << store.pages.shift) + Item.tailLength(item, header);
+    }
+
+    public byte[] copyKey() {
+        byte[] copy = new byte[Item.keyLength(header)];
+        Memory.read(item + Item.keyOffset(header), copy, 0, copy.length);
+        return copy;
+    }
+
+    /** Copies the whole value under the lock. Long values are better {@linkplain #pin pinned}. */
+    public void copyValue(byte[] target, int offset) {
+        int page = Item.chain(item, header);
+        for (int left = Item.chainPages(item, header); left > 0; left--) {
+            Memory.read(store.pages.address(page), target, offset, store.pages.pageBytes);
+            offset += store.pages.pageBytes;
+            page = store.pages.get(page, Pages.IntField.NEXT);
+        }
+        copyTail(target, offset);
+    }
+
+    private void copyTail(byte[] target, int offset) {
+        for (long record = item; record != 0; ) {
+            long recordHeader = Item.header(record);
+            Memory.read(record + Item.inlineOffset(recordHeader), target, offset, Item.inlineLength(recordHeader));
+            offset += Item.inlineLength(recordHeader);
+            record = Item.nextFragment(record, recordHeader);
+        }
+    }
+
+    /** Returns null if readers and uploads already hold as much memory as they may. */
+    public @Nullable PinnedValue pin() {
+        int chain = Item.chain(item, header);
+        byte[] tail = new byte[Item.tailLength(item, header)];
+        if (chain != 0 && !store.pool.tryAddReader(chain)) {
+            return null;
+        }
+        copyTail(tail, 0);
+        return new PinnedValue(store, chain, Item.chainPages(item, header), tail);
+    }
+
+    /** Counts a read, for eviction and for what the meta flags report. */
+    public void markRead() {
+        int frequency = Math.min(Item.MAX_FREQUENCY, Item.frequency(header) + 1);
+        updateHeader(Item.withAccessAt(Item.withFrequency(header, frequency), nowMillis) | Item.FETCHED);
+    }
+
+    public void mark(boolean stale, boolean tokenSent) {
+        long others = header & ~(Item.STALE | Item.TOKEN_SENT);
+        updateHeader(others | (stale ? Item.STALE : 0) | (tokenSent ? Item.TOKEN_SENT : 0));
+    }
+
+    /** Gives a restored item the history it had. */
+    public void backdate(int idleSeconds, boolean fetched) {
+        long dated = Item.withAccessAt(header, nowMillis - idleSeconds * 1000L);
+        updateHeader(fetched ? Item.withFrequency(dated, 1) | Item.FETCHED : dated);
+    }
+
+    /** Replaces the token that {@link #put} gave. */
+    public void cas(long cas) {
+        Item.cas(item, cas);
+    }
+
+    public void renewCas() {
+        cas(shard.nextCas());
+    }
+
+    public boolean expireAt(long deadline) {
+        if (!Item.has(header, Item.HAS_DEADLINE)) {
+            if (deadline == Store.NEVER) {
+                return true;
+            }
+            long copy = writer.addDeadlineField(shard, hash, item);
+            if (copy == 0) {
+                return false;
+            }
+            moveTo(copy);
+        }
+        Item.deadline(item, header, deadline);
+        shard.noteDeadline(item, deadline);
+        return true;
+    }
+
+    /** Stores a value under the open key, with a new CAS token and no marks. */
+    public boolean put(NewValue value, int flags, long deadline) {
+        long stored = writer.put(shard, hash, key, keyLength, item, value, flags, deadline);
+        if (stored == 0) {
+            return false;
+        }
+        moveTo(stored);
+        updateHeader(Item.withAccessAt(header, nowMillis));
+        renewCas();
+        return true;
+    }
+
+    public void remove() {
+        shard.remove(hash, item);
+        moveTo(0);
+    }
+
+    /**
+     * Readies bytes for {@link #put}; the array must not change until the result is closed. Up to {@link
+     * Store#MAX_SHORT_VALUE_BYTES} this allocates nothing, cannot fail, and may be called while open; there is one
+     * such value at a time. Returns null if there is no room.
+     */
+    public @Nullable NewValue prepare(byte[] bytes, int offset, int length, long nowMillis) {
+        int tailLength = length & (store.pages.pageBytes - 1);
+        NewValue value = shortValue;
+        if (length > tailLength) {
+            try (Upload upload = beginUpload()) {
+                if (!upload.write(bytes, offset, length - tailLength, nowMillis)) {
+                    return null;
+                }
+                value = upload.finish();
+            }
+        }
+        value.tail(bytes, offset + length - tailLength, tailLength);
+        return value;
+    }
+
+    public Upload beginUpload() {
+        return new Upload(store, reclaimer);
+    }
+
+    /**
+     * Shows about {@code limit} items to the visitor, which may read this cursor but not write. Returns the position to
+     * go on from. A scan starts and ends at 0, and shows exactly once each item that is present throughout.
+     */
+    public long scan(long position, int limit, long nowMillis, Consumer<Cursor> visitor) {
+        this.nowMillis = nowMillis;
+        int tag = (int) (position & ((1 << Index.TAG_BITS) - 1));
+        for (long number = position >>> Index.TAG_BITS; number < store.shards.length; number++, tag = 0) {
+            shard = store.shards[(int) number];
+            shard.enter(nowMillis);
+            try {
+                Index index = shard.index;
+                int i = index.size() == 0 ? index.slotCount() : index.firstAtOrAfter(tag);
+                for (; i < index.slotCount(); i++) {
+                    long slot = index.slot(i);
+                    if (slot == 0) {
+                        continue;
+                    }
+                    if (limit-- <= 0 && Index.tag(slot) != tag) {
+                        return number << Index.TAG_BITS | Index.tag(slot);
+                    }
+                    tag = Index.tag(slot);
+                    moveTo(index.item(slot));
+                    if (deadline() > nowMillis) {
+                        visitor.accept(this);
+                    }
+                }
+            } finally {
+                close();
+            }
+        }
+        return 0;
+    }
+
+    private void moveTo(long address) {
+        item = address;
+        header = address == 0 ? 0 : Item.header(address);
+    }
+
+    private void updateHeader(long updated) {
+        if (updated != header) {
+            header = updated;
+            Item.header(item, updated);
+        }
+    }
+}

@@ -1,0 +1,39 @@
+package dev.larder.store;
+
+/** The bytes of a value to be stored: a chain of whole pages, if any, and a tail shorter than a page. Reusable. */
+public final class NewValue implements AutoCloseable {
+    private static final byte[] EMPTY = {};
+
+    int chain;
+    int chainPages;
+    byte[] tail = EMPTY;
+    int tailOffset;
+    int tailLength;
+
+    private final Store store;
+
+    NewValue(Store store) {
+        this.store = store;
+    }
+
+    public long length() {
+        return ((long) chainPages << store.pages.shift) + tailLength;
+    }
+
+    /** Lets go of the bytes. A chain that was stored lives on with its item. */
+    @Override
+    public void close() {
+        if (chain != 0) {
+            store.pool.removeReader(chain);
+        }
+        chain = 0;
+        chainPages = 0;
+        tail(EMPTY, 0, 0);
+    }
+
+    void tail(byte[] bytes, int offset, int length) {
+        tail = bytes;
+        tailOffset = offset;
+        tailLength = length;
+    }
+}

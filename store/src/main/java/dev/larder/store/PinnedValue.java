@@ -1,0 +1,68 @@
+package dev.larder.store;
+
+import static dev.larder.store.Pages.IntField.NEXT;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One version of a value, readable without any lock until it is closed, even if it is replaced or evicted. */
+public final class PinnedValue implements AutoCloseable {
+    private final Store store;
+    private final long chainBytes;
+    private final byte[] tail;
+    private int chain;
+    private int page;
+    private long position;
+
+    PinnedValue(Store store, int chain, int chainPages, byte[] tail) {
+        this.store = store;
+        this.chain = chain;
+        this.tail = tail;
+        page = chain;
+        chainBytes = (long) chainPages << store.pages.shift;
+    }
+
+    public long remaining() {
+        return chainBytes + tail.length - position;
+    }
+
+    /** Copies the next {@code count} bytes, which must not be more than remain. */
+    public void read(byte[] target, int offset, int count) {
+        advance(target, offset, count);
+    }
+
+    public void skip(long count) {
+        advance(null, 0, count);
+    }
+
+    private void advance(byte @Nullable [] target, int offset, long count) {
+        Objects.checkFromIndexSize(0, count, remaining());
+        Pages pages = store.pages;
+        while (count > 0 && position < chainBytes) {
+            int used = (int) (position & (pages.pageBytes - 1));
+            int piece = (int) Math.min(count, pages.pageBytes - used);
+            if (target != null) {
+                Memory.read(pages.address(page) + used, target, offset, piece);
+                offset += piece;
+            }
+            position += piece;
+            count -= piece;
+            if (used + piece == pages.pageBytes) {
+                page = pages.get(page, NEXT);
+            }
+        }
+        if (target != null && count > 0) {
+            System.arraycopy(tail, (int) (position - chainBytes), target, offset, (int) count);
+        }
+        position += count;
+    }
+
+    @Override
+    public void close() {
+        if (chain != 0) {
+            store.pool.removeReader(chain);
+        }
+        chain = 0;
+        position = chainBytes + tail.length;
+    }
+}

@@ -1,0 +1,157 @@
+package dev.larder.store;
+
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Decides where free pages come from: dead and expired bytes first, then eviction.
+ *
+ * <p>Eviction is S3-FIFO (Yang, Zhang, Qiu, Yue and Rashmi, "FIFO Queues Are All You Need for Cache Eviction") on
+ * segments. New items enter the small queue; those that are read there, or that come back soon after their eviction,
+ * live in the main queue. {@link QueueBalance} sets the queues' sizes. Shards are compared by the age of their oldest
+ * segments, so that together they act as one pair of queues.
+ *
+ * <p>One thread owns an instance, and holds no shard's lock when it calls.
+ */
+final class Reclaimer {
+    /** Bounds the cost of a choice in a very large cache, whose shards are all much alike. */
+    private static final int SHARDS_COMPARED = 64;
+    /** Nothing is evicted while more than one part in this many is dead. */
+    private static final int DEAD_SHARE_DIVISOR = 16;
+    /** These two bound the pause of one write. */
+    private static final int MAX_SWEEPS = 64;
+
+    private static final int MAX_MERCIFUL_PASSES = 24;
+
+    private final Store store;
+    private final SegmentCleaner cleaner;
+    private int nextShard;
+    private int sweeps;
+    private int passes;
+
+    Reclaimer(Store store) {
+        this.store = store;
+        cleaner = new SegmentCleaner(store);
+    }
+
+    /** Returns false if that many pages cannot be freed. */
+    boolean makeRoom(int pageCount, long nowMillis) {
+        sweeps = 0;
+        passes = 0;
+        int fruitless = 0;
+        while (store.pool.available() < pageCount) {
+            long before = store.pool.tick() - store.pool.inUse();
+            fruitless = step(nowMillis) ? 0 : fruitless + SHARDS_COMPARED;
+            if (fruitless >= store.shards.length) {
+                return store.pool.available() >= pageCount;
+            }
+            if (store.pool.tick() - store.pool.inUse() != before) {
+                passes = 0;
+            }
+        }
+        return true;
+    }
+
+    /** Does the work that no write waits for. */
+    void tidy(Shard shard, long nowMillis) {
+        for (boolean more = true; more; ) {
+            shard.enter(nowMillis);
+            try {
+                if (shard.sweepAt <= nowMillis) {
+                    cleaner.sweep(shard, nowMillis, 4);
+                } else {
+                    int mostlyDead = store.pages.pageBytes / 4 * 3;
+                    more = shard.deadBytes >= mostlyDead && cleaner.compact(shard, nowMillis, mostlyDead);
+                }
+            } finally {
+                shard.lock.unlock();
+            }
+            if (shard.lock.hasQueuedThreads()) {
+                LockSupport.parkNanos(50_000); // The lock is not fair; let the waiting request have it.
+            }
+        }
+        shrinkIndex(shard, nowMillis);
+    }
+
+    private void shrinkIndex(Shard shard, long nowMillis) {
+        for (int attempt = 0; attempt < 2 && shard.index.shrunkPageCount() < shard.index.pageCount(); attempt++) {
+            if (attempt > 0 && !makeRoom(1, nowMillis)) {
+                return;
+            }
+            shard.enter(nowMillis);
+            try {
+                if (shard.index.shrunkPageCount() < shard.index.pageCount()) {
+                    shard.tryResizeIndex(shard.index.shrunkPageCount());
+                }
+            } finally {
+                shard.lock.unlock();
+            }
+        }
+    }
+
+    private boolean step(long nowMillis) {
+        Shard first = store.shards[nextShard];
+        Shard deadest = first;
+        Shard oldestSmall = first;
+        Shard oldestMain = first;
+        Shard due = null;
+        long smallPages = 0;
+        long mainPages = 0;
+        long deadBytes = 0;
+        for (int i = Math.min(SHARDS_COMPARED, store.shards.length); i > 0; i--) {
+            Shard shard = store.shards[nextShard];
+            nextShard = nextShard + 1 == store.shards.length ? 0 : nextShard + 1;
+            smallPages += shard.small.pageCount;
+            mainPages += shard.main.pageCount;
+            deadBytes += shard.deadBytes;
+            deadest = shard.deadBytes > deadest.deadBytes ? shard : deadest;
+            oldestSmall = shard.small.oldestTick < oldestSmall.small.oldestTick ? shard : oldestSmall;
+            oldestMain = shard.main.oldestTick < oldestMain.main.oldestTick ? shard : oldestMain;
+            due = shard.flushAt <= nowMillis || (shard.sweepAt <= nowMillis && sweeps < MAX_SWEEPS) ? shard : due;
+        }
+        int pageBytes = store.pages.pageBytes;
+        boolean mustCompact = !store.evicts || deadBytes * DEAD_SHARE_DIVISOR > (smallPages + mainPages) * pageBytes;
+        if (compact(deadest, nowMillis, mustCompact && due == null ? pageBytes / 32 : pageBytes / 4)) {
+            return true;
+        }
+        if (due != null) {
+            sweep(due, nowMillis);
+            return true;
+        }
+        if (!store.evicts || smallPages + mainPages == 0) {
+            return false;
+        }
+        boolean fromSmall = mainPages == 0 || smallPages > store.balance.smallShare() * (smallPages + mainPages);
+        Shard shard = fromSmall ? oldestSmall : oldestMain;
+        shard.enter(nowMillis);
+        try {
+            // Promotion out of the small queue is bounded by that queue's size and is never cut short.
+            boolean mercy = fromSmall || ++passes <= MAX_MERCIFUL_PASSES;
+            cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy);
+        } finally {
+            shard.lock.unlock();
+        }
+        return true;
+    }
+
+    private void sweep(Shard shard, long nowMillis) {
+        sweeps++;
+        shard.enter(nowMillis);
+        try {
+            cleaner.sweep(shard, nowMillis, 4);
+        } finally {
+            shard.lock.unlock();
+        }
+    }
+
+    private boolean compact(Shard shard, long nowMillis, int minDeadBytes) {
+        if (shard.deadBytes < minDeadBytes) {
+            return false;
+        }
+        shard.enter(nowMillis);
+        try {
+            return cleaner.compact(shard, nowMillis, minDeadBytes);
+        } finally {
+            shard.lock.unlock();
+        }
+    }
+}

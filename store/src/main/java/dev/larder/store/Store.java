@@ -1,0 +1,146 @@
+package dev.larder.store;
+
+import com.dynatrace.hash4j.hashing.Hasher64;
+import com.dynatrace.hash4j.hashing.Hashing;
+import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.ToLongFunction;
+
+/**
+ * Items outside the Java heap, within a fixed amount of memory that also covers their index.
+ *
+ * <p>Memory is one pool of equal pages. Each shard appends records to pages that it uses as segments, so there are no
+ * size classes, and space comes back a segment at a time. The store has no clock and no thread: callers pass the time,
+ * in milliseconds from any fixed start, and call {@link #maintain} a few times a second.
+ */
+public final class Store implements AutoCloseable {
+    public static final long NEVER = Long.MAX_VALUE;
+    public static final int MAX_KEY_BYTES = 8192;
+    public static final long MIN_BYTES = 2L << 20;
+    public static final long MAX_BYTES = 512L << 30;
+
+    private static final int MIN_PAGE_BYTES = 16 << 10;
+    private static final int MAX_PAGE_BYTES = 64 << 10;
+    public static final int MAX_SHORT_VALUE_BYTES = MIN_PAGE_BYTES - 1;
+
+    /** A shard idles two or three pages, and resizes its index in one go; this keeps both costs small. */
+    private static final int PAGES_PER_SHARD = 256;
+
+    private static final int MAX_SHARDS = 4096;
+    /** The limit can be raised this far while running, since the number of shards stays as it began. */
+    private static final int MAX_GROWTH = 32;
+
+    final Pages pages;
+    final PagePool pool;
+    final Shard[] shards;
+    final boolean evicts;
+    final QueueBalance balance = new QueueBalance();
+
+    private final Hasher64 hasher;
+    private final Reclaimer maintainer;
+
+    /**
+     * @param evicts false to refuse writes when memory is full
+     * @param hashSeed kept from clients, so that they cannot choose keys that collide
+     * @param firstCas where CAS tokens start; they only go up
+     */
+    public Store(long limitBytes, boolean evicts, long hashSeed, long firstCas) {
+        checkLimit(limitBytes, MAX_BYTES);
+        this.evicts = evicts;
+        hasher = Hashing.komihash5_0(hashSeed);
+        int pageBytes = Math.clamp(Long.highestOneBit(limitBytes / 8192), MIN_PAGE_BYTES, MAX_PAGE_BYTES);
+        pages = new Pages(pageBytes, (int) (Math.min(limitBytes * MAX_GROWTH, MAX_BYTES) / pageBytes));
+        pool = new PagePool(pages, (int) (limitBytes / pageBytes));
+        var casSource = new AtomicLong(firstCas);
+        shards = new Shard[Math.clamp(pool.limit() / PAGES_PER_SHARD, 1, MAX_SHARDS)];
+        Arrays.setAll(shards, _ -> new Shard(pages, pool, casSource));
+        maintainer = new Reclaimer(this);
+    }
+
+    private static void checkLimit(long limitBytes, long maxBytes) {
+        if (limitBytes < MIN_BYTES || limitBytes > maxBytes) {
+            throw new IllegalArgumentException(
+                    "the memory limit must be from " + (MIN_BYTES >> 20) + " to " + (maxBytes >> 20) + " MiB");
+        }
+    }
+
+    public Cursor newCursor() {
+        return new Cursor(this);
+    }
+
+    public long hash(byte[] key, int length) {
+        return hasher.hashBytesToLong(key, 0, length);
+    }
+
+    Shard shardOf(long hash) {
+        return shards[(int) (((hash & 0xffffff) * shards.length) >>> 24)];
+    }
+
+    /** Drops every item that is stored before {@code atMillis}. It replaces a flush that is still to come. */
+    public void flush(long atMillis, long nowMillis) {
+        for (Shard shard : shards) {
+            shard.enter(nowMillis);
+            // A thread whose reading of the clock is a little older must not see the items either.
+            shard.flushAt = atMillis <= nowMillis ? Long.MIN_VALUE : atMillis;
+            shard.lock.unlock();
+            shard.enter(nowMillis);
+            shard.lock.unlock();
+        }
+    }
+
+    /** When a delayed flush is due, or {@link #NEVER}. */
+    public long flushAt() {
+        return Arrays.stream(shards).mapToLong(shard -> shard.flushAt).min().orElseThrow();
+    }
+
+    /** Changes the memory limit. {@link #maintain} frees what is above a lower one. */
+    public void limit(long limitBytes) {
+        checkLimit(limitBytes, (long) pages.count << pages.shift);
+        long least = (16L * shards.length) << pages.shift;
+        if (limitBytes < least) {
+            throw new IllegalArgumentException("the memory limit must be at least " + (least >> 20) + " MiB");
+        }
+        pool.limit((int) (limitBytes >> pages.shift));
+    }
+
+    public long limitBytes() {
+        return (long) pool.limit() << pages.shift;
+    }
+
+    /** Removes expired items and frees pages that are mostly dead. One thread at a time may call it. */
+    public void maintain(long nowMillis) {
+        for (Shard shard : shards) {
+            maintainer.tidy(shard, nowMillis);
+        }
+        maintainer.makeRoom(0, nowMillis);
+        while (pool.discardSurplusPage()) {
+            Thread.onSpinWait();
+        }
+    }
+
+    public StoreStats stats() {
+        return new StoreStats(
+                sum(shard -> shard.index.size()),
+                sum(shard -> shard.liveBytes),
+                sum(shard -> shard.deadBytes),
+                sum(shard -> shard.index.pageCount() + shard.ghosts.pageCount()) << pages.shift,
+                (long) pool.inUse() << pages.shift,
+                (long) pool.held() << pages.shift,
+                limitBytes(),
+                sum(shard -> shard.stored),
+                sum(shard -> shard.evicted),
+                sum(shard -> shard.evictedUnfetched),
+                sum(shard -> shard.expired),
+                sum(shard -> shard.expiredUnfetched));
+    }
+
+    private long sum(ToLongFunction<Shard> figure) {
+        return Arrays.stream(shards).mapToLong(figure).sum();
+    }
+
+    /** Unmaps the memory. Every thread must have finished with the store and its values. */
+    @Override
+    public void close() {
+        pages.close();
+    }
+}
