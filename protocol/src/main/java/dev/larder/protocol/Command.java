@@ -1,0 +1,115 @@
+package dev.larder.protocol;
+
+/**
+ * One request on at most one key, whatever protocol it came in. Requests on many keys become a run of these.
+ *
+ * <p>Instances are reused, so that the hot path allocates nothing. The key is a copy; the value is a view of the input,
+ * good until more input arrives unless it is {@linkplain #detach detached}.
+ */
+public final class Command {
+    private static final int KEPT_ARRAY_BYTES = 512;
+
+    public Op op = Op.ANSWER;
+    public Mode mode = Mode.SET;
+    /** Bits of {@link Options}. */
+    public int options;
+
+    public byte[] key = new byte[64];
+    public int keyLength;
+    public final Slice value = new Slice();
+    public int flags;
+
+    /** This and the next two are in the form of {@link Expiry}. */
+    public long expiry;
+
+    public long vivifyExpiry;
+    public long recacheExpiry;
+    public long cas;
+    public long newCas;
+    /** A counter's step, or the number that a command without a key takes. */
+    public long number;
+
+    public long initial;
+    /** The word that a command without a key takes, or the message of a {@link #refusal}. */
+    public String text = "";
+
+    // What follows is for the dialect that read the command, to shape the reply. It does not travel to a node.
+
+    /** Not {@link Status#OK} if the command was turned down as it was read. */
+    public Status refusal = Status.OK;
+
+    public int form;
+    public boolean quiet;
+    /** Whether this ends a run of commands that came as one request. */
+    public boolean last = true;
+
+    public int opaque;
+    public final Slice echo = new Slice();
+
+    /** For the codec that sent this to a node: the next command's answer comes in the same reply. */
+    public boolean sharesReply;
+
+    public void reset() {
+        op = Op.ANSWER;
+        mode = Mode.SET;
+        options = 0;
+        if (key.length > KEPT_ARRAY_BYTES) {
+            key = new byte[64];
+        }
+        keyLength = 0;
+        value.clear();
+        flags = 0;
+        expiry = 0;
+        vivifyExpiry = 0;
+        recacheExpiry = 0;
+        cas = 0;
+        newCas = 0;
+        number = 0;
+        initial = 0;
+        text = "";
+        refusal = Status.OK;
+        form = 0;
+        quiet = false;
+        last = true;
+        opaque = 0;
+        echo.clear();
+    }
+
+    public boolean has(int anyOfOptions) {
+        return (options & anyOfOptions) != 0;
+    }
+
+    public void key(byte[] source, int offset, int length) {
+        if (key.length < length) {
+            key = new byte[length];
+        }
+        System.arraycopy(source, offset, key, 0, length);
+        keyLength = length;
+    }
+
+    /** Turns the command down. Always returns true, which to a decoder's caller means that a command was read. */
+    public boolean refuse(Status status, String message) {
+        op = Op.ANSWER;
+        refusal = status;
+        text = message;
+        return true;
+    }
+
+    /** Turns the command down and closes the connection, for input in which the next command cannot be found. */
+    public boolean refuseAndClose(Status status, String message) {
+        refuse(status, message);
+        op = Op.QUIT;
+        quiet = false;
+        return true;
+    }
+
+    /** Whether the command may change the item's value, or remove it. */
+    public boolean writes() {
+        return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
+    }
+
+    /** Makes the command independent of the input it was read from. */
+    public void detach() {
+        value.detach();
+    }
+}

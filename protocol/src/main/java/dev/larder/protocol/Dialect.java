@@ -1,0 +1,26 @@
+package dev.larder.protocol;
+
+/**
+ * A wire format as a server speaks it. One instance serves one connection. Replies are encoded in the order in which
+ * their commands were decoded, though decoding may run well ahead.
+ */
+public interface Dialect {
+    /**
+     * Fills a freshly reset command from the input. Returns false, perhaps after consuming some bytes, if there is no
+     * whole command yet. Bad input comes out as a refused command, never as an exception.
+     */
+    boolean decode(Input in, Command command);
+
+    /** Writes the reply up to its value. Returns true if the value and then the tail are to follow. */
+    boolean encodeHead(Command command, Result result, Output out);
+
+    void encodeTail(Command command, Output out);
+
+    /** Writes a whole reply whose value, if any, is in the result. */
+    default void encode(Command command, Result result, Output out) {
+        if (encodeHead(command, result, out)) {
+            out.put(result.value);
+            encodeTail(command, out);
+        }
+    }
+}

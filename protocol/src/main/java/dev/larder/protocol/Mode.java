@@ -1,0 +1,22 @@
+package dev.larder.protocol;
+
+/** The variant of an {@link Op}. The codes are part of the link format; memcached's are its meta mode letters. */
+public enum Mode {
+    SET('S'),
+    ADD('E'),
+    REPLACE('R'),
+    APPEND('A'),
+    PREPEND('P'),
+    INCREMENT('I'),
+    DECREMENT('D');
+
+    public final int code;
+
+    Mode(int code) {
+        this.code = code;
+    }
+
+    public boolean joins() {
+        return this == APPEND || this == PREPEND;
+    }
+}

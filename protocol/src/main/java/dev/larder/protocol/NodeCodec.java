@@ -1,0 +1,23 @@
+package dev.larder.protocol;
+
+import org.jspecify.annotations.Nullable;
+
+/** A wire format as a node's client speaks it. One instance serves one connection, and replies come in order. */
+public interface NodeCodec {
+    /** Returns why the node cannot take the command, or null if it can. */
+    @Nullable
+    String objection(Command command);
+
+    void encode(Command command, Output out);
+
+    /** What was encoded so far has been sent, and the output may no longer be amended. */
+    void sent();
+
+    /**
+     * Reads the reply to the oldest command that has none. Returns false if it is not all there yet. The result's value
+     * is a view of the input.
+     *
+     * @throws MalformedReplyException if the connection is of no more use
+     */
+    boolean decode(Input in, Command command, Result result);
+}

@@ -1,0 +1,40 @@
+package dev.larder.protocol;
+
+/** The bits of {@link Command#options}. They are part of the link format. */
+public final class Options {
+    public static final int WANT_VALUE = 1;
+    /** The reply reports TTL, size or history, which memcached's classic commands do not give. */
+    public static final int WANT_DETAILS = 1 << 1;
+    /** The read does not count for eviction, nor as the last access. */
+    public static final int NO_BUMP = 1 << 2;
+    /** The read is in no statistic. */
+    public static final int INSPECT = 1 << 3;
+    /** The client understands stale items and the right to refill one, so it may be given that right. */
+    public static final int LEASES = 1 << 4;
+    /** {@link Command#expiry} replaces that of an existing item. */
+    public static final int TOUCH = 1 << 5;
+    /** A miss creates the item, with {@link Command#vivifyExpiry}. */
+    public static final int VIVIFY = 1 << 6;
+    /** The client may refill an item that expires before {@link Command#recacheExpiry}. */
+    public static final int RECACHE = 1 << 7;
+
+    public static final int COMPARE_CAS = 1 << 8;
+    /** The item takes {@link Command#newCas} as its token. */
+    public static final int SET_CAS = 1 << 9;
+    /** Marks the item stale: in place of deleting it, or of refusing a write with an older token. */
+    public static final int INVALIDATE = 1 << 10;
+    /** A delete empties the item and keeps it. */
+    public static final int KEEP_ITEM = 1 << 11;
+
+    // Meta flags act in the order they are written.
+    public static final int TTL_BEFORE_TOUCH = 1 << 12;
+    public static final int TTL_BEFORE_VIVIFY = 1 << 13;
+    public static final int RECACHE_BEFORE_TOUCH = 1 << 14;
+
+    /** The value was over the limit and has been thrown away. */
+    public static final int OVERSIZED = 1 << 15;
+    /** If the write is refused for its size, the old value goes too, as the client meant to replace it. */
+    public static final int DROP_IF_REFUSED = 1 << 16;
+
+    private Options() {}
+}

@@ -1,0 +1,64 @@
+package dev.larder.protocol;
+
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What came of a {@link Command}, before any protocol words it. Instances are reused. */
+public final class Result {
+    public static final long NO_TTL = -1;
+
+    // The bits of marks. They are part of the link format.
+    public static final int HAS_VALUE = 1;
+    public static final int FETCHED = 1 << 1;
+    public static final int STALE = 1 << 2;
+    /** This client is to refill the item. */
+    public static final int WON = 1 << 3;
+    /** Another client is. */
+    public static final int TOKEN_SENT = 1 << 4;
+
+    public Status status = Status.OK;
+    public int marks;
+    public int flags;
+    public long cas;
+    public long ttlMillis = NO_TTL;
+    public long idleSeconds;
+    /** The length of the item's value, whether or not it is returned; negative if the node does not tell. */
+    public long size;
+    /** A counter's new value. */
+    public long number;
+
+    /** With {@link #HAS_VALUE}, the value is here unless there is a {@link #source}. */
+    public final Slice value = new Slice();
+
+    public @Nullable ValueSource source;
+    public String message = "";
+    public Map<String, String> stats = Map.of();
+
+    public void reset() {
+        status = Status.OK;
+        marks = 0;
+        flags = 0;
+        cas = 0;
+        ttlMillis = NO_TTL;
+        idleSeconds = 0;
+        size = 0;
+        number = 0;
+        value.clear();
+        if (source != null) {
+            source.close();
+            source = null;
+        }
+        message = "";
+        stats = Map.of();
+    }
+
+    public boolean has(int mark) {
+        return (marks & mark) != 0;
+    }
+
+    public void fail(Status failure, String reason) {
+        reset();
+        status = failure;
+        message = reason;
+    }
+}

@@ -1,0 +1,116 @@
+package dev.larder.protocol.link;
+
+import static dev.larder.protocol.link.LinkFormat.getNumber;
+import static dev.larder.protocol.link.LinkFormat.putNumber;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.MalformedReplyException;
+import dev.larder.protocol.NodeCodec;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.WireLimits;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The client's side of {@link LinkFormat}, after the greeting. */
+public final class LinkCodec implements NodeCodec {
+    private static final int MAX_VALUE_BYTES = 1 << 30;
+
+    @Override
+    public @Nullable String objection(Command command) {
+        return null;
+    }
+
+    @Override
+    public void encode(Command command, Output out) {
+        int start = out.reserve(Integer.BYTES);
+        out.put(command.op.code).put(command.mode.code).putInt(command.options);
+        out.putShort(command.keyLength).put(0);
+        int maskAt = out.length - 1;
+        putNumber(out, maskAt, 0, command.flags);
+        putNumber(out, maskAt, 1, command.expiry);
+        putNumber(out, maskAt, 2, command.vivifyExpiry);
+        putNumber(out, maskAt, 3, command.recacheExpiry);
+        putNumber(out, maskAt, 4, command.cas);
+        putNumber(out, maskAt, 5, command.newCas);
+        putNumber(out, maskAt, 6, command.number);
+        putNumber(out, maskAt, 7, command.initial);
+        out.put(command.key, 0, command.keyLength);
+        if (command.op.hasKey()) {
+            out.put(command.value);
+        } else {
+            out.put(command.text);
+        }
+        out.setInt(start, out.length - start - Integer.BYTES);
+    }
+
+    @Override
+    public void sent() {}
+
+    @Override
+    public boolean decode(Input in, Command command, Result result) {
+        if (!in.holds(LinkFormat.REPLY_HEADER_BYTES)) {
+            return false;
+        }
+        int at = in.position;
+        int maskAt = at + LinkFormat.REPLY_HEADER_BYTES - 1;
+        int textAt = LinkFormat.numbersEnd(in, maskAt);
+        int headLength = in.getInt(at) + Integer.BYTES;
+        Status status = LinkFormat.status(in.data[at + 4]);
+        if (status == null || headLength < textAt - at || headLength > WireLimits.MAX_REQUEST_BYTES) {
+            throw new MalformedReplyException("malformed link frame");
+        }
+        if (!in.holds(headLength)) {
+            return false;
+        }
+        int marks = in.data[at + 5] & 0xff;
+        long size = getNumber(in, maskAt, 4);
+        long valueLength = (marks & Result.HAS_VALUE) == 0 ? 0 : size;
+        if (valueLength < 0 || valueLength > MAX_VALUE_BYTES) {
+            throw new MalformedReplyException("a value of " + valueLength + " bytes");
+        }
+        if (!in.holds(headLength + (int) valueLength)) {
+            return false;
+        }
+        result.status = status;
+        result.marks = marks;
+        result.size = size;
+        result.flags = (int) getNumber(in, maskAt, 0);
+        result.cas = getNumber(in, maskAt, 1);
+        result.ttlMillis = getNumber(in, maskAt, 2) - 1;
+        result.idleSeconds = getNumber(in, maskAt, 3);
+        result.number = getNumber(in, maskAt, 5);
+        if (status.isError()) {
+            result.message = in.text(textAt, at + headLength);
+        } else if (command.op == Op.STATS) {
+            result.stats = readStats(in, textAt, at + headLength);
+        }
+        result.value.view(in.data, at + headLength, (int) valueLength);
+        in.position += headLength + (int) valueLength;
+        return true;
+    }
+
+    private static Map<String, String> readStats(Input in, int at, int end) {
+        var stats = new LinkedHashMap<String, String>();
+        while (at < end) {
+            String name = readString(in, at, end);
+            at += Integer.BYTES + name.length();
+            String value = readString(in, at, end);
+            at += Integer.BYTES + value.length();
+            stats.put(name, value);
+        }
+        return stats;
+    }
+
+    private static String readString(Input in, int at, int end) {
+        int room = end - at - Integer.BYTES;
+        if (room < 0 || Integer.compareUnsigned(in.getInt(at), room) > 0) {
+            throw new MalformedReplyException("malformed link frame");
+        }
+        return in.text(at + Integer.BYTES, at + Integer.BYTES + in.getInt(at));
+    }
+}

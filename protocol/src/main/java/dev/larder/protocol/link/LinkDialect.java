@@ -1,0 +1,120 @@
+package dev.larder.protocol.link;
+
+import static dev.larder.protocol.link.LinkFormat.getNumber;
+import static dev.larder.protocol.link.LinkFormat.putNumber;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.WireLimits;
+
+/** The server's side of {@link LinkFormat}. */
+public final class LinkDialect implements Dialect {
+    private static final int GREETING_FORM = 1;
+
+    private final WireLimits limits;
+    private boolean greeted;
+    private long toDiscard;
+
+    /** The connection's input must start with the greeting. */
+    public LinkDialect(WireLimits limits) {
+        this.limits = limits;
+    }
+
+    @Override
+    public boolean decode(Input in, Command command) {
+        if (!greeted) {
+            greeted = true;
+            in.position += LinkFormat.GREETING.length();
+            command.form = GREETING_FORM;
+            return true;
+        }
+        toDiscard = in.discard(toDiscard);
+        if (!in.holds(LinkFormat.REQUEST_HEADER_BYTES)) {
+            return false;
+        }
+        int at = in.position;
+        int maskAt = at + LinkFormat.REQUEST_HEADER_BYTES - 1;
+        int keyAt = LinkFormat.numbersEnd(in, maskAt);
+        int keyLength = in.getUnsignedShort(at + 10);
+        int headLength = keyAt + keyLength - at;
+        long valueLength = Integer.toUnsignedLong(in.getInt(at)) + Integer.BYTES - headLength;
+        Op op = LinkFormat.op(in.data[at + 4]);
+        Mode mode = LinkFormat.mode(in.data[at + 5]);
+        if (valueLength < 0 || keyLength > WireLimits.MAX_LONG_KEY_BYTES) {
+            return command.refuseAndClose(Status.CLIENT_ERROR, "malformed link frame");
+        }
+        if (!in.holds(headLength)) {
+            return false;
+        }
+        command.key(in.data, keyAt, keyLength);
+        command.options = in.getInt(at + 6);
+        readNumbers(in, maskAt, command);
+        boolean fits = valueLength == 0 || limits.fits(keyLength, command.flags, valueLength);
+        if (fits && !in.holds(headLength + (int) valueLength)) {
+            return false;
+        }
+        in.position += headLength;
+        toDiscard = in.discard(valueLength);
+        if (op == null || mode == null) {
+            return command.refuse(Status.UNKNOWN_COMMAND, "");
+        }
+        command.op = op;
+        command.mode = mode;
+        if (!fits) {
+            command.options |= Options.OVERSIZED;
+        } else if (op.hasKey()) {
+            command.value.view(in.data, at + headLength, (int) valueLength);
+        } else {
+            command.text = in.text(at + headLength, in.position);
+        }
+        return true;
+    }
+
+    private static void readNumbers(Input in, int maskAt, Command command) {
+        if (in.data[maskAt] != 0) {
+            command.flags = (int) getNumber(in, maskAt, 0);
+            command.expiry = getNumber(in, maskAt, 1);
+            command.vivifyExpiry = getNumber(in, maskAt, 2);
+            command.recacheExpiry = getNumber(in, maskAt, 3);
+            command.cas = getNumber(in, maskAt, 4);
+            command.newCas = getNumber(in, maskAt, 5);
+            command.number = getNumber(in, maskAt, 6);
+            command.initial = getNumber(in, maskAt, 7);
+        }
+    }
+
+    @Override
+    public boolean encodeHead(Command command, Result result, Output out) {
+        if (command.form == GREETING_FORM) {
+            out.put(LinkFormat.GREETING);
+            return false;
+        }
+        int start = out.reserve(Integer.BYTES);
+        out.put(result.status.code).put(result.marks).put(0);
+        int maskAt = out.length - 1;
+        putNumber(out, maskAt, 0, result.flags);
+        putNumber(out, maskAt, 1, result.cas);
+        putNumber(out, maskAt, 2, result.ttlMillis + 1);
+        putNumber(out, maskAt, 3, result.idleSeconds);
+        putNumber(out, maskAt, 4, result.size);
+        putNumber(out, maskAt, 5, result.number);
+        if (result.status.isError()) {
+            out.put(result.message);
+        } else if (command.op == Op.STATS) {
+            result.stats.forEach((name, value) ->
+                    out.putInt(name.length()).put(name).putInt(value.length()).put(value));
+        }
+        out.setInt(start, out.length - start - Integer.BYTES);
+        return result.has(Result.HAS_VALUE);
+    }
+
+    @Override
+    public void encodeTail(Command command, Output out) {}
+}

@@ -1,0 +1,79 @@
+package dev.larder.protocol.link;
+
+import dev.larder.protocol.Input;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Status;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Version 1 of the link format. Meta commands cannot say all that the command model can, such as a TTL in milliseconds
+ * or a key of any bytes, so Larder's own processes use this.
+ *
+ * <p>The client opens with the line {@link #GREETING}. A Larder sends the same line back, and both then send frames. A
+ * stock memcached answers with an error line, and the client goes on in text. Numbers are big-endian.
+ *
+ * <pre>
+ * request                                     reply
+ *  4  length of the rest                       4  length of the rest, without the value
+ *  1  op                                       1  status
+ *  1  mode                                     1  marks
+ *  4  options                                  1  which numbers follow
+ *  2  key length                               8  each of flags, cas, ttl + 1, idle, size, number
+ *  1  which numbers follow                        that is not 0
+ *  8  each of flags, expiry, vivify expiry,    n  an error's message, or statistics as strings
+ *     recache expiry, cas, new cas, number,       with 4-byte lengths
+ *     initial that is not 0                    n  the value, if marked
+ *  k  key
+ *  n  value, or the text of a keyless command
+ * </pre>
+ */
+public final class LinkFormat {
+    public static final String GREETING = "LARDER 1\r\n";
+
+    static final int REQUEST_HEADER_BYTES = 13;
+    static final int REPLY_HEADER_BYTES = 7;
+
+    private static final @Nullable Op[] OPS = new Op[256];
+    private static final @Nullable Mode[] MODES = new Mode[256];
+    private static final @Nullable Status[] STATUSES = new Status[256];
+
+    static {
+        Arrays.stream(Op.values()).forEach(op -> OPS[op.code] = op);
+        Arrays.stream(Mode.values()).forEach(mode -> MODES[mode.code] = mode);
+        Arrays.stream(Status.values()).forEach(status -> STATUSES[status.code] = status);
+    }
+
+    private LinkFormat() {}
+
+    static @Nullable Op op(byte code) {
+        return OPS[code & 0xff];
+    }
+
+    static @Nullable Mode mode(byte code) {
+        return MODES[code & 0xff];
+    }
+
+    static @Nullable Status status(byte code) {
+        return STATUSES[code & 0xff];
+    }
+
+    /** Writes number {@code index} of a frame, if it is not 0, and notes that in the mask at {@code maskAt}. */
+    static void putNumber(Output out, int maskAt, int index, long value) {
+        if (value != 0) {
+            out.putLong(value);
+            out.data[maskAt] |= (byte) (1 << index);
+        }
+    }
+
+    static long getNumber(Input in, int maskAt, int index) {
+        int mask = in.data[maskAt];
+        return (mask & 1 << index) == 0 ? 0 : in.getLong(maskAt + 1 + 8 * Integer.bitCount(mask & (1 << index) - 1));
+    }
+
+    static int numbersEnd(Input in, int maskAt) {
+        return maskAt + 1 + 8 * Integer.bitCount(in.data[maskAt] & 0xff);
+    }
+}

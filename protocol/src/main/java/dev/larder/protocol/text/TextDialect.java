@@ -1,0 +1,128 @@
+package dev.larder.protocol.text;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.Versions;
+import dev.larder.protocol.WireLimits;
+import org.jspecify.annotations.Nullable;
+
+/** memcached's text and meta protocols, which share a connection. */
+public final class TextDialect implements Dialect {
+    private static final byte[] VALUE = "VALUE ".getBytes(ISO_8859_1);
+    private static final byte[] END = "END\r\n".getBytes(ISO_8859_1);
+
+    private final TextDecoder decoder;
+    /** A key of the multi-get being answered has failed; this line takes the place of END. */
+    private @Nullable String multiGetError;
+
+    public TextDialect(WireLimits limits) {
+        decoder = new TextDecoder(limits);
+    }
+
+    @Override
+    public boolean decode(Input in, Command command) {
+        return decoder.decode(in, command);
+    }
+
+    @Override
+    public boolean encodeHead(Command command, Result result, Output out) {
+        Verb verb = Verb.of(command);
+        boolean failed = result.status.isError();
+        switch (verb) {
+            case GET, GETS, GAT, GATS -> {
+                return retrieval(verb, command, result, out);
+            }
+            case MG, MS, MD, MA, ME -> {
+                if (!failed) {
+                    return MetaReplies.write(verb, command, result, out);
+                }
+                out.put(errorLine(result)).endLine();
+            }
+            default -> {
+                if (command.quiet) {
+                    return false;
+                } else if (failed) {
+                    out.put(errorLine(result)).endLine();
+                } else if (verb != Verb.QUIT) {
+                    classic(verb, command, result, out);
+                    out.endLine();
+                }
+            }
+        }
+        return false;
+    }
+
+    @Override
+    public void encodeTail(Command command, Output out) {
+        out.endLine();
+        if (Verb.of(command).takesManyKeys()) {
+            endRetrieval(command, out);
+        }
+    }
+
+    private boolean retrieval(Verb verb, Command command, Result result, Output out) {
+        if (!result.has(Result.HAS_VALUE)) {
+            if (result.status.isError()) {
+                multiGetError = errorLine(result);
+            }
+            endRetrieval(command, out);
+            return false;
+        }
+        out.put(VALUE).put(command.key, 0, command.keyLength).put(' ');
+        out.putUnsigned(Integer.toUnsignedLong(result.flags)).put(' ').putUnsigned(result.size);
+        if (verb == Verb.GETS || verb == Verb.GATS) {
+            out.put(' ').putUnsigned(result.cas);
+        }
+        out.endLine();
+        return true;
+    }
+
+    private void endRetrieval(Command command, Output out) {
+        if (command.last && multiGetError == null) {
+            out.put(END);
+        } else if (command.last) {
+            out.put(requireNonNull(multiGetError)).endLine();
+            multiGetError = null;
+        }
+    }
+
+    private static void classic(Verb verb, Command command, Result result, Output out) {
+        if (result.status != Status.OK) {
+            out.put(result.status.name());
+            return;
+        }
+        switch (verb) {
+            case SET, ADD, REPLACE, APPEND, PREPEND, CAS -> out.put("STORED");
+            case DELETE -> out.put("DELETED");
+            case TOUCH -> out.put("TOUCHED");
+            case INCR, DECR -> out.putUnsigned(result.number);
+            case MN -> out.put("MN");
+            case VERSION -> out.put("VERSION " + Versions.MEMCACHED);
+            case STATS -> {
+                result.stats.forEach((name, value) ->
+                        out.put("STAT ").put(name).put(' ').putOneLine(value).endLine());
+                out.put(command.text.equals("reset") ? "RESET" : "END");
+            }
+            default -> out.put("OK");
+        }
+    }
+
+    private static String errorLine(Result result) {
+        String message = result.message.replace('\r', ' ').replace('\n', ' ');
+        return switch (result.status) {
+            case UNKNOWN_COMMAND -> "ERROR";
+            case NOT_NUMERIC -> "CLIENT_ERROR " + StockCodec.NOT_NUMERIC;
+            case TOO_LARGE -> "SERVER_ERROR " + StockCodec.TOO_LARGE;
+            case OUT_OF_MEMORY -> "SERVER_ERROR " + StockCodec.OUT_OF_MEMORY;
+            case CLIENT_ERROR -> "CLIENT_ERROR " + message;
+            default -> "SERVER_ERROR " + message;
+        };
+    }
+}
