@@ -1,0 +1,275 @@
+package dev.larder.net;
+
+import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Output;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One client's socket: when to read, when to flush, when to close, and what it owes the buffer budget. */
+final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.Outlet {
+    private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
+
+    /** How far to read ahead for a client that writes a long pipeline before it reads any reply. */
+    private static final int READ_AHEAD_BYTES = 8 << 20;
+    /** While the budget is spent, a connection that holds buffers this long without progress is closed. */
+    private static final int STALL_MILLIS = 3000;
+
+    private static final int LINGER_MILLIS = 1000;
+    /** Input this short is too few commands to hide a cache miss, so it is served together with other clients'. */
+    private static final int LONE_REQUEST_BYTES = 256;
+
+    final Channel channel;
+
+    private final Worker worker;
+    private final BufferBudget budget;
+    private final Protocols protocols;
+    private final Inbox inbox;
+    private final Runnable resume = this::resume;
+
+    private @Nullable Pipeline pipeline;
+    private Pipeline.Stop stop = Pipeline.Stop.NEEDS_INPUT;
+    private long chargedBytes;
+    private long lastProgress;
+    private long lastProgressMillis;
+    private boolean wakeScheduled;
+    private boolean unflushed;
+    private boolean reading = true;
+    private boolean watched;
+    private boolean overdrawn;
+    private boolean inputEnded;
+    private boolean closing;
+
+    Connection(Worker worker, Channel channel, Protocols protocols) {
+        this.worker = worker;
+        this.channel = channel;
+        this.protocols = protocols;
+        budget = worker.front.budget;
+        inbox = new Inbox(worker.loop);
+        lastProgressMillis = worker.loop.clock.nowMillis();
+    }
+
+    long lastProgressMillis() {
+        return lastProgressMillis;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        ByteBuf bytes = (ByteBuf) message;
+        worker.counters.add(Counter.BYTES_READ, bytes.readableBytes());
+        if (closing) {
+            bytes.release();
+            return;
+        }
+        inbox.add(bytes, budget.isRoomy());
+        if (pipeline != null && inbox.input.remaining() <= LONE_REQUEST_BYTES) {
+            pipeline.readAhead(inbox.input);
+            inbox.keep();
+            wake();
+        } else {
+            worker.loop.readClock();
+            serve();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (channel.isWritable()) {
+            wake();
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            inputEnded = true;
+            wake();
+        }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (cause instanceof IOException) {
+            LOG.debug("connection from {} failed: {}", channel.remoteAddress(), cause.getMessage());
+        } else {
+            LOG.error("closing the connection from {}", channel.remoteAddress(), cause);
+        }
+        closing = true;
+        channel.close();
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        closing = true;
+        if (pipeline != null) {
+            pipeline.close();
+            pipeline = null;
+        }
+        inbox.clear();
+        budget.add(-chargedBytes);
+        chargedBytes = 0;
+        budget.endOverdraft(this);
+        worker.watched.remove(this);
+    }
+
+    @Override
+    public boolean accepts() {
+        return channel.isWritable() && !(budget.isSpent() && unsentBytes() > BufferBudget.ALLOWANCE_BYTES);
+    }
+
+    @Override
+    public void write(Output out) {
+        worker.counters.add(Counter.BYTES_WRITTEN, out.length);
+        channel.write(Loop.drain(out, channel), channel.voidPromise());
+        unflushed = true;
+        if (!channel.isWritable()) {
+            flush();
+        }
+    }
+
+    @Override
+    public void wake() {
+        if (!wakeScheduled) {
+            wakeScheduled = true;
+            worker.loop.afterTurn(resume);
+        }
+    }
+
+    private void resume() {
+        wakeScheduled = false;
+        try {
+            if (!closing) {
+                serve();
+            } else if (inputEnded && unsentBytes() == 0) {
+                channel.close();
+            }
+        } catch (RuntimeException e) {
+            channel.pipeline().fireExceptionCaught(e);
+        }
+    }
+
+    private void serve() {
+        if (pipeline == null) {
+            Dialect dialect =
+                    protocols.detect(inbox.input, worker.front.settings().limits());
+            pipeline = dialect == null ? null : new Pipeline(worker, dialect, this);
+        }
+        Pipeline commands = pipeline;
+        try {
+            stop = commands == null ? Pipeline.Stop.NEEDS_INPUT : commands.run(inbox.input);
+        } finally {
+            inbox.keep();
+        }
+        if (stop == Pipeline.Stop.TURN_USED) {
+            worker.counters.count(Counter.CONN_YIELDS);
+            wake();
+        } else {
+            flush();
+        }
+        boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.isIdle());
+        if (stop == Pipeline.Stop.QUIT || (inputEnded && finished)) {
+            closeAfterReplies();
+        } else if (commands != null && !closing) {
+            noteProgress(commands.progress());
+            settleAccount(commands);
+        }
+    }
+
+    private void flush() {
+        if (unflushed) {
+            unflushed = false;
+            channel.flush();
+        }
+    }
+
+    private void noteProgress(long progress) {
+        if (progress != lastProgress) {
+            lastProgress = progress;
+            lastProgressMillis = worker.loop.nowMillis;
+            if (overdrawn) {
+                overdrawn = false;
+                budget.endOverdraft(this);
+            }
+        }
+    }
+
+    private long unsentBytes() {
+        ChannelOutboundBuffer unsent = channel.unsafe().outboundBuffer();
+        return unsent == null ? 0 : unsent.totalPendingWriteBytes();
+    }
+
+    private void settleAccount(Pipeline commands) {
+        long owed = Math.max(0, inbox.capacity() + commands.heldBytes() + unsentBytes() - BufferBudget.ALLOWANCE_BYTES);
+        if (owed != chargedBytes) {
+            lastProgressMillis = chargedBytes == 0 ? worker.loop.nowMillis : lastProgressMillis;
+            budget.add(owed - chargedBytes);
+            chargedBytes = owed;
+        }
+        boolean watch = owed > 0 || stop == Pipeline.Stop.OUTPUT_FULL;
+        if (watch != watched) {
+            watched = watch;
+            if (watch) {
+                worker.watched.add(this);
+            } else {
+                worker.watched.remove(this);
+            }
+        }
+        setReading(mayRead());
+    }
+
+    private boolean mayRead() {
+        int unread = inbox.input.remaining();
+        if (stop != Pipeline.Stop.NEEDS_INPUT) {
+            boolean readAhead = stop == Pipeline.Stop.OUTPUT_FULL && budget.isRoomy();
+            return unread < (readAhead ? READ_AHEAD_BYTES : BufferBudget.ALLOWANCE_BYTES);
+        }
+        if (unread <= BufferBudget.ALLOWANCE_BYTES || !budget.isSpent()) {
+            return true;
+        }
+        overdrawn = budget.tryOverdraw(this);
+        return overdrawn;
+    }
+
+    private void setReading(boolean wanted) {
+        if (wanted != reading) {
+            reading = wanted;
+            channel.config().setAutoRead(wanted);
+        }
+    }
+
+    /** Called each tick while watched: no event tells a connection that the budget has changed. */
+    void reviewBuffers() {
+        if (chargedBytes > 0 && budget.isSpent() && worker.loop.nowMillis - lastProgressMillis > STALL_MILLIS) {
+            LOG.warn("closing {}: it holds {} buffer bytes that others need", channel.remoteAddress(), chargedBytes);
+            worker.counters.count(Counter.SHED_CONNECTIONS);
+            channel.close();
+        } else {
+            wake();
+        }
+    }
+
+    /** Closing with input unread would reset the connection and could take the last replies with it. */
+    private void closeAfterReplies() {
+        closing = true;
+        inbox.clear();
+        setReading(true);
+        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
+            if (sent.isSuccess() && !inputEnded && channel instanceof DuplexChannel duplex) {
+                duplex.shutdownOutput();
+                channel.eventLoop().schedule(() -> channel.close(), LINGER_MILLIS, TimeUnit.MILLISECONDS);
+            } else {
+                channel.close();
+            }
+        });
+    }
+}

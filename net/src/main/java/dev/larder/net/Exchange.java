@@ -1,0 +1,59 @@
+package dev.larder.net;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import org.jspecify.annotations.Nullable;
+
+/** A command on its way, and the place for its result. It stays on one thread from start to end. */
+public final class Exchange {
+    /** Whoever waits for the result. */
+    public interface Owner {
+        void completed(Exchange exchange);
+    }
+
+    public final Command command = new Command();
+    public final Result result = new Result();
+
+    /** Of the key, from {@link Backend#prepare}. */
+    public long hash;
+    /** Set by a backend to hold the connection's later commands back until this one is complete. */
+    public boolean exclusive;
+    /** For the backend's own queue. */
+    public @Nullable Exchange nextInBackend;
+
+    public long sentAtMillis;
+
+    Owner owner;
+
+    @Nullable
+    Exchange next;
+
+    boolean done;
+    /** The value was let go, and is to be read again when its turn comes. */
+    boolean deferred;
+
+    /** What the pipeline has counted for this exchange: against its window, and as a copy that waits. */
+    int chargedBytes;
+
+    int copiedBytes;
+
+    public Exchange(Owner owner) {
+        this.owner = owner;
+    }
+
+    /** The next command of the same batch. */
+    public @Nullable Exchange next() {
+        return next;
+    }
+
+    /** Hands the result to the owner, who takes a copy of its value if it must wait. */
+    public void complete() {
+        owner.completed(this);
+    }
+
+    public void fail(Status status, String message) {
+        result.fail(status, message);
+        complete();
+    }
+}

@@ -1,0 +1,26 @@
+package dev.larder.net;
+
+import dev.larder.protocol.WireLimits;
+
+/**
+ * How a node or a router treats its clients.
+ *
+ * @param requestsPerTurn how many commands of one connection run before others get a turn
+ */
+public record FrontSettings(
+        int threads, int maxConnections, int requestsPerTurn, WireLimits limits, Transport transport, Clock clock) {
+    public static final int DEFAULT_MAX_CONNECTIONS = 1024;
+    public static final int DEFAULT_REQUESTS_PER_TURN = 256;
+    public static final int DEFAULT_MAX_ITEM_BYTES = 1 << 20;
+
+    public static FrontSettings defaults(int threads, Clock clock) {
+        var limits = new WireLimits(DEFAULT_MAX_ITEM_BYTES);
+        return new FrontSettings(
+                threads, DEFAULT_MAX_CONNECTIONS, DEFAULT_REQUESTS_PER_TURN, limits, Transport.best(), clock);
+    }
+
+    /** The memory that all connections' buffers share. */
+    public long bufferBudgetBytes() {
+        return Math.max(64L << 20, 2L * limits.maxItemBytes());
+    }
+}

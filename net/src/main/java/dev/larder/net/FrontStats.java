@@ -1,0 +1,110 @@
+package dev.larder.net;
+
+import dev.larder.protocol.Versions;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The statistics that nodes and routers have alike, under memcached's names. Any thread may ask. */
+public final class FrontStats {
+    private static final double CLOCK_TICKS_PER_SECOND = 100;
+
+    private final Front front;
+    private final long startMillis;
+    private final Map<Counter, Long> atReset = new ConcurrentHashMap<>();
+    private volatile long verbosity;
+
+    FrontStats(Front front) {
+        this.front = front;
+        startMillis = front.settings().clock().nowMillis();
+    }
+
+    /** The count since the last {@link #reset}. */
+    public long get(Counter counter) {
+        return total(counter) - atReset.getOrDefault(counter, 0L);
+    }
+
+    private long total(Counter counter) {
+        return front.workers().stream()
+                .mapToLong(worker -> worker.counters.get(counter))
+                .sum();
+    }
+
+    public void reset() {
+        for (Counter counter : Counter.values()) {
+            atReset.put(counter, total(counter));
+        }
+    }
+
+    public void verbosity(long level) {
+        verbosity = level;
+    }
+
+    /** The process and its connections. */
+    public StatList general() {
+        FrontSettings settings = front.settings();
+        var stats = new StatList()
+                .put("pid", ProcessHandle.current().pid())
+                .put("uptime", (settings.clock().nowMillis() - startMillis) / 1000)
+                .put("time", settings.clock().unixMillis() / 1000)
+                .put("version", Versions.MEMCACHED)
+                .put("larder_version", Versions.LARDER)
+                .put("libevent", settings.transport().label())
+                .put("pointer_size", Long.SIZE);
+        processorTime(stats);
+        stats.put("max_connections", settings.maxConnections())
+                .put("curr_connections", front.connectionCount.get())
+                .put("connection_structures", front.connectionCount.get() + front.listeners.size())
+                .put("read_buf_bytes", front.budget.usedBytes())
+                .put("accepting_conns", 1)
+                .put("threads", settings.threads())
+                .zeroes("reserved_fds listen_disabled_num time_in_listen_disabled_us");
+        for (Counter counter : Counter.values()) {
+            if (counter.isOfConnections()) {
+                stats.put(counter.statName(), get(counter));
+            }
+        }
+        return stats;
+    }
+
+    private static void processorTime(StatList stats) {
+        double user;
+        double system = 0;
+        try {
+            String stat = Files.readString(Path.of("/proc/self/stat"));
+            String[] fields = stat.substring(stat.lastIndexOf(')') + 2).split(" ", -1);
+            user = Long.parseLong(fields[11]) / CLOCK_TICKS_PER_SECOND;
+            system = Long.parseLong(fields[12]) / CLOCK_TICKS_PER_SECOND;
+        } catch (IOException notLinux) {
+            user = ProcessHandle.current()
+                            .info()
+                            .totalCpuDuration()
+                            .orElse(Duration.ZERO)
+                            .toMillis()
+                    / 1000.0;
+        }
+        stats.put("rusage_user", String.format(Locale.ROOT, "%.6f", user))
+                .put("rusage_system", String.format(Locale.ROOT, "%.6f", system));
+    }
+
+    public StatList settings() {
+        FrontSettings settings = front.settings();
+        List<InetSocketAddress> addresses = front.listeners.stream()
+                .map(listener -> (InetSocketAddress) listener.localAddress())
+                .toList();
+        return new StatList()
+                .put("maxconns", settings.maxConnections())
+                .put("tcpport", addresses.isEmpty() ? 0 : addresses.get(0).getPort())
+                .put("inter", addresses.isEmpty() ? "NULL" : addresses.get(0).getHostString())
+                .put("verbosity", verbosity)
+                .put("num_threads", settings.threads())
+                .put("reqs_per_event", settings.requestsPerTurn())
+                .put("item_size_max", settings.limits().maxItemBytes());
+    }
+}

@@ -1,0 +1,166 @@
+package dev.larder.net;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.FullHttpRequest;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.codec.http.HttpServerKeepAliveHandler;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.handler.codec.http.QueryStringDecoder;
+import io.netty.handler.timeout.ReadTimeoutException;
+import io.netty.handler.timeout.ReadTimeoutHandler;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A small HTTP server on a thread of its own, so that a slow route never holds up the cache. */
+public final class HttpEndpoint implements AutoCloseable {
+    public record Request(String method, String path, byte[] body) {}
+
+    public record Response(int status, String contentType, byte[] body) {
+        public static Response text(int status, String text) {
+            return new Response(status, "text/plain; charset=utf-8", (text + "\n").getBytes(UTF_8));
+        }
+    }
+
+    /** Answers a request, or returns null if the path is unknown. */
+    public interface Routes {
+        @Nullable
+        Response answer(Request request);
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(HttpEndpoint.class);
+    private static final int MAX_BODY_BYTES = 64 << 10;
+    private static final int MAX_CONNECTIONS = 256;
+    private static final int IDLE_SECONDS = 60;
+    private static final Pattern LOOPBACK_HOST =
+            Pattern.compile("(localhost|127(\\.\\d{1,3}){3}|\\[::1])(:\\d+)?", Pattern.CASE_INSENSITIVE);
+
+    private final EventLoopGroup group = Transport.NIO.newGroup("http", 1);
+    private final Routes routes;
+    private int connections;
+
+    public HttpEndpoint(Routes routes) {
+        this.routes = routes;
+    }
+
+    public InetSocketAddress listen(InetSocketAddress address) throws IOException {
+        var bootstrap = new ServerBootstrap()
+                .group(group)
+                .channelFactory((ChannelFactory<ServerChannel>) () -> Transport.NIO.newListener(address))
+                .option(ChannelOption.SO_REUSEADDR, true)
+                .childHandler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel channel) {
+                        accept(channel, address.getAddress().isLoopbackAddress());
+                    }
+                });
+        return (InetSocketAddress) Front.bound(bootstrap.bind(address)).localAddress();
+    }
+
+    private void accept(Channel channel, boolean onLoopback) {
+        channel.closeFuture().addListener(closed -> connections--);
+        if (++connections > MAX_CONNECTIONS) {
+            channel.close();
+            return;
+        }
+        channel.pipeline()
+                .addLast(
+                        new ReadTimeoutHandler(IDLE_SECONDS),
+                        new HttpServerCodec(),
+                        new HttpServerKeepAliveHandler(),
+                        new HttpObjectAggregator(MAX_BODY_BYTES),
+                        new Handler(onLoopback));
+    }
+
+    @Override
+    public void close() {
+        group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+    }
+
+    private final class Handler extends SimpleChannelInboundHandler<FullHttpRequest> {
+        private final boolean onLoopback;
+
+        Handler(boolean onLoopback) {
+            this.onLoopback = onLoopback;
+        }
+
+        @Override
+        protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
+            Response response = answer(request);
+            var reply = new DefaultFullHttpResponse(
+                    HttpVersion.HTTP_1_1,
+                    HttpResponseStatus.valueOf(response.status()),
+                    Unpooled.wrappedBuffer(response.body()));
+            reply.headers()
+                    .set(HttpHeaderNames.CONTENT_TYPE, response.contentType())
+                    .set(HttpHeaderNames.CONTENT_LENGTH, response.body().length)
+                    .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
+                    .set("x-content-type-options", "nosniff");
+            HttpUtil.setKeepAlive(reply, request.decoderResult().isSuccess() && HttpUtil.isKeepAlive(request));
+            context.writeAndFlush(reply);
+        }
+
+        private Response answer(FullHttpRequest request) {
+            if (request.decoderResult().isFailure()) {
+                return Response.text(400, "malformed request");
+            }
+            if (onLoopback && isForeign(request.headers())) {
+                return Response.text(403, "this listener is on loopback, and refuses a foreign Host or Origin");
+            }
+            String path;
+            try {
+                path = new QueryStringDecoder(request.uri()).path();
+            } catch (IllegalArgumentException e) {
+                return Response.text(400, "malformed path");
+            }
+            String method = request.method().equals(HttpMethod.HEAD)
+                    ? "GET"
+                    : request.method().name();
+            Response response = routes.answer(new Request(method, path, ByteBufUtil.getBytes(request.content())));
+            return response != null ? response : Response.text(404, "no such route");
+        }
+
+        /** A web page can make a browser send requests to loopback, but cannot forge these two headers. */
+        private static boolean isForeign(HttpHeaders headers) {
+            String host = headers.get(HttpHeaderNames.HOST, "localhost");
+            String origin = headers.get(HttpHeaderNames.ORIGIN);
+            return !LOOPBACK_HOST.matcher(host).matches() || (origin != null && !origin.endsWith("://" + host));
+        }
+
+        @Override
+        public void channelWritabilityChanged(ChannelHandlerContext context) {
+            context.channel().config().setAutoRead(context.channel().isWritable());
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            if (!(cause instanceof IOException || cause instanceof ReadTimeoutException)) {
+                LOG.warn("an HTTP request failed: {}", cause.toString());
+            }
+            context.close();
+        }
+    }
+}

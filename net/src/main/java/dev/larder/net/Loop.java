@@ -1,0 +1,89 @@
+package dev.larder.net;
+
+import dev.larder.protocol.Output;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import java.util.ArrayDeque;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.LoggerFactory;
+
+/** One event loop's time, scratch buffers and deferred work. Only that loop's thread uses it. */
+public final class Loop {
+    public static final int TICK_MILLIS = 25;
+
+    static final int SCRATCH_BYTES = 64 << 10;
+
+    public final EventLoop executor;
+    public final Transport transport;
+    public final Clock clock;
+
+    /** The time of the event being handled. */
+    public long nowMillis;
+
+    final byte[] scratch = new byte[SCRATCH_BYTES];
+    final ArrayPool arrays = new ArrayPool();
+
+    private final ArrayDeque<Runnable> afterTurn = new ArrayDeque<>();
+    private final Runnable finishTurn = this::finishTurn;
+    private boolean scheduled;
+
+    public Loop(EventLoop executor, Transport transport, Clock clock) {
+        this.executor = executor;
+        this.transport = transport;
+        this.clock = clock;
+        nowMillis = clock.nowMillis();
+    }
+
+    public void readClock() {
+        nowMillis = clock.nowMillis();
+    }
+
+    /** Runs the work once the sockets that are ready have been read, so that their output shares a write. */
+    public void afterTurn(Runnable work) {
+        afterTurn.add(work);
+        schedule();
+    }
+
+    /** Calls {@code work} every tick until the loop stops. */
+    public void everyTick(Runnable work) {
+        Runnable tick = () -> {
+            readClock();
+            arrays.trim();
+            try {
+                work.run();
+            } catch (RuntimeException e) {
+                LoggerFactory.getLogger(Loop.class).error("periodic work failed", e);
+            }
+        };
+        executor.scheduleWithFixedDelay(tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Moves the output into a buffer that a channel can take, and clears it. */
+    public static ByteBuf drain(Output out, Channel channel) {
+        ByteBuf bytes = channel.alloc().directBuffer(out.length).writeBytes(out.data, 0, out.length);
+        out.clear();
+        return bytes;
+    }
+
+    private void schedule() {
+        if (!scheduled && !executor.isShutdown()) {
+            scheduled = true;
+            executor.execute(finishTurn);
+        }
+    }
+
+    private void finishTurn() {
+        scheduled = false;
+        readClock();
+        try {
+            for (int left = afterTurn.size(); left > 0; left--) {
+                afterTurn.remove().run();
+            }
+        } finally {
+            if (!afterTurn.isEmpty()) {
+                schedule();
+            }
+        }
+    }
+}

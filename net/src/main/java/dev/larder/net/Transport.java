@@ -1,0 +1,109 @@
+package dev.larder.net;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.ServerChannel;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.SocketProtocolFamily;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.channel.uring.IoUring;
+import io.netty.channel.uring.IoUringBufferRingConfig;
+import io.netty.channel.uring.IoUringChannelOption;
+import io.netty.channel.uring.IoUringFixedBufferRingAllocator;
+import io.netty.channel.uring.IoUringIoHandler;
+import io.netty.channel.uring.IoUringIoHandlerConfig;
+import io.netty.channel.uring.IoUringServerSocketChannel;
+import io.netty.channel.uring.IoUringSocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.Inet4Address;
+import java.net.InetSocketAddress;
+import java.nio.channels.spi.SelectorProvider;
+import java.util.Arrays;
+import java.util.Locale;
+
+/** The ways to talk to the kernel, best first. */
+public enum Transport {
+    IO_URING,
+    EPOLL,
+    NIO;
+
+    private static final short BUFFER_GROUP = 1;
+    private static final short RING_BUFFERS = 128;
+    private static final int RING_BUFFER_BYTES = 16 << 10;
+
+    public static Transport best() {
+        return Arrays.stream(values())
+                .filter(Transport::isAvailable)
+                .findFirst()
+                .orElseThrow();
+    }
+
+    public boolean isAvailable() {
+        return switch (this) {
+            case IO_URING -> IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported();
+            case EPOLL -> Epoll.isAvailable();
+            case NIO -> true;
+        };
+    }
+
+    public String label() {
+        return name().toLowerCase(Locale.ROOT);
+    }
+
+    public EventLoopGroup newGroup(String name, int threads) {
+        IoHandlerFactory handlers = switch (this) {
+            case IO_URING -> ioUringHandlers();
+            case EPOLL -> EpollIoHandler.newFactory();
+            case NIO -> NioIoHandler.newFactory();
+        };
+        return new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name, true), handlers);
+    }
+
+    /** With a ring of buffers the kernel picks one as data arrives, so an idle connection holds none. */
+    private static IoHandlerFactory ioUringHandlers() {
+        var buffers = IoUringBufferRingConfig.builder()
+                .bufferGroupId(BUFFER_GROUP)
+                .bufferRingSize(RING_BUFFERS)
+                .batchSize(RING_BUFFERS / 2)
+                .allocator(new IoUringFixedBufferRingAllocator(RING_BUFFER_BYTES))
+                .build();
+        return IoUringIoHandler.newFactory(
+                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(4096).setBufferRingConfig(buffers));
+    }
+
+    /** Sets what every connection of this transport needs. */
+    public void configure(Channel channel) {
+        channel.config().setOption(ChannelOption.TCP_NODELAY, true);
+        channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+        if (this == IO_URING) {
+            channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, BUFFER_GROUP);
+        }
+    }
+
+    public Channel newSocket() {
+        return switch (this) {
+            case IO_URING -> new IoUringSocketChannel();
+            case EPOLL -> new EpollSocketChannel();
+            case NIO -> new NioSocketChannel();
+        };
+    }
+
+    /** The socket has the address's own family, so that 0.0.0.0 does not also listen on IPv6. */
+    ServerChannel newListener(InetSocketAddress address) {
+        var family =
+                address.getAddress() instanceof Inet4Address ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
+        return switch (this) {
+            case IO_URING -> new IoUringServerSocketChannel();
+            case EPOLL -> new EpollServerSocketChannel(family);
+            case NIO -> new NioServerSocketChannel(SelectorProvider.provider(), family);
+        };
+    }
+}

@@ -1,0 +1,21 @@
+/** Larder's network layer. Not a public API. */
+@SuppressWarnings("module") // The modules that read this one are compiled later.
+module dev.larder.net {
+    requires transitive dev.larder.protocol;
+    requires transitive io.netty.buffer;
+    requires transitive io.netty.common;
+    requires transitive io.netty.handler;
+    requires transitive io.netty.transport;
+    requires transitive org.slf4j;
+    requires io.netty.codec;
+    requires io.netty.codec.http;
+    requires io.netty.transport.classes.epoll;
+    requires io.netty.transport.classes.io_uring;
+    requires io.netty.transport.unix.common;
+
+    exports dev.larder.net to
+            dev.larder.node,
+            dev.larder.routing,
+            dev.larder.router,
+            dev.larder.cli;
+}

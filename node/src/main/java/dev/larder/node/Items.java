@@ -1,0 +1,135 @@
+package dev.larder.node;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.Counter;
+import dev.larder.net.Counters;
+import dev.larder.net.Exchange;
+import dev.larder.net.Loop;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSource;
+import dev.larder.store.Cursor;
+import dev.larder.store.NewValue;
+import dev.larder.store.PinnedValue;
+import dev.larder.store.Store;
+
+/** What the commands on items share: one thread's cursor, its clock and counters, and the way to run a step. */
+final class Items {
+    /** A command's work on its locked key. */
+    interface Step {
+        /** Returns false if a write found no room. It must then have changed and counted nothing. */
+        boolean apply(boolean found, Command command, Result result);
+    }
+
+    /** Longer values are read without the lock, as fast as the client takes them. */
+    static final int MAX_COPIED_BYTES = 64 << 10;
+
+    private static final long MAX_TTL_MILLIS = 1L << 60;
+
+    final Cursor cursor;
+    final Counters counters;
+    /** Holds the value of one result, until its reply is written. */
+    final byte[] scratch = new byte[MAX_COPIED_BYTES];
+
+    private final Loop loop;
+
+    Items(Cursor cursor, Loop loop, Counters counters) {
+        this.cursor = cursor;
+        this.loop = loop;
+        this.counters = counters;
+    }
+
+    long now() {
+        return loop.nowMillis;
+    }
+
+    void run(Step step, Exchange exchange) {
+        Command command = exchange.command;
+        do {
+            boolean found = cursor.open(command.key, command.keyLength, exchange.hash, now());
+            try (cursor) {
+                if (cursor.foundExpired()) {
+                    counters.count(Counter.GET_EXPIRED);
+                }
+                if (step.apply(found, command, exchange.result)) {
+                    return;
+                }
+            }
+        } while (cursor.makeRoom());
+        failForMemory(exchange.result);
+    }
+
+    void failForMemory(Result result) {
+        counters.count(Counter.STORE_NO_MEMORY);
+        result.fail(Status.OUT_OF_MEMORY, "");
+    }
+
+    long deadline(long expiry) {
+        if (expiry == Expiry.NEVER) {
+            return Store.NEVER;
+        }
+        long left = expiry > 0 ? expiry : Expiry.remainingMillis(expiry, loop.clock.unixMillis());
+        return left <= 0 ? 0 : now() + Math.min(left, MAX_TTL_MILLIS);
+    }
+
+    long ttlMillis(long deadline) {
+        return deadline == Store.NEVER ? Result.NO_TTL : Math.max(0, deadline - now());
+    }
+
+    /** Stores the first {@code length} bytes of the scratch array, which must be a short value, under the open key. */
+    boolean putScratch(int length, int flags, long deadline) {
+        try (NewValue value = requireNonNull(cursor.prepare(scratch, 0, length, now()))) {
+            return cursor.put(value, flags, deadline);
+        }
+    }
+
+    /** Gives a changed item the token that the command asks for, if it does. */
+    void applyNewCas(Command command) {
+        if (command.has(Options.SET_CAS)) {
+            cursor.cas(command.newCas);
+        }
+    }
+
+    boolean casDiffers(Command command) {
+        return command.has(Options.COMPARE_CAS) && command.cas != cursor.cas();
+    }
+
+    /** Puts the open item's value in the result. Returns false, with the result failed, if it cannot be read now. */
+    boolean readValue(Result result) {
+        result.size = cursor.valueLength();
+        result.marks |= Result.HAS_VALUE;
+        if (result.size <= MAX_COPIED_BYTES) {
+            cursor.copyValue(scratch, 0);
+            result.value.view(scratch, 0, (int) result.size);
+            return true;
+        }
+        PinnedValue pinned = cursor.pin();
+        if (pinned == null) {
+            result.fail(Status.SERVER_ERROR, "out of memory writing get response");
+            return false;
+        }
+        result.source = new PinnedSource(pinned);
+        return true;
+    }
+
+    private record PinnedSource(PinnedValue pinned) implements ValueSource {
+        @Override
+        public long available() {
+            return pinned.remaining();
+        }
+
+        @Override
+        public void read(byte[] target, int offset, int count) {
+            pinned.read(target, offset, count);
+        }
+
+        @Override
+        public void close() {
+            pinned.close();
+        }
+    }
+}

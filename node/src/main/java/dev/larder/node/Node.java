@@ -1,0 +1,72 @@
+package dev.larder.node;
+
+import dev.larder.net.Clock;
+import dev.larder.net.Front;
+import dev.larder.net.FrontSettings;
+import dev.larder.net.HttpEndpoint;
+import dev.larder.net.StartupException;
+import dev.larder.store.Store;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.security.SecureRandom;
+import java.time.Instant;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A store, the threads that serve it, and the one that tidies it. It listens once its front is told to. */
+public final class Node implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+    private static final int MAINTENANCE_MILLIS = 100;
+    private static final long CAS_EPOCH_MILLIS =
+            Instant.parse("2026-01-01T00:00:00Z").toEpochMilli();
+    private static final long CAS_TOKENS_PER_MILLI = 8192;
+
+    private final Store store;
+    private final Front front;
+    private final ScheduledExecutorService maintenance =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("maintenance", true));
+
+    public Node(NodeSettings settings, FrontSettings frontSettings) {
+        Clock clock = frontSettings.clock();
+        // Tokens start from the wall clock, so one from before a restart matches nothing after it. They stay below
+        // 2^53 for decades, which matters to clients that keep them as doubles.
+        long firstCas = Math.max(1, clock.unixMillis() - CAS_EPOCH_MILLIS) * CAS_TOKENS_PER_MILLI;
+        try {
+            store = new Store(settings.memoryBytes(), settings.evicts(), new SecureRandom().nextLong(), firstCas);
+        } catch (IllegalArgumentException e) {
+            throw new StartupException("-m: " + e.getMessage(), e);
+        }
+        var administration = new Administration(store, settings);
+        front = new Front(
+                "node",
+                frontSettings,
+                (self, loop, counters) -> new StoreBackend(store, administration, self, loop, counters));
+        maintenance.scheduleWithFixedDelay(
+                () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    private void maintain(Clock clock) {
+        try {
+            store.maintain(clock.nowMillis());
+        } catch (RuntimeException e) {
+            LOG.error("maintenance failed", e);
+        }
+    }
+
+    public Front front() {
+        return front;
+    }
+
+    public HttpEndpoint.Routes routes() {
+        return request -> request.path().equals("/healthz") ? HttpEndpoint.Response.text(200, "ok") : null;
+    }
+
+    @Override
+    public void close() {
+        front.close();
+        maintenance.close();
+        store.close();
+    }
+}

@@ -1,0 +1,119 @@
+package dev.larder.node;
+
+import dev.larder.net.Counter;
+import dev.larder.net.FrontStats;
+import dev.larder.net.StatList;
+import dev.larder.store.Store;
+import dev.larder.store.StoreStats;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A node's {@code stats} groups. Larder has no slab classes, so it reports all its memory as class 1. */
+final class NodeStats {
+    private final Store store;
+    private final NodeSettings settings;
+    private volatile StoreStats atReset;
+
+    NodeStats(Store store, NodeSettings settings) {
+        this.store = store;
+        this.settings = settings;
+        atReset = store.stats();
+    }
+
+    /** Returns null if there is no such group. */
+    @Nullable
+    StatList group(String name, FrontStats front) {
+        return switch (name) {
+            case "" -> general(front);
+            case "settings" -> settings(front);
+            case "items" -> items(front);
+            case "slabs" -> slabs(front);
+            case "sizes" -> new StatList().put("sizes_status", "disabled");
+            case "reset" -> {
+                front.reset();
+                atReset = store.stats();
+                yield new StatList();
+            }
+            default -> null;
+        };
+    }
+
+    private StatList general(FrontStats front) {
+        StatList stats = front.general();
+        for (Counter counter : Counter.values()) {
+            if (!counter.isOfConnections()) {
+                stats.put(counter.statName(), front.get(counter));
+            }
+        }
+        StoreStats now = store.stats();
+        return removals(stats, "", now)
+                .put("evictions", now.evicted() - atReset.evicted())
+                .put("limit_maxbytes", now.limitBytes())
+                .put("bytes", now.liveBytes())
+                .put("curr_items", now.items())
+                .put("total_items", now.stored() - atReset.stored())
+                .put("hash_bytes", now.indexBytes())
+                .put("hash_power_level", Long.SIZE - Long.numberOfLeadingZeros(now.indexBytes() / Long.BYTES))
+                .put("larder_dead_bytes", now.deadBytes())
+                .put("larder_held_bytes", now.heldBytes())
+                .zeroes("get_flushed hash_is_expanding evicted_active malloc_fails slabs_moved slab_reassign_running"
+                        + " slab_global_page_pool lru_crawler_running crawler_reclaimed crawler_items_checked"
+                        + " lrutail_reflocked moves_to_cold moves_to_warm moves_within_lru direct_reclaims");
+    }
+
+    private StatList removals(StatList stats, String prefix, StoreStats now) {
+        return stats.put(prefix + "reclaimed", now.expired() - atReset.expired())
+                .put(prefix + "expired_unfetched", now.expiredUnfetched() - atReset.expiredUnfetched())
+                .put(prefix + "evicted_unfetched", now.evictedUnfetched() - atReset.evictedUnfetched());
+    }
+
+    private StatList settings(FrontStats front) {
+        return new StatList()
+                .put("maxbytes", store.limitBytes())
+                .addMissing(front.settings().toMap())
+                .put("evictions", settings.evicts() ? "on" : "off");
+    }
+
+    private StatList items(FrontStats front) {
+        StoreStats now = store.stats();
+        if (now.items() == 0) {
+            return new StatList();
+        }
+        var stats = new StatList()
+                .put("items:1:number", now.items())
+                .put("items:1:mem_requested", now.liveBytes())
+                .put("items:1:evicted", now.evicted() - atReset.evicted())
+                .put("items:1:outofmemory", front.get(Counter.STORE_NO_MEMORY))
+                .zeroes("items:1:age items:1:evicted_nonzero items:1:evicted_time items:1:tailrepairs");
+        return removals(stats, "items:1:", now);
+    }
+
+    /** The one class's "chunk" is the mean item, and its "page" is memcached's mebibyte. */
+    private StatList slabs(FrontStats front) {
+        StoreStats now = store.stats();
+        var stats = new StatList();
+        if (now.items() > 0) {
+            long chunkBytes = Math.max(1, now.liveBytes() / now.items());
+            long chunks = Math.max(now.items(), (now.limitBytes() - now.indexBytes()) / chunkBytes);
+            stats.put("1:chunk_size", chunkBytes)
+                    .put("1:chunks_per_page", Math.max(1, (1 << 20) / chunkBytes))
+                    .put("1:total_pages", Math.ceilDiv(now.usedBytes(), 1 << 20))
+                    .put("1:total_chunks", chunks)
+                    .put("1:used_chunks", now.items())
+                    .put("1:free_chunks", chunks - now.items())
+                    .put("1:free_chunks_end", chunks - now.items());
+            for (Counter counter : List.of(
+                    Counter.GET_HITS,
+                    Counter.CMD_SET,
+                    Counter.DELETE_HITS,
+                    Counter.INCR_HITS,
+                    Counter.DECR_HITS,
+                    Counter.CAS_HITS,
+                    Counter.CAS_BADVAL,
+                    Counter.TOUCH_HITS)) {
+                stats.put("1:" + counter.statName(), front.get(counter));
+            }
+        }
+        return stats.put("active_slabs", now.items() > 0 ? 1 : 0).put("total_malloced", now.usedBytes());
+    }
+}

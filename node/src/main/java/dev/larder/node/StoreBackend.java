@@ -1,0 +1,63 @@
+package dev.larder.node;
+
+import dev.larder.net.Backend;
+import dev.larder.net.Counters;
+import dev.larder.net.Exchange;
+import dev.larder.net.Front;
+import dev.larder.net.Loop;
+import dev.larder.store.Store;
+
+/** One event loop's way to the store. Every command is complete when {@link #execute} returns. */
+final class StoreBackend implements Backend {
+    private final Store store;
+    private final Administration administration;
+    private final Front front;
+    private final Items items;
+    private final Reads reads;
+    private final Writes writes;
+    private final Deletes deletes;
+    private final Arithmetic arithmetic;
+    /** The hashes of prepared commands, whose items are fetched into the processor's cache all at once. */
+    private final long[] upcoming = new long[256];
+
+    private int upcomingCount;
+
+    StoreBackend(Store store, Administration administration, Front front, Loop loop, Counters counters) {
+        this.store = store;
+        this.administration = administration;
+        this.front = front;
+        items = new Items(store.newCursor(), loop, counters);
+        reads = new Reads(items);
+        writes = new Writes(items, front.settings().limits());
+        deletes = new Deletes(items);
+        arithmetic = new Arithmetic(items);
+    }
+
+    @Override
+    public void prepare(Exchange first) {
+        for (Exchange exchange = first; exchange != null; exchange = exchange.next()) {
+            if (exchange.command.op.hasKey()) {
+                exchange.hash = store.hash(exchange.command.key, exchange.command.keyLength);
+                if (upcomingCount < upcoming.length) {
+                    upcoming[upcomingCount++] = exchange.hash;
+                }
+            }
+        }
+    }
+
+    @Override
+    public void execute(Exchange exchange) {
+        if (upcomingCount > 1) {
+            items.cursor.prefetch(upcoming, upcomingCount);
+        }
+        upcomingCount = 0;
+        switch (exchange.command.op) {
+            case GET -> items.run(reads, exchange);
+            case STORE -> writes.execute(exchange);
+            case DELETE -> items.run(deletes, exchange);
+            case ARITHMETIC -> items.run(arithmetic, exchange);
+            default -> administration.execute(exchange.command, exchange.result, front, items);
+        }
+        exchange.complete();
+    }
+}

@@ -1,0 +1,2 @@
+/** Runs commands on the store. This is where each command's meaning is written. */
+package dev.larder.node;
