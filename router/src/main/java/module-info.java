@@ -1,0 +1,9 @@
+/** Larder's router. Not a public API. */
+@SuppressWarnings("module") // The module that reads this one is compiled later.
+module dev.larder.router {
+    requires transitive dev.larder.routing;
+    requires com.fasterxml.jackson.databind;
+
+    exports dev.larder.router to
+            dev.larder.cli;
+}

@@ -1,0 +1,247 @@
+package dev.larder.routing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.Exchange;
+import dev.larder.net.Loop;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.NodeCodec;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Status;
+import io.netty.channel.Channel;
+import io.netty.channel.socket.DuplexChannel;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One event loop's standing way to one node: it connects and reconnects, probes while idle, and ends every command by
+ * its deadline. No command is ever sent twice.
+ *
+ * <p>A connection that times out is half-closed, not dropped. The node closes its side once it has worked through what
+ * it was sent, and only then is it spoken to again, so a write that timed out cannot land on top of a newer one.
+ */
+final class NodeLink implements Dialer.Listener {
+    private static final int PROBE_MILLIS = 1000;
+    private static final int RETRY_MILLIS = 100;
+    /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
+    private static final int EAGER_RETRY_MILLIS = 10;
+
+    final RemoteNode node;
+
+    private final Loop loop;
+    private final LinkSettings settings;
+    private final ExchangeQueue waiting = new ExchangeQueue();
+
+    private @Nullable Dialer dialer;
+    private @Nullable Wire wire;
+    private @Nullable Wire draining;
+    private long dialedAtMillis = -RETRY_MILLIS;
+    private long connectedAtMillis;
+    private long lastSentMillis;
+    /** The doubts up to this version have been cleared on the present connection. */
+    private long clearedDoubts;
+    /** The last failure was a timeout; commands fail at once rather than wait for another. */
+    private boolean unresponsive;
+
+    private boolean closed;
+    private String lastFailure = "not connected yet";
+
+    NodeLink(Loop loop, RemoteNode node, LinkSettings settings) {
+        this.loop = loop;
+        this.node = node;
+        this.settings = settings;
+    }
+
+    void send(Exchange exchange) {
+        exchange.sentAtMillis = loop.nowMillis;
+        if (wire != null && waiting.peek() == null && node.undrainedLinks.get() == 0) {
+            transmit(wire, exchange);
+            return;
+        }
+        if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= EAGER_RETRY_MILLIS) {
+            dial();
+        }
+        if (wire != null || (dialer != null && !unresponsive)) {
+            exchange.command.detach();
+            waiting.add(exchange);
+        } else {
+            fail(exchange);
+        }
+    }
+
+    private void transmit(Wire open, Exchange exchange) {
+        if (node.doubts.version() != clearedDoubts) {
+            clearDoubts(open);
+        }
+        String objection = open.codec.objection(exchange.command);
+        if (objection == null) {
+            lastSentMillis = loop.nowMillis;
+            open.send(exchange);
+        } else {
+            exchange.fail(Status.CLIENT_ERROR, objection);
+        }
+    }
+
+    /** The connection keeps order, so later commands need not wait for these replies. */
+    private void clearDoubts(Wire open) {
+        Doubts.Snapshot doubts = node.doubts.since(clearedDoubts);
+        clearedDoubts = doubts.version();
+        if (doubts.everything()) {
+            open.send(own(Op.FLUSH, flushed -> {}));
+        }
+        for (byte[] key : doubts.keys()) {
+            Exchange delete = own(Op.DELETE, deleted -> {});
+            delete.command.key(key, 0, key.length);
+            if (open.codec.objection(delete.command) == null) {
+                open.send(delete);
+            }
+        }
+        open.send(own(Op.ANSWER, done -> {
+            if (done.result.status == Status.OK) {
+                node.doubts.resolve(doubts.version());
+            }
+        }));
+    }
+
+    private Exchange own(Op op, Exchange.Owner owner) {
+        var exchange = new Exchange(owner);
+        exchange.command.op = op;
+        exchange.sentAtMillis = loop.nowMillis;
+        return exchange;
+    }
+
+    void tick() {
+        long expired = loop.nowMillis - settings.timeoutMillis();
+        if (wire != null && isOlder(wire.inFlight.peek(), expired)) {
+            timeOut(wire);
+        }
+        if (dialer != null && dialedAtMillis < expired) {
+            dialer.cancel();
+            failed(timeoutReason());
+            unresponsive = true;
+        }
+        if (draining != null && wire != null && connectedAtMillis < expired) {
+            draining.channel.close(); // The node has been answering for a while, so the old connection is dead.
+        }
+        sendWaiting();
+        while (isOlder(waiting.peek(), expired)) {
+            fail(requireNonNull(waiting.poll()));
+        }
+        if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= RETRY_MILLIS) {
+            dial();
+        } else if (wire != null
+                && (loop.nowMillis - lastSentMillis >= PROBE_MILLIS || node.doubts.version() != clearedDoubts)) {
+            send(own(Op.ANSWER, this::probed));
+        }
+    }
+
+    private void probed(Exchange probe) {
+        if (probe.result.status == Status.OK) {
+            node.reached();
+        }
+    }
+
+    private static boolean isOlder(@Nullable Exchange exchange, long thanMillis) {
+        return exchange != null && exchange.sentAtMillis < thanMillis;
+    }
+
+    private void dial() {
+        if (!closed) {
+            dialedAtMillis = loop.nowMillis;
+            dialer = new Dialer(loop, node.address(), this);
+            dialer.start();
+        }
+    }
+
+    @Override
+    public void connected(Channel channel, NodeCodec codec) {
+        dialer = null;
+        unresponsive = false;
+        clearedDoubts = 0;
+        connectedAtMillis = loop.nowMillis;
+        wire = new Wire(loop, node, channel, codec, this::broke);
+        channel.pipeline().addLast(wire);
+        node.reached();
+        sendWaiting();
+    }
+
+    private void sendWaiting() {
+        while (wire != null && waiting.peek() != null && node.undrainedLinks.get() == 0) {
+            transmit(wire, requireNonNull(waiting.poll()));
+        }
+    }
+
+    @Override
+    public void failed(String reason) {
+        dialer = null;
+        unresponsive = false;
+        lastFailure = reason;
+        node.lost(reason);
+        waiting.drain(this::fail);
+    }
+
+    /** Whether the node is down is for the next attempt to show; it may only have closed an idle connection. */
+    private void broke(String reason) {
+        Wire broken = requireNonNull(wire);
+        lastFailure = reason;
+        giveUp(broken);
+        broken.channel.close();
+    }
+
+    private void timeOut(Wire late) {
+        unresponsive = true;
+        lastFailure = timeoutReason();
+        node.lost(lastFailure);
+        if (draining != null) {
+            draining.channel.close();
+        }
+        draining = late;
+        node.undrainedLinks.incrementAndGet();
+        late.channel.closeFuture().addListener(gone -> {
+            draining = draining == late ? null : draining;
+            node.undrainedLinks.decrementAndGet();
+        });
+        giveUp(late);
+        waiting.drain(this::fail);
+        ((DuplexChannel) late.channel).shutdownOutput();
+    }
+
+    private String timeoutReason() {
+        return "no answer in " + settings.timeoutMillis() + " ms";
+    }
+
+    private void giveUp(Wire old) {
+        wire = null;
+        old.abandon();
+        old.inFlight.drain(this::fail);
+    }
+
+    private void fail(Exchange exchange) {
+        Command command = exchange.command;
+        if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
+            node.doubts.add(command);
+        }
+        boolean mayMiss = command.op == Op.GET && command.has(Options.WANT_VALUE) && !command.has(Options.VIVIFY);
+        if (mayMiss && settings.missIfUnavailable()) {
+            exchange.fail(Status.NOT_FOUND, "");
+        } else {
+            exchange.fail(Status.UNAVAILABLE, "node " + node.address().name() + " is unavailable: " + lastFailure);
+        }
+    }
+
+    void close() {
+        closed = true;
+        lastFailure = "the connection was closed";
+        if (dialer != null) {
+            dialer.cancel();
+            dialer = null;
+        }
+        if (wire != null) {
+            broke(lastFailure);
+        }
+        if (draining != null) {
+            draining.channel.close();
+        }
+        waiting.drain(this::fail);
+    }
+}

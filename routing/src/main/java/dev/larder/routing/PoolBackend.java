@@ -1,0 +1,81 @@
+package dev.larder.routing;
+
+import dev.larder.net.Backend;
+import dev.larder.net.Exchange;
+import dev.larder.net.Loop;
+import dev.larder.placement.KeyHasher;
+import dev.larder.placement.Ring;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Result;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** One event loop's way to a pool: a command with a key goes to its owner, and any other to every node. */
+public final class PoolBackend implements Backend {
+    private final Ring ring;
+    private final KeyHasher hasher;
+    private final NodeLink[] links;
+
+    public PoolBackend(Pool pool, Loop loop) {
+        ring = pool.partition().ring();
+        hasher = pool.partition().hashers().get();
+        links = pool.nodes().stream()
+                .map(node -> new NodeLink(loop, node, pool.settings()))
+                .toArray(NodeLink[]::new);
+    }
+
+    @Override
+    public void prepare(Exchange first) {
+        for (Exchange exchange = first; exchange != null; exchange = exchange.next()) {
+            exchange.hash = hasher.position(exchange.command.key, exchange.command.keyLength);
+        }
+    }
+
+    @Override
+    public void execute(Exchange exchange) {
+        if (exchange.command.op.hasKey()) {
+            links[ring.owner(exchange.hash)].send(exchange);
+            return;
+        }
+        askAll(exchange.command, results -> {
+            results.stream()
+                    .filter(result -> result.status.isError())
+                    .findFirst()
+                    .ifPresent(failure -> exchange.result.fail(failure.status, failure.message));
+            exchange.complete();
+        });
+    }
+
+    /** Sends a command without a key to every node, and hands over their results once all are in. */
+    public void askAll(Command command, Consumer<List<Result>> then) {
+        var results = new ArrayList<Result>();
+        for (NodeLink link : links) {
+            var part = new Exchange(done -> {
+                results.add(done.result);
+                if (results.size() == links.length) {
+                    then.accept(results);
+                }
+            });
+            part.command.op = command.op;
+            part.command.expiry = command.expiry;
+            part.command.number = command.number;
+            part.command.text = command.text;
+            link.send(part);
+        }
+    }
+
+    @Override
+    public void tick() {
+        for (NodeLink link : links) {
+            link.tick();
+        }
+    }
+
+    @Override
+    public void close() {
+        for (NodeLink link : links) {
+            link.close();
+        }
+    }
+}

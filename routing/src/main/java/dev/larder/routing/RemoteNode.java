@@ -1,0 +1,66 @@
+package dev.larder.routing;
+
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAdder;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What all event loops know of one node. */
+public final class RemoteNode {
+    private static final Logger LOG = LoggerFactory.getLogger(RemoteNode.class);
+
+    final Doubts doubts = new Doubts();
+    /** Connections that timed out, whose writes the node may yet carry out. Nothing is sent while there are any. */
+    final AtomicInteger undrainedLinks = new AtomicInteger();
+
+    final LongAdder requests = new LongAdder();
+    final LongAdder hits = new LongAdder();
+    final LongAdder misses = new LongAdder();
+
+    private final NodeAddress address;
+    private volatile @Nullable Boolean reachable;
+
+    public RemoteNode(NodeAddress address) {
+        this.address = address;
+    }
+
+    public NodeAddress address() {
+        return address;
+    }
+
+    public boolean isReachable() {
+        return Boolean.TRUE.equals(reachable);
+    }
+
+    /** Whether a first attempt to connect has ended, either way. */
+    public boolean wasTried() {
+        return reachable != null;
+    }
+
+    public long requests() {
+        return requests.sum();
+    }
+
+    public long hits() {
+        return hits.sum();
+    }
+
+    public long misses() {
+        return misses.sum();
+    }
+
+    synchronized void reached() {
+        if (Boolean.FALSE.equals(reachable)) {
+            LOG.info("node {} answers again", address.name());
+        }
+        reachable = true;
+    }
+
+    synchronized void lost(String reason) {
+        if (!Boolean.FALSE.equals(reachable)) {
+            LOG.warn("node {} is down: {}", address.name(), reason);
+        }
+        reachable = false;
+    }
+}

@@ -1,0 +1,136 @@
+package dev.larder.routing;
+
+import dev.larder.net.Exchange;
+import dev.larder.net.Inbox;
+import dev.larder.net.Loop;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.MalformedReplyException;
+import dev.larder.protocol.NodeCodec;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Status;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import java.util.function.Consumer;
+
+/** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write. */
+final class Wire extends ChannelInboundHandlerAdapter {
+    private static final int WRITE_BYTES = 64 << 10;
+
+    final Channel channel;
+    final NodeCodec codec;
+    final ExchangeQueue inFlight = new ExchangeQueue();
+
+    private final Loop loop;
+    private final RemoteNode node;
+    private final Consumer<String> onFailure;
+    private final Inbox inbox;
+    private final Output output = new Output(8 << 10);
+    private final Runnable flush = this::flush;
+    private boolean flushScheduled;
+    private boolean abandoned;
+    private int hits;
+    private int misses;
+
+    Wire(Loop loop, RemoteNode node, Channel channel, NodeCodec codec, Consumer<String> onFailure) {
+        this.loop = loop;
+        this.node = node;
+        this.channel = channel;
+        this.codec = codec;
+        this.onFailure = onFailure;
+        inbox = new Inbox(loop);
+    }
+
+    void send(Exchange exchange) {
+        codec.encode(exchange.command, output);
+        inFlight.add(exchange);
+        if (output.length >= WRITE_BYTES) {
+            write();
+        }
+        if (!flushScheduled) {
+            flushScheduled = true;
+            loop.afterTurn(flush);
+        }
+    }
+
+    private void write() {
+        codec.sent();
+        channel.write(Loop.drain(output, channel), channel.voidPromise());
+    }
+
+    private void flush() {
+        flushScheduled = false;
+        if (!abandoned) {
+            if (output.length > 0) {
+                write();
+            }
+            channel.flush();
+        }
+    }
+
+    /** From now on replies are thrown away, and nobody hears of a failure. */
+    void abandon() {
+        abandoned = true;
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        inbox.add((ByteBuf) message, true);
+        try {
+            readReplies(inbox.input);
+        } finally {
+            if (abandoned) {
+                inbox.clear();
+            } else {
+                inbox.keep();
+            }
+        }
+    }
+
+    private void readReplies(Input in) {
+        int requests = 0;
+        while (!abandoned && in.remaining() > 0) {
+            Exchange exchange = inFlight.peek();
+            if (exchange == null) {
+                throw new MalformedReplyException("a reply that nobody asked for");
+            }
+            in.wanted = 0;
+            if (!codec.decode(in, exchange.command, exchange.result)) {
+                break;
+            }
+            inFlight.poll();
+            requests += exchange.command.op.hasKey() ? 1 : 0;
+            if (exchange.command.op == Op.GET) {
+                hits += exchange.result.status == Status.OK ? 1 : 0;
+                misses += exchange.result.status == Status.NOT_FOUND ? 1 : 0;
+            }
+            exchange.complete();
+        }
+        node.requests.add(requests);
+        node.hits.add(hits);
+        node.misses.add(misses);
+        hits = 0;
+        misses = 0;
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        fail("it closed the connection");
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        fail(Dialer.describe(cause));
+    }
+
+    private void fail(String reason) {
+        if (abandoned) {
+            channel.close();
+        } else {
+            loop.readClock();
+            onFailure.accept(reason);
+        }
+    }
+}
