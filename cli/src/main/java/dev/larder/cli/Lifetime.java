@@ -1,0 +1,71 @@
+package dev.larder.cli;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CountDownLatch;
+
+/** Owns what a serving verb has started, and closes it in reverse order when the process is told to stop. */
+final class Lifetime implements AutoCloseable {
+    private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+    private final CountDownLatch stop = new CountDownLatch(1);
+    private volatile boolean serving;
+
+    Lifetime() {
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+            boolean clean = closeParts();
+            if (serving) {
+                // A stop that was asked for is a success, whichever signal asked.
+                Runtime.getRuntime().halt(clean ? 0 : 1);
+            }
+        }));
+    }
+
+    synchronized <T extends AutoCloseable> T own(T part) {
+        parts.push(part);
+        return part;
+    }
+
+    /** Standard input ends when the parent dies, even if it is killed. */
+    void endWithParent() {
+        Thread.ofPlatform().daemon().name("parent-watch").start(() -> {
+            try {
+                System.in.transferTo(OutputStream.nullOutputStream());
+            } catch (IOException gone) {
+                // The same news as the end of input.
+            }
+            stop();
+        });
+    }
+
+    void stop() {
+        stop.countDown();
+    }
+
+    /** Returns the exit code, once the process is to stop. */
+    int serve() throws InterruptedException {
+        serving = true;
+        stop.await();
+        serving = false;
+        return closeParts() ? 0 : 1;
+    }
+
+    @Override
+    public void close() {
+        closeParts();
+    }
+
+    private synchronized boolean closeParts() {
+        boolean clean = true;
+        while (!parts.isEmpty()) {
+            try {
+                parts.pop().close();
+            } catch (Exception e) {
+                System.err.println("larder: " + e.getMessage());
+                clean = false;
+            }
+        }
+        return clean;
+    }
+}

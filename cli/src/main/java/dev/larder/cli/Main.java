@@ -1,0 +1,64 @@
+package dev.larder.cli;
+
+import dev.larder.net.StartupException;
+import dev.larder.protocol.Versions;
+import dev.larder.routing.NodeAddress;
+import java.security.Security;
+import java.time.Duration;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** Picks the verb, and turns a user's mistake into one line and an exit code. */
+@Command(
+        name = "larder",
+        description = "A distributed memory cache that replaces memcached and the proxy in front of it.",
+        version = "larder " + Versions.LARDER,
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        sortOptions = false,
+        usageHelpAutoWidth = true)
+public final class Main {
+    private static final int CANNOT_START = 1;
+    private static final int BAD_USAGE = 2;
+
+    private Main() {}
+
+    public static void main(String[] arguments) {
+        // A node that comes back under a new address must be found there at once.
+        Security.setProperty("networkaddress.cache.ttl", "1");
+        Security.setProperty("networkaddress.cache.negative.ttl", "1");
+        System.exit(commandLine().execute(arguments.length == 0 ? new String[] {"--help"} : arguments));
+    }
+
+    static CommandLine commandLine() {
+        return new CommandLine(new Main())
+                .addSubcommand(new UpCommand())
+                .addSubcommand(new ServerCommand())
+                .addSubcommand(new RouterCommand())
+                .addSubcommand(new RehearseCommand())
+                .registerConverter(Duration.class, Quantities::duration)
+                .registerConverter(NodeAddress.class, Quantities::node)
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setOverwrittenOptionsAllowed(true)
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler(Main::badUsage)
+                .setExecutionExceptionHandler((failure, command, _) -> {
+                    if (!(failure instanceof StartupException)) {
+                        throw failure;
+                    }
+                    command.getErr().println("larder: " + failure.getMessage());
+                    return CANNOT_START;
+                });
+    }
+
+    private static int badUsage(CommandLine.ParameterException mistake, String[] arguments) {
+        CommandLine command = mistake.getCommandLine();
+        String hint = "see \"" + command.getCommandSpec().qualifiedName() + " --help\"";
+        if (mistake instanceof CommandLine.UnmatchedArgumentException unmatched
+                && !unmatched.getSuggestions().isEmpty()) {
+            hint = "did you mean " + unmatched.getSuggestions().getFirst() + "?";
+        }
+        command.getErr().println("larder: " + mistake.getMessage() + "; " + hint);
+        return BAD_USAGE;
+    }
+}

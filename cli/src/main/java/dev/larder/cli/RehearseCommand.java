@@ -1,0 +1,125 @@
+package dev.larder.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.larder.net.FrontSettings;
+import dev.larder.net.HttpEndpoint;
+import dev.larder.net.Protocols;
+import dev.larder.node.Node;
+import dev.larder.node.NodeSettings;
+import dev.larder.protocol.Output;
+import dev.larder.router.Router;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.Pool;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+
+/**
+ * Starts a node and a router on loopback, drives them for a few seconds and stops. The build records this run in the
+ * JVM's ahead-of-time cache. Its classes let a node start in a fraction of a second, and its profiles keep the compiler
+ * from specialising on whichever kind of traffic happens to come first.
+ */
+@Command(name = "rehearse", hidden = true)
+final class RehearseCommand implements Callable<Integer> {
+    private static final Duration EACH = Duration.ofSeconds(3);
+    private static final int CONNECTIONS = 16;
+
+    private final Random random = new Random(1);
+
+    @Override
+    public Integer call() throws IOException {
+        var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+        var flags = new FrontFlags();
+        flags.threads = 1;
+        FrontSettings settings = flags.settings();
+        MemoryLimit.read(Path.of("/proc/self/cgroup"), Path.of("/sys/fs/cgroup"));
+        try (var node = new Node(new NodeSettings(8 << 20, true), settings)) {
+            InetSocketAddress direct = node.front().listen(anyPort, Protocols.MEMCACHED);
+            drive(direct);
+            Pool pool = new RoutingFlags().pool(List.of(NodeAddress.parse(Listeners.show(direct))));
+            try (var router = new Router(pool, settings);
+                    var http = new HttpEndpoint(router.routes());
+                    var admin = connect(http.listen(anyPort))) {
+                drive(router.front().listen(anyPort, Protocols.MEMCACHED));
+                admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));
+                admin.getInputStream().readAllBytes();
+            }
+        }
+        return 0;
+    }
+
+    private void drive(InetSocketAddress address) throws IOException {
+        byte[] replies = new byte[64 << 10];
+        for (long end = System.nanoTime() + EACH.toNanos(); System.nanoTime() < end; ) {
+            var sockets = new ArrayList<Socket>();
+            for (int i = 0; i < CONNECTIONS; i++) {
+                sockets.add(connect(address));
+            }
+            for (int round = 0; round < 50; round++) {
+                int depth = round % 5 == 0 ? 1 << random.nextInt(8) : 1;
+                for (Socket socket : sockets) {
+                    socket.getOutputStream().write(batch(depth));
+                }
+                for (Socket socket : sockets) {
+                    awaitNoOp(socket, replies);
+                }
+            }
+            for (Socket socket : sockets) {
+                socket.close();
+            }
+        }
+    }
+
+    /** Values and keys have no capitals, so an N before the last line end is the reply to the closing no-op. */
+    private static void awaitNoOp(Socket socket, byte[] buffer) throws IOException {
+        for (int last = 0; last != ('M' << 24 | 'N' << 16 | '\r' << 8 | '\n'); ) {
+            int count = socket.getInputStream().read(buffer);
+            if (count < 0) {
+                throw new EOFException();
+            }
+            for (int i = Math.max(0, count - 4); i < count; i++) {
+                last = last << 8 | buffer[i];
+            }
+        }
+    }
+
+    private byte[] batch(int depth) {
+        var out = new Output(1 << 10);
+        for (int i = 0; i < depth; i++) {
+            String key = "k".repeat(1 + random.nextInt(3) * 12) + random.nextInt(1 + random.nextInt(20_000));
+            int kind = random.nextInt(100);
+            if (kind < 30) {
+                int length = 1 << (kind == 0 ? random.nextInt(18) : 5 + random.nextInt(4));
+                out.put("set " + key + (kind % 2 == 0 ? " 0 0 " : " 1 60 ") + length + "\r\n");
+                out.put("7".repeat(length));
+            } else {
+                out.put(
+                        switch (kind) {
+                            case 30 -> "delete " + key;
+                            case 31 -> "mg " + key + " v t f";
+                            case 32 -> "gets " + key + " other";
+                            default -> "get " + key;
+                        });
+            }
+            out.endLine();
+        }
+        return out.put("mn\r\n").toArray();
+    }
+
+    private static Socket connect(InetSocketAddress address) throws IOException {
+        var socket = new Socket(address.getAddress(), address.getPort());
+        socket.setSoTimeout(30_000);
+        socket.setTcpNoDelay(true);
+        return socket;
+    }
+}

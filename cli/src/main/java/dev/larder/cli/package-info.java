@@ -1,0 +1,2 @@
+/** The {@code larder} command: flags and wiring. */
+package dev.larder.cli;

@@ -1,0 +1,9 @@
+/** The {@code larder} command. */
+module dev.larder.cli {
+    requires dev.larder.node;
+    requires dev.larder.router;
+    requires info.picocli;
+
+    opens dev.larder.cli to
+            info.picocli;
+}
