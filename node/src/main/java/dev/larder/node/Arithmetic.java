@@ -73,7 +73,7 @@ final class Arithmetic implements Items.Step {
         boolean fetched = inPlace && cursor.wasFetched();
         long before = found ? cursor.deadline() : Store.NEVER;
         long deadline = !found
-                ? items.deadline(command.vivifyExpiry)
+                ? items.deadlineOfCreated(command)
                 : command.has(Options.TOUCH) ? items.deadline(command.expiry) : before;
         if (!items.putScratch(length, found ? cursor.flags() : 0, deadline)) {
             return false;
@@ -85,7 +85,7 @@ final class Arithmetic implements Items.Step {
         items.applyNewCas(command);
         result.number = number;
         result.cas = cursor.cas();
-        result.ttlMillis = items.ttlMillis(Reads.reportsEarlierTtl(command, found) ? before : deadline);
+        result.ttlMillis = items.reportedTtl(command, found, before);
         return true;
     }
 }

@@ -76,6 +76,23 @@ final class Items {
         return left <= 0 ? 0 : now() + Math.min(left, MAX_TTL_MILLIS);
     }
 
+    /** Of the N and T flags, the later one sets a new item's TTL. */
+    long deadlineOfCreated(Command command) {
+        return deadline(command.has(Options.VIVIFY_BEFORE_TOUCH) ? command.expiry : command.vivifyExpiry);
+    }
+
+    /** The open item's TTL as it was where the t flag stands among those that set it. */
+    long reportedTtl(Command command, boolean found, long deadlineBefore) {
+        boolean beforeTouch = command.has(Options.TTL_BEFORE_TOUCH);
+        if (found) {
+            return ttlMillis(beforeTouch ? deadlineBefore : cursor.deadline());
+        }
+        if (command.has(Options.TTL_BEFORE_VIVIFY)) {
+            return beforeTouch ? Result.NO_TTL : ttlMillis(deadline(command.expiry));
+        }
+        return ttlMillis(beforeTouch ? deadline(command.vivifyExpiry) : cursor.deadline());
+    }
+
     long ttlMillis(long deadline) {
         return deadline == Store.NEVER ? Result.NO_TTL : Math.max(0, deadline - now());
     }

@@ -28,7 +28,7 @@ final class Reads implements Items.Step {
         }
         long deadlineBefore = found ? cursor.deadline() : Store.NEVER;
         if (!found) {
-            if (!items.putScratch(0, 0, items.deadline(command.vivifyExpiry))) {
+            if (!items.putScratch(0, 0, items.deadlineOfCreated(command))) {
                 return false;
             }
             items.applyNewCas(command);
@@ -46,7 +46,7 @@ final class Reads implements Items.Step {
             result.size = cursor.valueLength();
         }
         if (command.has(Options.WANT_DETAILS)) {
-            result.ttlMillis = items.ttlMillis(reportsEarlierTtl(command, found) ? deadlineBefore : cursor.deadline());
+            result.ttlMillis = items.reportedTtl(command, found, deadlineBefore);
             result.idleSeconds = cursor.idleSeconds();
             result.marks |= cursor.wasFetched() ? Result.FETCHED : 0;
         }
@@ -60,13 +60,7 @@ final class Reads implements Items.Step {
         return true;
     }
 
-    /** Whether the t flag came before every flag that set the TTL. */
-    static boolean reportsEarlierTtl(Command command, boolean found) {
-        return found
-                ? command.has(Options.TTL_BEFORE_TOUCH)
-                : command.has(Options.TTL_BEFORE_VIVIFY)
-                        && (command.has(Options.TTL_BEFORE_TOUCH) || !command.has(Options.TOUCH));
-    }
+    
 
     private void lease(Command command, Result result, boolean created, long deadlineBefore) {
         result.marks |= cursor.isStale() ? Result.STALE : 0;

@@ -30,11 +30,12 @@ public final class Options {
     public static final int TTL_BEFORE_TOUCH = 1 << 12;
     public static final int TTL_BEFORE_VIVIFY = 1 << 13;
     public static final int RECACHE_BEFORE_TOUCH = 1 << 14;
+    public static final int VIVIFY_BEFORE_TOUCH = 1 << 15;
 
     /** The value was over the limit and has been thrown away. */
-    public static final int OVERSIZED = 1 << 15;
+    public static final int OVERSIZED = 1 << 16;
     /** If the write is refused for its size, the old value goes too, as the client meant to replace it. */
-    public static final int DROP_IF_REFUSED = 1 << 16;
+    public static final int DROP_IF_REFUSED = 1 << 17;
 
     private Options() {}
 }

@@ -101,10 +101,8 @@ final class MetaLine {
                 command.expiry = words.expiry(word, 1);
                 command.options |= Options.TOUCH
                         | ((seen & bit('t')) != 0 ? Options.TTL_BEFORE_TOUCH : 0)
-                        | ((seen & bit('R')) != 0 ? Options.RECACHE_BEFORE_TOUCH : 0);
-                if (command.has(Options.VIVIFY) && words.data[words.end(0) - 1] != 's') {
-                    command.vivifyExpiry = command.expiry; // The later flag wins, except in ms.
-                }
+                        | ((seen & bit('R')) != 0 ? Options.RECACHE_BEFORE_TOUCH : 0)
+   | ((seen & bit('N')) != 0 ? Options.VIVIFY_BEFORE_TOUCH : 0);
             }
             case 'N' -> {
                 command.vivifyExpiry = words.expiry(word, 1);

@@ -1,5 +1,6 @@
 package dev.larder.protocol.text;
 
+import dev.larder.protocol.Options;
 import static dev.larder.protocol.Options.COMPARE_CAS;
 import static dev.larder.protocol.Options.DROP_IF_REFUSED;
 import static dev.larder.protocol.Options.INSPECT;
@@ -161,17 +162,18 @@ final class StockRequests {
         out.endLine().put(command.value);
     }
 
-    /** Writes T, N and t in an order that gives what the client's own order would. */
+    /** Writes T, N and t in the client's order. */
     private void times(Command command, Output out) {
-        boolean beforeTouch = command.has(TTL_BEFORE_TOUCH);
-        boolean beforeVivify = !beforeTouch && command.has(TTL_BEFORE_VIVIFY);
-        boolean vivifyFirst = beforeTouch && !command.has(TTL_BEFORE_VIVIFY);
-        expiry(command.has(VIVIFY) && vivifyFirst, " N", command.vivifyExpiry, out);
-        out.put(beforeTouch ? " t" : "");
-        expiry(command.has(TOUCH), " T", command.expiry, out);
-        out.put(beforeVivify ? " t" : "");
+        boolean vivifyFirst = command.has(Options.VIVIFY_BEFORE_TOUCH);
+        boolean ttlBeforeFirst = command.has(vivifyFirst || !command.has(TOUCH) ? TTL_BEFORE_VIVIFY : TTL_BEFORE_TOUCH);
+        boolean ttlBeforeLast = command.has(TTL_BEFORE_TOUCH | TTL_BEFORE_VIVIFY);
+        out.put(ttlBeforeFirst ? " t" : "");
+        expiry(vivifyFirst, " N", command.vivifyExpiry, out);
+        expiry(command.has(TOUCH) && !vivifyFirst, " T", command.expiry, out);
+        out.put(ttlBeforeLast && !ttlBeforeFirst ? " t" : "");
+        expiry(vivifyFirst, " T", command.expiry, out);
         expiry(command.has(VIVIFY) && !vivifyFirst, " N", command.vivifyExpiry, out);
-        out.put(beforeTouch || beforeVivify ? "" : " t");
+        out.put(ttlBeforeLast ? "" : " t");
     }
 
     private static void tokens(Command command, Output out) {
