@@ -1,10 +1,14 @@
 package dev.larder.cli;
 
 import dev.larder.net.StartupException;
+import dev.larder.net.Transport;
 import dev.larder.protocol.Versions;
 import dev.larder.routing.NodeAddress;
 import java.security.Security;
 import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.Set;
+import java.util.function.Supplier;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -27,16 +31,28 @@ public final class Main {
         // A node that comes back under a new address must be found there at once.
         Security.setProperty("networkaddress.cache.ttl", "1");
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
-        System.exit(commandLine().execute(arguments.length == 0 ? new String[] {"--help"} : arguments));
+        System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
+        String[] line = arguments.length == 0 ? new String[] {"--help"} : arguments;
+        if (Set.of("up", "server", "router").contains(line[0])) {
+            // Loading the native transport takes as long as reading the flags, and can go on beside it.
+            Thread.ofPlatform().daemon().start(Transport::best);
+        }
+        System.exit(commandLine(line[0]).execute(line));
     }
 
-    static CommandLine commandLine() {
-        return new CommandLine(new Main())
-                .addSubcommand(new UpCommand())
-                .addSubcommand(new ServerCommand())
-                .addSubcommand(new RouterCommand())
-                .addSubcommand(new RehearseCommand())
-                .registerConverter(Duration.class, Quantities::duration)
+    /** Reading a verb's flags takes start-up time, so all verbs are read only if the word is none of them. */
+    static CommandLine commandLine(String word) {
+        var verbs = new LinkedHashMap<String, Supplier<Object>>();
+        verbs.put("up", UpCommand::new);
+        verbs.put("server", ServerCommand::new);
+        verbs.put("router", RouterCommand::new);
+        verbs.put("rehearse", RehearseCommand::new);
+        if (verbs.containsKey(word)) {
+            verbs.keySet().retainAll(Set.of(word));
+        }
+        var larder = new CommandLine(new Main());
+        verbs.values().forEach(verb -> larder.addSubcommand(verb.get()));
+        return larder.registerConverter(Duration.class, Quantities::duration)
                 .registerConverter(NodeAddress.class, Quantities::node)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setOverwrittenOptionsAllowed(true)

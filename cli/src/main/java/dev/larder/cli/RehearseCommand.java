@@ -39,6 +39,8 @@ final class RehearseCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+        Main.commandLine("all").parseArgs("server", "-m", "64", "-l", "127.0.0.1");
+        Listeners.show(new Listeners(List.of()).open("-p", 1, address -> address));
         var flags = new FrontFlags();
         flags.threads = 1;
         FrontSettings settings = flags.settings();

@@ -7,6 +7,9 @@ import dev.larder.net.HttpEndpoint;
 import dev.larder.net.StartupException;
 import dev.larder.store.Store;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.DataInputStream;
+import java.io.FileInputStream;
+import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.concurrent.Executors;
@@ -34,7 +37,7 @@ public final class Node implements AutoCloseable {
         // 2^53 for decades, which matters to clients that keep them as doubles.
         long firstCas = Math.max(1, clock.unixMillis() - CAS_EPOCH_MILLIS) * CAS_TOKENS_PER_MILLI;
         try {
-            store = new Store(settings.memoryBytes(), settings.evicts(), new SecureRandom().nextLong(), firstCas);
+            store = new Store(settings.memoryBytes(), settings.evicts(), secretSeed(), firstCas);
         } catch (IllegalArgumentException e) {
             throw new StartupException("-m: " + e.getMessage(), e);
         }
@@ -45,6 +48,15 @@ public final class Node implements AutoCloseable {
                 (self, loop, counters) -> new StoreBackend(store, administration, self, loop, counters));
         maintenance.scheduleWithFixedDelay(
                 () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Setting up SecureRandom takes a tenth of a node's start. */
+    private static long secretSeed() {
+        try (var entropy = new DataInputStream(new FileInputStream("/dev/urandom"))) {
+            return entropy.readLong();
+        } catch (IOException e) {
+            return new SecureRandom().nextLong();
+        }
     }
 
     private void maintain(Clock clock) {

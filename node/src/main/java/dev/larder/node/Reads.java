@@ -60,8 +60,6 @@ final class Reads implements Items.Step {
         return true;
     }
 
-    
-
     private void lease(Command command, Result result, boolean created, long deadlineBefore) {
         result.marks |= cursor.isStale() ? Result.STALE : 0;
         if (cursor.tokenSent()) {

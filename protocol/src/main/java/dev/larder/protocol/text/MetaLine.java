@@ -102,7 +102,7 @@ final class MetaLine {
                 command.options |= Options.TOUCH
                         | ((seen & bit('t')) != 0 ? Options.TTL_BEFORE_TOUCH : 0)
                         | ((seen & bit('R')) != 0 ? Options.RECACHE_BEFORE_TOUCH : 0)
-   | ((seen & bit('N')) != 0 ? Options.VIVIFY_BEFORE_TOUCH : 0);
+                        | ((seen & bit('N')) != 0 ? Options.VIVIFY_BEFORE_TOUCH : 0);
             }
             case 'N' -> {
                 command.vivifyExpiry = words.expiry(word, 1);

@@ -1,6 +1,5 @@
 package dev.larder.protocol.text;
 
-import dev.larder.protocol.Options;
 import static dev.larder.protocol.Options.COMPARE_CAS;
 import static dev.larder.protocol.Options.DROP_IF_REFUSED;
 import static dev.larder.protocol.Options.INSPECT;
@@ -23,6 +22,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import java.util.Arrays;
 import java.util.Base64;
