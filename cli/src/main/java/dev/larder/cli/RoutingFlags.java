@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that say how a router places keys and treats its nodes. */
@@ -23,6 +24,9 @@ final class RoutingFlags {
             paramLabel = "NAME",
             description = "even: equal shares. ketama: where twemproxy puts keys. (default: even)")
     PartitionKind partition = PartitionKind.EVEN;
+
+    @Mixin
+    final KetamaFlags ketama = new KetamaFlags();
 
     @Option(names = "--timeout", paramLabel = "TIME", description = "How long to wait for a node (default: 2s).")
     Duration timeout = Duration.ofSeconds(2);
@@ -41,7 +45,7 @@ final class RoutingFlags {
         var links = new LinkSettings(
                 Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet);
         try {
-            return Pool.of(nodes, partition == PartitionKind.KETAMA ? Partition::ketama : Partition::even, links);
+            return Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links);
         } catch (IllegalArgumentException e) {
             throw new StartupException("--nodes: " + e.getMessage(), e);
         }
