@@ -11,4 +11,12 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
   </properties>
+  <dependencies>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
 </project>

@@ -3,6 +3,7 @@ module dev.larder.cli {
     requires dev.larder.node;
     requires dev.larder.router;
     requires info.picocli;
+    requires jdk.unsupported;
 
     opens dev.larder.cli to
             info.picocli;

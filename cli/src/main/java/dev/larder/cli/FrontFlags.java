@@ -1,5 +1,11 @@
 package dev.larder.cli;
 
+import dev.larder.net.Access;
+import dev.larder.net.Protocols;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Mixin;
 import dev.larder.net.Clock;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.StartupException;
@@ -24,6 +30,22 @@ final class FrontFlags {
             paramLabel = "PORT",
             description = "TCP port for memcached's protocols; 0 is off (default: ${DEFAULT-VALUE}).")
     int port = 11211;
+
+    @Option(names = {"-U", "--udp-port"}, paramLabel = "PORT", description = "UDP port (default: off).")
+    int udpPort;
+
+    @Option(names = {"-s", "--unix-socket"}, paramLabel = "PATH", description = "Listen on this Unix socket, in place of -p and -U.")
+    @Nullable
+    Path socket;
+
+    @Option(names = {"-a", "--unix-mask"}, paramLabel = "MODE", description = "The socket's permissions, in octal (default: ${DEFAULT-VALUE}).")
+    String socketMode = "0700";
+
+    @Option(names = {"-B", "--protocol"}, paramLabel = "NAME", description = "ascii, binary or auto (default: auto).")
+    Protocols protocols = Protocols.AUTO;
+
+    @Option(names = {"-b", "--listen-backlog"}, paramLabel = "N", description = "Connections that may wait to be accepted (default: ${DEFAULT-VALUE}).")
+    int backlog = FrontSettings.DEFAULT_BACKLOG;
 
     @Option(
             names = {"-t", "--threads"},
@@ -50,6 +72,16 @@ final class FrontFlags {
             description = "Commands of one connection that run before others get a turn (default: ${DEFAULT-VALUE}).")
     int requestsPerTurn = FrontSettings.DEFAULT_REQUESTS_PER_TURN;
 
+    @Mixin
+    final AccessFlags access = new AccessFlags();
+
+    @Option(
+            names = {"-o", "--extended"},
+            paramLabel = "OPTION",
+            split = ",",
+            description = "memcached's options: idle_timeout, ssl_chain_cert, ssl_key, ssl_ca_cert, ssl_verify_mode, ssl_min_version, ssl_ciphers.")
+    List<String> extended = new ArrayList<>();
+
     @Option(
             names = "--transport",
             paramLabel = "NAME",
@@ -67,15 +99,28 @@ final class FrontFlags {
         System.setProperty("org.slf4j.simpleLogger.log.dev.larder", verbose.length > 0 ? "debug" : "info");
     }
 
-    FrontSettings settings() {
+    /** {@code needless} are other flags that were given and have no meaning here; one notice names them all. */
+    FrontSettings settings(Lifetime lifetime, List<String> needless) {
+        var options = new ExtendedOptions(extended);
+        List<String> ignored = Stream.concat(needless.stream(), options.needless().stream()).toList();
+        if (!ignored.isEmpty()) {
+            LoggerFactory.getLogger(FrontFlags.class).info("ignoring {}: Larder has no slab classes or LRU to tune", String.join(", ", ignored));
+        }
+        Access allowed = access.access(options, lifetime);
+        if (udpPort != 0 && (allowed.users() != null || allowed.tls() != null)) {
+            throw new StartupException("-U: UDP would get round authentication and TLS, so it cannot be on with them");
+        }
         if (transport != null && !transport.isAvailable()) {
             throw new StartupException("--transport: " + transport.label() + " does not work on this machine");
         }
         return new FrontSettings(
                 (int) Quantities.within("-t", threads, 1, 1024),
                 (int) Quantities.within("-c", maxConnections, 1, Integer.MAX_VALUE - 1024),
+                (int) Quantities.within("-b", backlog, 1, Integer.MAX_VALUE),
                 (int) Quantities.within("-R", requestsPerTurn, 1, Integer.MAX_VALUE),
+                options.idleSeconds(),
                 new WireLimits((int) Quantities.within("-I", maxItemBytes, 1 << 10, 1 << 30)),
+                allowed,
                 transport != null ? transport : Transport.best(),
                 Clock.SYSTEM);
     }

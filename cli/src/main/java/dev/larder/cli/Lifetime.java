@@ -1,5 +1,9 @@
 package dev.larder.cli;
 
+import dev.larder.net.StartupException;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.slf4j.LoggerFactory;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;
@@ -10,9 +14,13 @@ import java.util.concurrent.CountDownLatch;
 final class Lifetime implements AutoCloseable {
     private final Deque<AutoCloseable> parts = new ArrayDeque<>();
     private final CountDownLatch stop = new CountDownLatch(1);
+    private final List<Runnable> reloads = new CopyOnWriteArrayList<>();
     private volatile boolean serving;
 
     Lifetime() {
+        // memcached's signals: SIGUSR1 is its graceful stop, and SIGHUP does not end it.
+        Signals.on("USR1", this::stop);
+        Signals.on("HUP", this::reload);
         Runtime.getRuntime().addShutdownHook(new Thread(() -> {
             boolean clean = closeParts();
             if (serving) {
@@ -25,6 +33,25 @@ final class Lifetime implements AutoCloseable {
     synchronized <T extends AutoCloseable> T own(T part) {
         parts.push(part);
         return part;
+    }
+
+    /** For a part that is closed after all others. */
+    synchronized void ownToTheEnd(AutoCloseable part) {
+        parts.addLast(part);
+    }
+
+    void onReload(Runnable reload) {
+        reloads.add(reload);
+    }
+
+    private void reload() {
+        for (Runnable reload : reloads) {
+            try {
+                reload.run();
+            } catch (StartupException e) {
+                LoggerFactory.getLogger(Lifetime.class).error("not reloaded: {}", e.getMessage());
+            }
+        }
     }
 
     /** Standard input ends when the parent dies, even if it is killed. */

@@ -1,5 +1,13 @@
 package dev.larder.cli;
 
+import dev.larder.net.Front;
+import dev.larder.net.HttpEndpoint;
+import dev.larder.net.Protocols;
+import dev.larder.net.ServerTls;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.LinkedHashSet;
 import dev.larder.net.StartupException;
 import io.netty.util.NetUtil;
 import java.io.IOException;
@@ -18,45 +26,86 @@ final class Listeners {
         InetSocketAddress bind(InetSocketAddress address) throws IOException;
     }
 
-    private record Host(InetAddress address, int port) {}
+    /** {@code port} is 0 unless the address has one of its own. */
+    private record Host(InetAddress address, int port, boolean plain) {}
 
     private static final Pattern WITH_PORT = Pattern.compile("(\\[.+]|[^:]+):(\\d{1,5})");
+    private static final String PLAIN_PREFIX = "notls:";
 
-    private final List<Host> hosts = new ArrayList<>();
+    private final FrontFlags flags;
+    private final List<Host> hosts;
 
-    Listeners(List<String> addresses) {
-        for (String address : addresses.isEmpty() ? List.of("127.0.0.1") : addresses) {
-            Matcher parts = WITH_PORT.matcher(address.strip());
-            String name = parts.matches() ? parts.group(1) : address.strip();
-            int port = parts.matches()
-                    ? (int) Quantities.within("-l's port", Long.parseLong(parts.group(2)), 1, 65535)
-                    : 0;
-            try {
-                hosts.add(new Host(InetAddress.getByName(name), port));
-            } catch (UnknownHostException e) {
-                throw new StartupException("-l: cannot resolve \"" + name + '"', e);
-            }
+    Listeners(FrontFlags flags) {
+        this.flags = flags;
+        hosts = (flags.addresses.isEmpty() ? List.of("127.0.0.1") : flags.addresses).stream().map(Listeners::host).toList();
+    }
+
+    private static Host host(String text) {
+        boolean plain = text.strip().startsWith(PLAIN_PREFIX);
+        String address = text.strip().substring(plain ? PLAIN_PREFIX.length() : 0);
+        Matcher parts = WITH_PORT.matcher(address);
+        String name = parts.matches() ? parts.group(1) : address;
+        long port = parts.matches() ? Quantities.within("-l's port", Long.parseLong(parts.group(2)), 1, 65535) : 0;
+        try {
+            return new Host(InetAddress.getByName(name), (int) port, plain);
+        } catch (UnknownHostException e) {
+            throw new StartupException("-l: cannot resolve \"" + name + '"', e);
         }
     }
 
-    /** The memcached listeners, for which an address's own port wins. */
-    List<InetSocketAddress> openMain(int port, Binder binder) {
-        return open("-p", port, hosts, binder);
+    /** Opens the listeners for memcached's protocols, and says where they are. */
+    String openMemcached(Front front, Lifetime lifetime) {
+        if (flags.socket != null) {
+            openSocket(flags.socket, front, lifetime);
+            return flags.socket.toString();
+        }
+        open("-U", flags.udpPort, address -> front.listenUdp(address, flags.protocols));
+        Quantities.within("-p", flags.port, 0, 65535);
+        var opened = new ArrayList<String>();
+        for (Host host : new LinkedHashSet<>(hosts)) {
+            var address = new InetSocketAddress(host.address(), host.port() != 0 ? host.port() : flags.port);
+            ServerTls tls = host.plain() ? null : front.settings().access().tls();
+            if (address.getPort() != 0) {
+                opened.add(show(bind("-p", address, asked -> front.listen(asked, flags.protocols, tls))));
+            }
+        }
+        return opened.isEmpty() ? "off" : String.join(", ", opened);
+    }
+
+    private void openSocket(Path socket, Front front, Lifetime lifetime) {
+        if (!flags.socketMode.matches("0*[0-7]{1,3}")) {
+            throw new StartupException("-a takes permissions in octal, such as 0660, not \"" + flags.socketMode + '"');
+        }
+        try {
+            // A socket that a crash left behind is in the way; anything else is somebody's file.
+            if (Files.exists(socket) && !Files.readAttributes(socket, BasicFileAttributes.class).isOther()) {
+                throw new IOException("it exists and is not a socket");
+            }
+            Files.deleteIfExists(socket);
+            front.listen(socket, flags.protocols);
+            lifetime.own(() -> Files.deleteIfExists(socket));
+            Files.setAttribute(socket, "unix:mode", Integer.parseInt(flags.socketMode, 8));
+        } catch (IOException e) {
+            throw StartupException.cannot("listen on the socket (-s)", socket, e);
+        }
+    }
+
+    List<InetSocketAddress> openResp(int port, Front front) {
+        return open("--resp-port", port, address -> front.listen(address, Protocols.RESP));
+    }
+
+    List<InetSocketAddress> openHttp(int port, HttpEndpoint.Routes routes, Front front, Lifetime lifetime) {
+        if (port == 0) {
+            return List.of();
+        }
+        return open("--http-port", port, lifetime.own(new HttpEndpoint(routes, front.settings().access()))::listen);
     }
 
     List<InetSocketAddress> open(String flag, int port, Binder binder) {
-        return open(
-                flag,
-                port,
-                hosts.stream().map(host -> new Host(host.address(), 0)).toList(),
-                binder);
-    }
-
-    private static List<InetSocketAddress> open(String flag, int port, List<Host> hosts, Binder binder) {
         Quantities.within(flag, port, 0, 65535);
         return hosts.stream()
-                .map(host -> new InetSocketAddress(host.address(), host.port() != 0 ? host.port() : port))
-                .filter(address -> address.getPort() != 0)
+                .filter(_ -> port != 0)
+                .map(host -> new InetSocketAddress(host.address(), port))
                 .distinct()
                 .map(address -> bind(flag, address, binder))
                 .toList();
@@ -75,9 +124,5 @@ final class Listeners {
 
     static String show(InetSocketAddress address) {
         return NetUtil.toSocketAddressString(NetUtil.toAddressString(address.getAddress()), address.getPort());
-    }
-
-    static String show(List<InetSocketAddress> addresses) {
-        return addresses.stream().map(Listeners::show).collect(Collectors.joining(", "));
     }
 }

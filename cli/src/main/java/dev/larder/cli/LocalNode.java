@@ -1,5 +1,13 @@
 package dev.larder.cli;
 
+import dev.larder.net.Login;
+import java.io.BufferedReader;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.larder.net.StartupException;
 import dev.larder.routing.NodeAddress;
 import java.io.IOException;
@@ -17,26 +25,46 @@ final class LocalNode implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LocalNode.class);
     private static final Duration RESTART_DELAY = Duration.ofSeconds(1);
     private static final int STOP_SECONDS = 10;
+    private static final String USER = "router";
 
     private final String name;
     private final List<String> flags;
+    private final @Nullable Login login;
     private Process process;
     private int port;
     private boolean closed;
 
-    LocalNode(String name, List<String> flags) {
+    /** The login, if any, travels by pipe, where other users cannot see it as they would a flag. */
+    LocalNode(String name, List<String> flags, @Nullable Login login) {
+        this.login = login;
         this.name = name;
         this.flags = flags;
         process = spawn();
+    }
+
+    static Login newLogin() {
+        byte[] secret = new byte[24];
+        new SecureRandom().nextBytes(secret);
+        return new Login(USER, HexFormat.of().formatHex(secret));
+    }
+
+    /** The child's side. */
+    static @Nullable Login readLogin() {
+        try {
+            String password = new BufferedReader(new InputStreamReader(System.in, US_ASCII)).readLine();
+            return password == null || password.isEmpty() ? null : new Login(USER, password);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     private Process spawn() {
         var command = new ArrayList<>(List.of(Launcher.path(), "server", "--child", "-p", Integer.toString(port)));
         command.addAll(flags);
         try {
-            return new ProcessBuilder(command)
-                    .redirectError(ProcessBuilder.Redirect.INHERIT)
-                    .start();
+            Process child = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+            child.outputWriter().append(login == null ? "" : login.password()).append('\n').flush();
+            return child;
         } catch (IOException e) {
             throw new StartupException("cannot start " + name + ": " + e.getMessage(), e);
         }

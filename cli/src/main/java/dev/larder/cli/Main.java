@@ -16,7 +16,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "larder",
         description = "A distributed memory cache that replaces memcached and the proxy in front of it.",
-        version = "larder " + Versions.LARDER,
+        version = "larder " + Versions.LARDER + " (memcached " + Versions.MEMCACHED + ")",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         sortOptions = false,

@@ -1,5 +1,6 @@
 package dev.larder.cli;
 
+import dev.larder.net.Access;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.FrontSettings;
@@ -40,19 +41,19 @@ final class RehearseCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         var anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
         Main.commandLine("all").parseArgs("server", "-m", "64", "-l", "127.0.0.1");
-        Listeners.show(new Listeners(List.of()).open("-p", 1, address -> address));
         var flags = new FrontFlags();
         flags.threads = 1;
-        FrontSettings settings = flags.settings();
+        new Listeners(flags).open("-p", 1, address -> address).forEach(Listeners::show);
+        FrontSettings settings = flags.settings(new Lifetime(), List.of());
         MemoryLimit.read(Path.of("/proc/self/cgroup"), Path.of("/sys/fs/cgroup"));
-        try (var node = new Node(new NodeSettings(8 << 20, true), settings)) {
-            InetSocketAddress direct = node.front().listen(anyPort, Protocols.MEMCACHED);
+        try (var node = new Node(NodeSettings.ofMemory(8 << 20), settings)) {
+            InetSocketAddress direct = node.front().listen(anyPort, Protocols.AUTO);
             drive(direct);
-            Pool pool = new RoutingFlags().pool(List.of(NodeAddress.parse(Listeners.show(direct))));
+            Pool pool = new RoutingFlags().pool(List.of(NodeAddress.parse(Listeners.show(direct))), null, null);
             try (var router = new Router(pool, settings);
-                    var http = new HttpEndpoint(router.routes());
+                    var http = new HttpEndpoint(router.routes(), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
-                drive(router.front().listen(anyPort, Protocols.MEMCACHED));
+                drive(router.front().listen(anyPort, Protocols.AUTO));
                 admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));
                 admin.getInputStream().readAllBytes();
             }

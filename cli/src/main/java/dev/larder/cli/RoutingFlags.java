@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import dev.larder.net.ClientTls;
+import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.placement.Partition;
 import dev.larder.routing.LinkSettings;
@@ -41,9 +43,9 @@ final class RoutingFlags {
     @Nullable
     Path stateDir;
 
-    Pool pool(List<NodeAddress> nodes) {
+    Pool pool(List<NodeAddress> nodes, @Nullable ClientTls tls, @Nullable Login login) {
         var links = new LinkSettings(
-                Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet);
+                Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet, tls, login);
         try {
             return Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links);
         } catch (IllegalArgumentException e) {

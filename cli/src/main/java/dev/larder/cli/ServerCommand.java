@@ -1,24 +1,23 @@
 package dev.larder.cli;
 
 import dev.larder.net.FrontSettings;
-import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Protocols;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
-import org.slf4j.LoggerFactory;
-import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
+import picocli.CommandLine;
+import static java.util.Objects.requireNonNull;
+import picocli.CommandLine.Command;
 
 @Command(name = "server", description = "Runs one node, in place of memcached.")
-final class ServerCommand implements Callable<Integer> {
-    @Mixin
-    final FrontFlags front = new FrontFlags();
-
+final class ServerCommand extends ServingCommand {
     @Option(
             names = {"-m", "--memory-limit"},
             paramLabel = "MIB",
@@ -26,44 +25,80 @@ final class ServerCommand implements Callable<Integer> {
             description = "Memory for items and their index, in MiB (default: 64).")
     long memoryBytes = 64L << 20;
 
-    @Option(
-            names = {"-M", "--disable-evictions"},
-            description = "Refuse writes when memory is full, instead of evicting.")
+    @Option(names = {"-M", "--disable-evictions"}, description = "Refuse writes when memory is full, instead of evicting.")
     boolean noEvictions;
 
-    @Option(names = "--http-port", paramLabel = "PORT", description = "Port for /healthz (default: off).")
-    int httpPort;
+    @Option(names = {"-L", "--enable-largepages"}, description = "Take all of -m at start. Huge pages are asked for in any case.")
+    boolean preallocate;
 
-    /** For {@code larder up}: print the port, which the system picks if it is 0, and stop when standard input ends. */
+    @Option(names = {"-k", "--lock-memory"}, description = "Keep the items out of swap.")
+    boolean lockMemory;
+
+    @Option(names = {"-e", "--memory-file"}, paramLabel = "FILE", description = "Keep the items in this file from a clean stop to the next start.")
+    @Nullable
+    Path restartFile;
+
+    @Option(names = {"-f", "--slab-growth-factor"}, hidden = true)
+    @Nullable
+    String growthFactor;
+
+    @Option(names = {"-n", "--slab-min-size"}, hidden = true)
+    @Nullable
+    String minChunk;
+
+    @Option(names = {"-W", "--disable-watch"}, hidden = true)
+    boolean noWatch;
+
+    @Option(names = "-D", hidden = true)
+    void prefixStatistics(String delimiter) {
+        throw lacking("-D " + delimiter, "statistics by key prefix");
+    }
+
+    @Option(names = {"-N", "--napi-ids"}, hidden = true)
+    void napiIds(String count) {
+        throw lacking("-N " + count, "thread selection by NAPI id");
+    }
+
+    /**
+     * For {@code larder up}: read a password or an empty line, print the port, which the system picks if it is 0, and
+     * stop when standard input ends.
+     */
     @Option(names = "--child", hidden = true)
     boolean child;
 
+    private CommandLine.ParameterException lacking(String flag, String feature) {
+        return new CommandLine.ParameterException(requireNonNull(spec).commandLine(), flag + ": Larder does not have " + feature);
+    }
+
     @Override
-    public Integer call() throws InterruptedException {
-        front.configureLogging();
-        FrontSettings settings = front.settings();
-        MemoryLimit.check(1, memoryBytes, settings);
-        var listeners = new Listeners(front.addresses);
-        try (var lifetime = new Lifetime()) {
-            Node node = lifetime.own(new Node(new NodeSettings(memoryBytes, !noEvictions), settings));
-            node.front().stats().verbosity(front.verbose.length);
-            Listeners.Binder memcached = address -> node.front().listen(address, Protocols.MEMCACHED);
-            if (child) {
-                var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
-                System.out.println(Listeners.bind("-p", address, memcached).getPort());
-                lifetime.endWithParent();
-                return lifetime.serve();
-            }
-            if (httpPort != 0) {
-                listeners.open("--http-port", httpPort, lifetime.own(new HttpEndpoint(node.routes()))::listen);
-            }
-            List<InetSocketAddress> opened = listeners.openMain(front.port, memcached);
-            LoggerFactory.getLogger(ServerCommand.class)
-                    .debug(
-                            "listening on {} with {}",
-                            Listeners.show(opened),
-                            settings.transport().label());
-            return lifetime.serve();
+    Supplier<Service> prepare(Lifetime lifetime) {
+        if (child) {
+            front.access.fixedLogin = LocalNode.readLogin();
+            lifetime.endWithParent();
         }
+        List<String> needless = Stream.of(growthFactor == null ? "" : "-f", minChunk == null ? "" : "-n")
+                .filter(flag -> !flag.isEmpty())
+                .toList();
+        FrontSettings settings = front.settings(lifetime, needless);
+        MemoryLimit.check(1, memoryBytes, settings);
+        if (lockMemory) {
+            Posix.raiseLimit(Posix.RLIMIT_MEMLOCK);
+        }
+        return () -> {
+            var kept = new NodeSettings(memoryBytes, !noEvictions, preallocate, lockMemory, restartFile);
+            Node node = lifetime.own(new Node(kept, settings));
+            return new Service(node.front(), node.routes());
+        };
+    }
+
+    @Override
+    String listen(Listeners listeners, Service service, Lifetime lifetime) {
+        if (!child) {
+            return super.listen(listeners, service, lifetime);
+        }
+        var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
+        InetSocketAddress opened = Listeners.bind("-p", address, asked -> service.front().listen(asked, Protocols.AUTO));
+        System.out.println(opened.getPort());
+        return Listeners.show(opened);
     }
 }

@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import dev.larder.net.Login;
+import java.util.function.IntFunction;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Protocols;
@@ -18,6 +20,7 @@ import picocli.CommandLine.Option;
 @Command(name = "up", description = "Runs a router and local nodes: a whole cluster in one command.")
 final class UpCommand implements Callable<Integer> {
     private static final int DEFAULT_HTTP_PORT = 8211;
+    private static final int DEFAULT_RESP_PORT = 6379;
 
     @Option(names = "--nodes", paramLabel = "N", description = "How many nodes (default: ${DEFAULT-VALUE}).")
     int nodeCount = 3;
@@ -42,56 +45,53 @@ final class UpCommand implements Callable<Integer> {
     @Nullable
     Integer httpPort;
 
-    @Option(names = "--resp-port", paramLabel = "PORT", hidden = true)
-    int respPort;
+    @Option(
+            names = "--resp-port",
+            paramLabel = "PORT",
+            description = "Port for Redis clients; 0 is off (default: " + DEFAULT_RESP_PORT + ", if it is free).")
+    @Nullable
+    Integer respPort;
 
     @Override
     public Integer call() throws InterruptedException {
         front.configureLogging();
         Quantities.within("--nodes", nodeCount, 1, 64);
         Quantities.within("-m", memoryBytes >> 20, 2, 512 << 10);
-        FrontSettings settings = front.settings();
-        MemoryLimit.check(nodeCount, memoryBytes, settings);
-        var listeners = new Listeners(front.addresses);
+        var listeners = new Listeners(front);
         try (var lifetime = new Lifetime()) {
-            List<NodeAddress> nodes = startNodes(lifetime);
-            Router router = lifetime.own(new Router(routing.pool(nodes), settings));
+            FrontSettings settings = front.settings(lifetime, List.of());
+            MemoryLimit.check(nodeCount, memoryBytes, settings);
+            boolean tls = settings.access().tls() != null;
+            // The nodes' own ports must not be a way round the router's checks.
+            Login login = tls || settings.access().users() != null ? LocalNode.newLogin() : null;
+            Router router = lifetime.own(new Router(routing.pool(startNodes(login, lifetime), null, login), settings));
             router.awaitFirstContact();
-            HttpEndpoint http = lifetime.own(new HttpEndpoint(router.routes()));
-            String admin = optional(
-                    listeners, "--http-port", httpPort, DEFAULT_HTTP_PORT, "http://%s/api/v1/cluster", http::listen);
-            List<InetSocketAddress> memcached =
-                    listeners.openMain(front.port, address -> router.front().listen(address, Protocols.MEMCACHED));
-            System.out.printf(
-                    "Larder is up, with %d %s of %d MiB.%n  memcached  %s%n  admin API  %s%nPress Ctrl-C to stop.%n",
-                    nodeCount,
-                    nodeCount == 1 ? "node" : "nodes",
-                    memoryBytes >> 20,
-                    memcached.isEmpty() ? "off" : Listeners.show(memcached),
-                    admin);
+            String admin = optional(httpPort, DEFAULT_HTTP_PORT, (tls ? "https" : "http") + "://%s/api/v1/cluster",
+                    port -> listeners.openHttp(port, router.routes(), router.front(), lifetime));
+            String redis = optional(respPort, DEFAULT_RESP_PORT, "%s", port -> listeners.openResp(port, router.front()));
+            String memcached = listeners.openMemcached(router.front(), lifetime);
+            System.out.println(String.join("\n",
+                    "Larder is up, with %d %s of %d MiB.".formatted(nodeCount, nodeCount == 1 ? "node" : "nodes", memoryBytes >> 20),
+                    "  memcached  " + memcached,
+                    "  Redis      " + redis,
+                    "  admin API  " + admin,
+                    "Press Ctrl-C to stop."));
             return lifetime.serve();
         }
     }
 
-    private List<NodeAddress> startNodes(Lifetime lifetime) {
-        List<String> flags =
-                List.of("-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
+    private List<NodeAddress> startNodes(@Nullable Login login, Lifetime lifetime) {
+        List<String> flags = List.of("-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
         List<LocalNode> nodes = IntStream.rangeClosed(1, nodeCount)
-                .mapToObj(number -> lifetime.own(new LocalNode("node" + number, flags)))
+                .mapToObj(number -> lifetime.own(new LocalNode("node" + number, flags, login)))
                 .toList();
         return nodes.stream().map(LocalNode::awaitAddress).toList();
     }
 
     /** Opens a listener and says where. A default port that is taken only turns the listener off. */
-    private static String optional(
-            Listeners listeners,
-            String flag,
-            @Nullable Integer chosen,
-            int usual,
-            String form,
-            Listeners.Binder binder) {
+    private static String optional(@Nullable Integer chosen, int usual, String form, IntFunction<List<InetSocketAddress>> open) {
         try {
-            List<InetSocketAddress> opened = listeners.open(flag, chosen == null ? usual : chosen, binder);
+            List<InetSocketAddress> opened = open.apply(chosen == null ? usual : chosen);
             return opened.isEmpty() ? "off" : form.replace("%s", Listeners.show(opened.getFirst()));
         } catch (StartupException e) {
             if (chosen != null) {

@@ -1,5 +1,9 @@
 package dev.larder.net;
 
+import io.netty.handler.ssl.SslCloseCompletionEvent;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeCompletionEvent;
+import javax.net.ssl.SSLException;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Output;
 import io.netty.buffer.ByteBuf;
@@ -42,6 +46,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private long chargedBytes;
     private long lastProgress;
     private long lastProgressMillis;
+    private long lastReadMillis;
     private boolean wakeScheduled;
     private boolean unflushed;
     private boolean reading = true;
@@ -71,6 +76,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             bytes.release();
             return;
         }
+        lastReadMillis = worker.loop.nowMillis;
         inbox.add(bytes, budget.isRoomy());
         if (pipeline != null && inbox.input.remaining() <= LONE_REQUEST_BYTES) {
             pipeline.readAhead(inbox.input);
@@ -91,7 +97,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof ChannelInputShutdownEvent) {
+        if (event instanceof SslHandshakeCompletionEvent handshake && !handshake.isSuccess()) {
+            worker.counters.count(Counter.SSL_HANDSHAKE_ERRORS);
+        } else if (event instanceof ChannelInputShutdownEvent || event instanceof SslCloseCompletionEvent) {
             inputEnded = true;
             wake();
         }
@@ -99,7 +107,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        if (cause instanceof IOException) {
+        if (cause instanceof IOException || cause.getCause() instanceof SSLException) {
             LOG.debug("connection from {} failed: {}", channel.remoteAddress(), cause.getMessage());
         } else {
             LOG.error("closing the connection from {}", channel.remoteAddress(), cause);
@@ -161,7 +169,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private void serve() {
         if (pipeline == null) {
             Dialect dialect =
-                    protocols.detect(inbox.input, worker.front.settings().limits());
+                    protocols.detect(inbox.input, worker.front.settings());
             pipeline = dialect == null ? null : new Pipeline(worker, dialect, this);
         }
         Pipeline commands = pipeline;
@@ -247,6 +255,13 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         }
     }
 
+    void closeIfIdleSince(long millis) {
+        if (lastProgressMillis < millis && lastReadMillis < millis && (pipeline == null || pipeline.isIdle())) {
+            worker.counters.count(Counter.IDLE_KICKS);
+            channel.close();
+        }
+    }
+
     /** Called each tick while watched: no event tells a connection that the budget has changed. */
     void reviewBuffers() {
         if (chargedBytes > 0 && budget.isSpent() && worker.loop.nowMillis - lastProgressMillis > STALL_MILLIS) {
@@ -265,7 +280,8 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         setReading(true);
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
             if (sent.isSuccess() && !inputEnded && channel instanceof DuplexChannel duplex) {
-                duplex.shutdownOutput();
+                SslHandler tls = channel.pipeline().get(SslHandler.class);
+                (tls == null ? sent : tls.closeOutbound()).addListener(done -> duplex.shutdownOutput());
                 channel.eventLoop().schedule(() -> channel.close(), LINGER_MILLIS, TimeUnit.MILLISECONDS);
             } else {
                 channel.close();

@@ -9,6 +9,10 @@ public enum Counter {
     /** Closed because they held buffers that others needed. Larder's own. */
     SHED_CONNECTIONS,
     CONN_YIELDS,
+    IDLE_KICKS,
+    AUTH_CMDS,
+    AUTH_ERRORS,
+    SSL_HANDSHAKE_ERRORS,
     BYTES_READ,
     BYTES_WRITTEN,
     CMD_GET,

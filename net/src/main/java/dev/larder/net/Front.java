@@ -1,5 +1,10 @@
 package dev.larder.net;
 
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.util.NetUtil;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
@@ -33,12 +38,13 @@ public final class Front implements AutoCloseable {
         Backend create(Front front, Loop loop, Counters counters);
     }
 
-    private static final int BACKLOG = 1024;
+    /** {@code place} is a host, or the path of a Unix socket. */
+    record Listener(String kind, String place, int port, Protocols protocols, Channel channel) {}
     private static final WriteBufferWaterMark UNSENT_BYTES = new WriteBufferWaterMark(128 << 10, 256 << 10);
 
     final BufferBudget budget;
     final AtomicInteger connectionCount = new AtomicInteger();
-    final List<Channel> listeners = new CopyOnWriteArrayList<>();
+    final List<Listener> listeners = new CopyOnWriteArrayList<>();
 
     private final FrontSettings settings;
     private final EventLoopGroup group;
@@ -69,23 +75,51 @@ public final class Front implements AutoCloseable {
         return workers.values();
     }
 
-    /** Starts to listen, and returns the address, whose port the system chooses if it is given as 0. */
+    /** Starts to listen, with TLS if it is on. Returns the address, whose port the system picks if it is 0. */
     public InetSocketAddress listen(InetSocketAddress address, Protocols protocols) throws IOException {
-        var bootstrap = new ServerBootstrap()
+        return listen(address, protocols, settings.access().tls());
+    }
+
+    public InetSocketAddress listen(InetSocketAddress address, Protocols protocols, @Nullable ServerTls tls)
+            throws IOException {
+        ServerBootstrap bootstrap = acceptor(() -> settings.transport().newListener(address), protocols, tls);
+        return register("tcp", bound(bootstrap.option(ChannelOption.SO_REUSEADDR, true).bind(address)), address, protocols);
+    }
+
+    public void listen(Path socket, Protocols protocols) throws IOException {
+        Transport transport = settings.transport();
+        Channel channel = bound(acceptor(transport::newUnixListener, protocols, null).bind(transport.unixAddress(socket)));
+        listeners.add(new Listener("unix", socket.toString(), 0, protocols, channel));
+    }
+
+    public InetSocketAddress listenUdp(InetSocketAddress address, Protocols protocols) throws IOException {
+        Worker worker = workers().iterator().next();
+        var bootstrap = new Bootstrap()
+                .group(worker.loop.executor)
+                .channelFactory((ChannelFactory<Channel>) () -> settings.transport().newDatagramSocket(address))
+                .option(ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(Datagrams.MAX_DATAGRAM_BYTES))
+                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(4 << 20, 8 << 20))
+                .handler(new Datagrams(worker, protocols));
+        return register("udp", bound(bootstrap.bind(address)), address, protocols);
+    }
+
+    private InetSocketAddress register(String kind, Channel channel, InetSocketAddress asked, Protocols protocols) {
+        int port = ((InetSocketAddress) channel.localAddress()).getPort();
+        listeners.add(new Listener(kind, NetUtil.toAddressString(asked.getAddress()), port, protocols, channel));
+        return new InetSocketAddress(asked.getAddress(), port);
+    }
+
+    private ServerBootstrap acceptor(ChannelFactory<ServerChannel> sockets, Protocols protocols, @Nullable ServerTls tls) {
+        return new ServerBootstrap()
                 .group(group)
-                .channelFactory((ChannelFactory<ServerChannel>)
-                        () -> settings.transport().newListener(address))
-                .option(ChannelOption.SO_BACKLOG, BACKLOG)
-                .option(ChannelOption.SO_REUSEADDR, true)
+                .channelFactory(sockets)
+                .option(ChannelOption.SO_BACKLOG, settings.backlog())
                 .childHandler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
-                        accept(channel, protocols);
+                        accept(channel, protocols, tls);
                     }
                 });
-        Channel listener = bound(bootstrap.bind(address));
-        listeners.add(listener);
-        return new InetSocketAddress(address.getAddress(), ((InetSocketAddress) listener.localAddress()).getPort());
     }
 
     static Channel bound(ChannelFuture binding) throws IOException {
@@ -96,12 +130,12 @@ public final class Front implements AutoCloseable {
         return binding.channel();
     }
 
-    private void accept(Channel channel, Protocols protocols) {
+    private void accept(Channel channel, Protocols protocols, @Nullable ServerTls tls) {
         Worker worker = requireNonNull(workers.get(channel.eventLoop()));
         if (connectionCount.incrementAndGet() > settings.maxConnections()) {
             connectionCount.decrementAndGet();
             worker.counters.count(Counter.REJECTED_CONNECTIONS);
-            channel.writeAndFlush(Unpooled.copiedBuffer("ERROR Too many open connections\r\n", ISO_8859_1))
+            channel.writeAndFlush(Unpooled.copiedBuffer(protocols.tooManyConnections(), ISO_8859_1))
                     .addListener(ChannelFutureListener.CLOSE);
             return;
         }
@@ -114,13 +148,16 @@ public final class Front implements AutoCloseable {
             worker.connections.remove(connection);
             connectionCount.decrementAndGet();
         });
+        if (tls != null) {
+            channel.pipeline().addLast(tls.newHandler(channel));
+        }
         channel.pipeline().addLast(connection);
     }
 
     /** Stops listening, closes every connection, and waits until no event loop runs. */
     @Override
     public void close() {
-        listeners.forEach(listener -> listener.close().awaitUninterruptibly());
+        listeners.forEach(listener -> listener.channel().close().awaitUninterruptibly());
         for (Worker worker : workers()) {
             worker.loop.executor.execute(worker.backend::close);
         }

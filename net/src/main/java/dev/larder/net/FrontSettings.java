@@ -1,22 +1,38 @@
 package dev.larder.net;
 
 import dev.larder.protocol.WireLimits;
-
 /**
  * How a node or a router treats its clients.
  *
  * @param requestsPerTurn how many commands of one connection run before others get a turn
+ * @param idleSeconds after how long an idle connection is closed; 0 for never
  */
 public record FrontSettings(
-        int threads, int maxConnections, int requestsPerTurn, WireLimits limits, Transport transport, Clock clock) {
+        int threads,
+        int maxConnections,
+        int backlog,
+        int requestsPerTurn,
+        int idleSeconds,
+        WireLimits limits,
+        Access access,
+        Transport transport,
+        Clock clock) {
     public static final int DEFAULT_MAX_CONNECTIONS = 1024;
+    public static final int DEFAULT_BACKLOG = 1024;
     public static final int DEFAULT_REQUESTS_PER_TURN = 256;
     public static final int DEFAULT_MAX_ITEM_BYTES = 1 << 20;
 
     public static FrontSettings defaults(int threads, Clock clock) {
-        var limits = new WireLimits(DEFAULT_MAX_ITEM_BYTES);
         return new FrontSettings(
-                threads, DEFAULT_MAX_CONNECTIONS, DEFAULT_REQUESTS_PER_TURN, limits, Transport.best(), clock);
+                threads,
+                DEFAULT_MAX_CONNECTIONS,
+                DEFAULT_BACKLOG,
+                DEFAULT_REQUESTS_PER_TURN,
+                0,
+                new WireLimits(DEFAULT_MAX_ITEM_BYTES),
+                Access.OPEN,
+                Transport.best(),
+                clock);
     }
 
     /** The memory that all connections' buffers share. */

@@ -1,5 +1,10 @@
 package dev.larder.net;
 
+import io.netty.util.NetUtil;
+import java.net.SocketAddress;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import dev.larder.protocol.Versions;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -95,16 +100,63 @@ public final class FrontStats {
 
     public StatList settings() {
         FrontSettings settings = front.settings();
-        List<InetSocketAddress> addresses = front.listeners.stream()
-                .map(listener -> (InetSocketAddress) listener.localAddress())
-                .toList();
+        Access access = settings.access();
+        ServerTls tls = access.tls();
         return new StatList()
                 .put("maxconns", settings.maxConnections())
-                .put("tcpport", addresses.isEmpty() ? 0 : addresses.get(0).getPort())
-                .put("inter", addresses.isEmpty() ? "NULL" : addresses.get(0).getHostString())
+                .put("tcpport", listener("tcp").map(Front.Listener::port).orElse(0))
+                .put("udpport", listener("udp").map(Front.Listener::port).orElse(0))
+                .put("inter", listener("tcp").map(Front.Listener::place).orElse("NULL"))
+                .put("domain_socket", listener("unix").map(Front.Listener::place).orElse("NULL"))
+                .put("binding_protocol", listener("tcp").map(Front.Listener::protocols).orElse(Protocols.AUTO).label)
                 .put("verbosity", verbosity)
                 .put("num_threads", settings.threads())
                 .put("reqs_per_event", settings.requestsPerTurn())
-                .put("item_size_max", settings.limits().maxItemBytes());
+                .put("tcp_backlog", settings.backlog())
+                .put("idle_timeout", settings.idleSeconds())
+                .put("item_size_max", settings.limits().maxItemBytes())
+                .put("maxconns_fast", true)
+                .put("shutdown_command", access.shutdown() != null)
+                .put("cas_enabled", access.casEnabled())
+                .put("flush_enabled", access.flushEnabled())
+                .put("dump_enabled", access.dumpEnabled())
+                .put("auth_enabled_sasl", access.users() != null)
+                .put("auth_enabled_ascii", access.users() != null)
+                .put("ssl_enabled", tls != null)
+                .put("ssl_min_version", tls != null && tls.settings().tls13Only() ? "tlsv1.3" : "tlsv1.2");
+    }
+
+    private Optional<Front.Listener> listener(String kind) {
+        return front.listeners.stream()
+                .filter(listener -> listener.kind().equals(kind) && listener.protocols() != Protocols.RESP)
+                .findFirst();
+    }
+
+    /** memcached numbers its sockets by their descriptors; these are numbered as they are listed. */
+    StatList connections() {
+        var stats = new StatList();
+        int number = 0;
+        for (Front.Listener listener : front.listeners) {
+            String port = listener.port() == 0 ? "" : ":" + listener.port();
+            stats.put(++number + ":addr", listener.kind() + ":" + listener.place() + port)
+                    .put(number + ":state", "conn_listening")
+                    .put(number + ":secs_since_last_cmd", 0);
+        }
+        long now = front.settings().clock().nowMillis();
+        for (Worker worker : front.workers()) {
+            for (Connection connection : worker.connections) {
+                stats.put(++number + ":addr", show(connection.channel.remoteAddress()))
+                        .put(number + ":listen_addr", show(connection.channel.localAddress()))
+                        .put(number + ":state", "conn_waiting")
+                        .put(number + ":secs_since_last_cmd", Math.max(0, now - connection.lastProgressMillis()) / 1000);
+            }
+        }
+        return stats;
+    }
+
+    private static String show(@Nullable SocketAddress address) {
+        return address instanceof InetSocketAddress inet
+                ? "tcp:" + NetUtil.toSocketAddressString(NetUtil.toAddressString(inet.getAddress()), inet.getPort())
+                : "unix:" + Objects.toString(address, "");
     }
 }

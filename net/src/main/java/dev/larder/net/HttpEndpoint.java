@@ -1,5 +1,8 @@
 package dev.larder.net;
 
+import java.util.Base64;
+import javax.net.ssl.SSLException;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.netty.bootstrap.ServerBootstrap;
@@ -60,10 +63,12 @@ public final class HttpEndpoint implements AutoCloseable {
 
     private final EventLoopGroup group = Transport.NIO.newGroup("http", 1);
     private final Routes routes;
+    private final Access access;
     private int connections;
 
-    public HttpEndpoint(Routes routes) {
+    public HttpEndpoint(Routes routes, Access access) {
         this.routes = routes;
+        this.access = access;
     }
 
     public InetSocketAddress listen(InetSocketAddress address) throws IOException {
@@ -85,6 +90,10 @@ public final class HttpEndpoint implements AutoCloseable {
         if (++connections > MAX_CONNECTIONS) {
             channel.close();
             return;
+        }
+        ServerTls tls = access.tls();
+        if (tls != null) {
+            channel.pipeline().addLast(tls.newHandler(channel));
         }
         channel.pipeline()
                 .addLast(
@@ -119,6 +128,9 @@ public final class HttpEndpoint implements AutoCloseable {
                     .set(HttpHeaderNames.CONTENT_LENGTH, response.body().length)
                     .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
                     .set("x-content-type-options", "nosniff");
+            if (response.status() == 401) {
+                reply.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, "Basic realm=\"Larder\", charset=\"UTF-8\"");
+            }
             HttpUtil.setKeepAlive(reply, request.decoderResult().isSuccess() && HttpUtil.isKeepAlive(request));
             context.writeAndFlush(reply);
         }
@@ -136,11 +148,29 @@ public final class HttpEndpoint implements AutoCloseable {
             } catch (IllegalArgumentException e) {
                 return Response.text(400, "malformed path");
             }
+            if (!path.equals("/healthz") && !isLoggedIn(request.headers())) {
+                return Response.text(401, "log in with a user and password of the cache");
+            }
             String method = request.method().equals(HttpMethod.HEAD)
                     ? "GET"
                     : request.method().name();
             Response response = routes.answer(new Request(method, path, ByteBufUtil.getBytes(request.content())));
             return response != null ? response : Response.text(404, "no such route");
+        }
+
+        private boolean isLoggedIn(HttpHeaders headers) {
+            Users users = access.users();
+            if (users == null) {
+                return true;
+            }
+            String[] header = headers.get(HttpHeaderNames.AUTHORIZATION, "").split(" +", 2);
+            try {
+                String both = header.length < 2 ? "" : new String(Base64.getDecoder().decode(header[1]), ISO_8859_1);
+                String[] parts = both.split(":", 2);
+                return header[0].equalsIgnoreCase("Basic") && parts.length == 2 && users.accepts(new Login(parts[0], parts[1]));
+            } catch (IllegalArgumentException notBase64) {
+                return false;
+            }
         }
 
         /** A web page can make a browser send requests to loopback, but cannot forge these two headers. */
@@ -157,7 +187,7 @@ public final class HttpEndpoint implements AutoCloseable {
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            if (!(cause instanceof IOException || cause instanceof ReadTimeoutException)) {
+            if (!(cause instanceof IOException || cause instanceof ReadTimeoutException || cause.getCause() instanceof SSLException)) {
                 LOG.warn("an HTTP request failed: {}", cause.toString());
             }
             context.close();

@@ -47,6 +47,7 @@ final class Pipeline implements Exchange.Owner {
     private final Dialect dialect;
     private final Outlet outlet;
     private final ReplyWriter replies;
+    private final Gate gate;
 
     private @Nullable Exchange head;
     private @Nullable Exchange tail;
@@ -68,6 +69,7 @@ final class Pipeline implements Exchange.Owner {
         this.dialect = dialect;
         this.outlet = outlet;
         backend = worker.backend;
+        gate = new Gate(worker, dialect);
         replies = new ReplyWriter(dialect, outlet, worker.output);
     }
 
@@ -192,6 +194,7 @@ final class Pipeline implements Exchange.Owner {
 
     private void dispatch(Exchange exchange) {
         Command command = exchange.command;
+        boolean answeredHere = gate.answers(command, exchange.result);
         inFlight++;
         if (isRead(command)) {
             readsInFlight++;
@@ -201,8 +204,8 @@ final class Pipeline implements Exchange.Owner {
             sentBytes += exchange.chargedBytes;
         }
         chargedBytes += exchange.chargedBytes;
-        if (command.op == Op.ANSWER || command.op == Op.QUIT) {
-            exchange.fail(command.refusal, command.text);
+        if (answeredHere) {
+            exchange.complete();
             return;
         }
         exchange.exclusive = !command.op.hasKey();
@@ -218,6 +221,7 @@ final class Pipeline implements Exchange.Owner {
             return;
         }
         exchange.done = true;
+        gate.conceal(result);
         if (running && exchange == head) {
             return; // It is written next, while its view is still good.
         }
@@ -253,6 +257,10 @@ final class Pipeline implements Exchange.Owner {
                 backend.execute(first);
             } else if (!replies.write(first.command, first.result)) {
                 break;
+            } else if (dialect.continues(first.command, first.result)) {
+                first.result.reset();
+                first.deferred = true;
+                answered++;
             } else {
                 retire(first);
                 if (!replies.hasRoom()) {

@@ -70,7 +70,7 @@ final class ReplyWriter {
                 broken = available < 0;
                 return false;
             }
-            int piece = (int) Math.min(available, WRITE_BYTES);
+            int piece = (int) Math.min(Math.min(available, valueBytesLeft), WRITE_BYTES);
             int at = out.reserve(piece);
             source.read(out.data, at, piece);
             valueBytesLeft -= piece;

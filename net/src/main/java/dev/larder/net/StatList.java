@@ -11,6 +11,10 @@ public final class StatList {
         return put(name, Long.toString(value));
     }
 
+    public StatList put(String name, boolean on) {
+        return put(name, on ? "yes" : "no");
+    }
+
     public StatList put(String name, String value) {
         values.put(name, value);
         return this;

@@ -1,5 +1,15 @@
 package dev.larder.net;
 
+import io.netty.channel.epoll.EpollDatagramChannel;
+import io.netty.channel.epoll.EpollServerDomainSocketChannel;
+import io.netty.channel.socket.nio.NioDatagramChannel;
+import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
+import io.netty.channel.unix.DomainSocketAddress;
+import io.netty.channel.uring.IoUringDatagramChannel;
+import io.netty.channel.uring.IoUringServerDomainSocketChannel;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Path;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
@@ -96,10 +106,32 @@ public enum Transport {
         };
     }
 
-    /** The socket has the address's own family, so that 0.0.0.0 does not also listen on IPv6. */
+    ServerChannel newUnixListener() {
+        return switch (this) {
+            case IO_URING -> new IoUringServerDomainSocketChannel();
+            case EPOLL -> new EpollServerDomainSocketChannel();
+            case NIO -> new NioServerDomainSocketChannel();
+        };
+    }
+
+    SocketAddress unixAddress(Path path) {
+        return this == NIO ? UnixDomainSocketAddress.of(path) : new DomainSocketAddress(path.toString());
+    }
+
+    Channel newDatagramSocket(InetSocketAddress address) {
+        return switch (this) {
+            case IO_URING -> new IoUringDatagramChannel(family(address));
+            case EPOLL -> new EpollDatagramChannel(family(address));
+            case NIO -> new NioDatagramChannel(family(address));
+        };
+    }
+
+    private static SocketProtocolFamily family(InetSocketAddress address) {
+        return address.getAddress() instanceof Inet4Address ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
+    }
+
     ServerChannel newListener(InetSocketAddress address) {
-        var family =
-                address.getAddress() instanceof Inet4Address ? SocketProtocolFamily.INET : SocketProtocolFamily.INET6;
+        SocketProtocolFamily family = family(address);
         return switch (this) {
             case IO_URING -> new IoUringServerSocketChannel();
             case EPOLL -> new EpollServerSocketChannel(family);

@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** The part of a {@link Front} that one event loop runs: its connections, its backend and what they share. */
 public final class Worker {
     private static final int MAX_SPARE_EXCHANGES = 4096;
+    private static final int IDLE_CHECK_MILLIS = 500;
 
     public final Front front;
     public final Loop loop;
@@ -23,6 +24,7 @@ public final class Worker {
 
     private @Nullable Exchange spare;
     private int spareCount;
+    private long nextIdleCheckMillis;
 
     Worker(Front front, Loop loop, Front.BackendFactory backends) {
         this.front = front;
@@ -32,6 +34,11 @@ public final class Worker {
 
     void tick() {
         backend.tick();
+        int idleSeconds = front.settings().idleSeconds();
+        if (idleSeconds > 0 && loop.nowMillis >= nextIdleCheckMillis) {
+            nextIdleCheckMillis = loop.nowMillis + IDLE_CHECK_MILLIS;
+            connections.forEach(connection -> connection.closeIfIdleSince(loop.nowMillis - idleSeconds * 1000L));
+        }
         if (!watched.isEmpty()) {
             List.copyOf(watched).forEach(Connection::reviewBuffers);
         }

@@ -1,5 +1,7 @@
 package dev.larder.node;
 
+import dev.larder.protocol.Listed;
+import java.util.ArrayList;
 import dev.larder.net.Counter;
 import dev.larder.net.Front;
 import dev.larder.net.StatList;
@@ -11,6 +13,11 @@ import dev.larder.store.Store;
 
 /** The commands that have no key. All event loops share one instance. */
 final class Administration {
+    /** Bounds how long a scan holds a shard, and the size of its reply. */
+    private static final int MAX_SCAN_ITEMS = 1000;
+
+    private static final int MIN_ADJUSTED_MEBIBYTES = 8;
+
     private final Store store;
     private final NodeStats stats;
 
@@ -33,8 +40,39 @@ final class Administration {
                     result.stats = group.toMap();
                 }
             }
-            case VERBOSITY -> front.stats().verbosity(command.number);
+            case SCAN -> scan(command, result, items);
+            case MEMORY_LIMIT -> limitMemory(command.number, result);
             default -> result.status = Status.UNKNOWN_COMMAND;
+        }
+    }
+
+    private static void scan(Command command, Result result, Items items) {
+        long unixOffset = items.unixMillis(0);
+        var listed = new ArrayList<Listed>();
+        int limit = Math.clamp(command.initial, 1, MAX_SCAN_ITEMS);
+        result.number = items.cursor.scan(
+                command.number,
+                limit,
+                items.now(),
+                item -> listed.add(new Listed(
+                        item.copyKey(),
+                        item.deadline() == Store.NEVER ? -1 : Expiry.toSeconds(item.deadline() + unixOffset),
+                        (items.now() + unixOffset) / 1000 - item.idleSeconds(),
+                        item.cas(),
+                        item.wasFetched(),
+                        item.valueLength())));
+        result.listed = listed;
+    }
+
+    private void limitMemory(long mebibytes, Result result) {
+        if (mebibytes < MIN_ADJUSTED_MEBIBYTES) {
+            result.fail(Status.REFUSED, "MEMLIMIT_TOO_SMALL cannot set maxbytes to less than 8m");
+            return;
+        }
+        try {
+            store.limit(Math.min(mebibytes, Integer.MAX_VALUE) << 20);
+        } catch (IllegalArgumentException e) {
+            result.fail(Status.REFUSED, "MEMLIMIT_ADJUST_FAILED " + e.getMessage());
         }
     }
 }

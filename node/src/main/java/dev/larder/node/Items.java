@@ -47,6 +47,10 @@ final class Items {
         return loop.nowMillis;
     }
 
+    long unixMillis(long millis) {
+        return millis + loop.clock.unixOffsetMillis();
+    }
+
     void run(Step step, Exchange exchange) {
         Command command = exchange.command;
         do {
@@ -72,7 +76,7 @@ final class Items {
         if (expiry == Expiry.NEVER) {
             return Store.NEVER;
         }
-        long left = expiry > 0 ? expiry : Expiry.remainingMillis(expiry, loop.clock.unixMillis());
+        long left = expiry > 0 ? expiry : Expiry.remainingMillis(expiry, unixMillis(now()));
         return left <= 0 ? 0 : now() + Math.min(left, MAX_TTL_MILLIS);
     }
 
@@ -116,12 +120,14 @@ final class Items {
     }
 
     /** Puts the open item's value in the result. Returns false, with the result failed, if it cannot be read now. */
-    boolean readValue(Result result) {
-        result.size = cursor.valueLength();
+    boolean readValue(Command command, Result result) {
+        long length = cursor.valueLength();
+        long start = command.has(Options.RANGE) ? command.rangeStart(length) : 0;
+        result.size = command.has(Options.RANGE) ? command.rangeLength(length) : length;
         result.marks |= Result.HAS_VALUE;
-        if (result.size <= MAX_COPIED_BYTES) {
+        if (length <= MAX_COPIED_BYTES) {
             cursor.copyValue(scratch, 0);
-            result.value.view(scratch, 0, (int) result.size);
+            result.value.view(scratch, (int) start, (int) result.size);
             return true;
         }
         PinnedValue pinned = cursor.pin();
@@ -129,6 +135,7 @@ final class Items {
             result.fail(Status.SERVER_ERROR, "out of memory writing get response");
             return false;
         }
+        pinned.skip(start);
         result.source = new PinnedSource(pinned);
         return true;
     }

@@ -1,5 +1,6 @@
 package dev.larder.node;
 
+import org.jspecify.annotations.Nullable;
 import dev.larder.net.Clock;
 import dev.larder.net.Front;
 import dev.larder.net.FrontSettings;
@@ -28,6 +29,7 @@ public final class Node implements AutoCloseable {
 
     private final Store store;
     private final Front front;
+    private final @Nullable RestartFile restartFile;
     private final ScheduledExecutorService maintenance =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("maintenance", true));
 
@@ -41,6 +43,13 @@ public final class Node implements AutoCloseable {
         } catch (IllegalArgumentException e) {
             throw new StartupException("-m: " + e.getMessage(), e);
         }
+        if (settings.preallocates()) {
+            store.preallocate();
+        }
+        if (settings.locksMemory() && !store.lockInMemory()) {
+            LOG.warn("-k: the system refuses to lock the memory, so it may be swapped; raise ulimit -l");
+        }
+        restartFile = settings.restartFile() == null ? null : RestartFile.restore(settings.restartFile(), store, clock);
         var administration = new Administration(store, settings);
         front = new Front(
                 "node",
@@ -79,6 +88,10 @@ public final class Node implements AutoCloseable {
     public void close() {
         front.close();
         maintenance.close();
-        store.close();
+        try (store) {
+            if (restartFile != null) {
+                restartFile.saveAndClose();
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 package dev.larder.node;
 
+import java.util.Objects;
 import dev.larder.net.Counter;
 import dev.larder.net.FrontStats;
 import dev.larder.net.StatList;
@@ -71,7 +72,14 @@ final class NodeStats {
         return new StatList()
                 .put("maxbytes", store.limitBytes())
                 .addMissing(front.settings().toMap())
-                .put("evictions", settings.evicts() ? "on" : "off");
+                .put("evictions", settings.evicts() ? "on" : "off")
+                .put("memory_file", Objects.toString(settings.restartFile(), "NULL"))
+                .put("lru_crawler", true)
+                .put("slab_reassign", false)
+                .put("growth_factor", "1.00")
+                .put("stat_key_prefix", ":")
+                .put("detail_enabled", false)
+                .zeroes("oldest chunk_size slab_automove");
     }
 
     private StatList items(FrontStats front) {

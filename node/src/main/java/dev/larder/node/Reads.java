@@ -39,7 +39,7 @@ final class Reads implements Items.Step {
         result.cas = cursor.cas();
         boolean unchanged = command.has(Options.COMPARE_CAS) && command.cas == result.cas;
         if (command.has(Options.WANT_VALUE) && !unchanged) {
-            if (!items.readValue(result)) {
+            if (!items.readValue(command, result)) {
                 return true;
             }
         } else {
@@ -47,6 +47,7 @@ final class Reads implements Items.Step {
         }
         if (command.has(Options.WANT_DETAILS)) {
             result.ttlMillis = items.reportedTtl(command, found, deadlineBefore);
+            result.number = result.ttlMillis == Result.NO_TTL ? 0 : items.unixMillis(cursor.deadline());
             result.idleSeconds = cursor.idleSeconds();
             result.marks |= cursor.wasFetched() ? Result.FETCHED : 0;
         }

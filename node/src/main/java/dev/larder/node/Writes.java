@@ -1,5 +1,6 @@
 package dev.larder.node;
 
+import dev.larder.protocol.Op;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.Counter;
@@ -21,6 +22,7 @@ final class Writes implements Items.Step {
     private final Cursor cursor;
     private final WireLimits limits;
     private final Joins joins;
+    private final Rewrites rewrites;
     private final Items.Step drop;
 
     private @Nullable NewValue value;
@@ -30,6 +32,7 @@ final class Writes implements Items.Step {
         this.limits = limits;
         cursor = items.cursor;
         joins = new Joins(items, limits);
+        rewrites = new Rewrites(items);
         drop = (found, _, _) -> {
             if (found) {
                 cursor.remove();
@@ -42,16 +45,18 @@ final class Writes implements Items.Step {
         Command command = exchange.command;
         Result result = exchange.result;
         Slice bytes = command.value;
-        if (command.has(Options.OVERSIZED) || !limits.fits(command.keyLength, command.flags, bytes.length)) {
+        if (command.has(Options.OVERSIZED) || (bytes.length > 0 && !limits.fits(command.keyLength, command.flags, bytes.length))) {
             items.counters.count(Counter.STORE_TOO_LARGE);
             result.fail(Status.TOO_LARGE, "");
+        } else if (command.op == Op.REWRITE) {
+            store(rewrites, exchange);
         } else {
             items.counters.count(Counter.CMD_SET);
             result.size = bytes.length;
             if (command.mode.joins()) {
                 joins.execute(exchange);
             } else {
-                store(exchange, cursor.prepare(bytes.array, bytes.offset, bytes.length, items.now()));
+                store(this, exchange);
             }
         }
         if (result.status.isError() && command.has(Options.DROP_IF_REFUSED)) {
@@ -59,14 +64,17 @@ final class Writes implements Items.Step {
         }
     }
 
-    private void store(Exchange exchange, @Nullable NewValue prepared) {
+    private void store(Items.Step step, Exchange exchange) {
+        Slice bytes = exchange.command.value;
+        NewValue prepared = cursor.prepare(bytes.array, bytes.offset, bytes.length, items.now());
         if (prepared == null) {
             items.failForMemory(exchange.result);
             return;
         }
         try (prepared) {
             value = prepared;
-            items.run(this, exchange);
+            rewrites.value = prepared;
+            items.run(step, exchange);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.larder.protocol;
 
+import java.util.List;
 /**
  * One request on at most one key, whatever protocol it came in. Requests on many keys become a run of these.
  *
@@ -43,7 +44,11 @@ public final class Command {
     /** Whether this ends a run of commands that came as one request. */
     public boolean last = true;
 
+    /** Whether a client that has not logged in may send this. */
+    public boolean beforeLogin;
+
     public int opaque;
+    public List<String> arguments = List.of();
     public final Slice echo = new Slice();
 
     /** For the codec that sent this to a node: the next command's answer comes in the same reply. */
@@ -71,7 +76,9 @@ public final class Command {
         form = 0;
         quiet = false;
         last = true;
+        beforeLogin = false;
         opaque = 0;
+        arguments = List.of();
         echo.clear();
     }
 
@@ -106,6 +113,16 @@ public final class Command {
     /** Whether the command may change the item's value, or remove it. */
     public boolean writes() {
         return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
+    }
+
+    /** The first byte of a {@link Options#RANGE} in a value of this size. */
+    public long rangeStart(long size) {
+        return Math.min(size, initial < 0 ? Math.max(0, size + initial) : initial);
+    }
+
+    public long rangeLength(long size) {
+        long end = Math.min(size - 1, number < 0 ? Math.max(0, size + number) : number);
+        return initial < 0 && number < 0 && initial > number ? 0 : Math.max(0, end + 1 - rangeStart(size));
     }
 
     /** Makes the command independent of the input it was read from. */

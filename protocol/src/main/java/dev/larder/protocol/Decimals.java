@@ -37,6 +37,13 @@ public final class Decimals {
         return negative ? -magnitude : magnitude;
     }
 
+    /** As Redis reads integers: no plus sign, and no leading zero. */
+    public long canonical(byte[] bytes, int from, int to) {
+        int first = from < to && bytes[from] == '-' ? from + 1 : from;
+        boolean padded = first < to && (bytes[first] == '+' || (bytes[first] == '0' && to - from > 1));
+        return padded ? fail() : signed(bytes, from, to);
+    }
+
     public long atMost(long max, byte[] bytes, int from, int to) {
         long value = unsigned(bytes, from, to);
         return value < 0 || value > max ? fail() : value;

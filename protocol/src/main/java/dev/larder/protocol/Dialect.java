@@ -16,6 +16,14 @@ public interface Dialect {
 
     void encodeTail(Command command, Output out);
 
+    /** Asked after a reply is written. True if the command, which this may change, is to run again for more. */
+    default boolean continues(Command command, Result result) {
+        return false;
+    }
+
+    /** For a client that has not logged in: turns the command into a login, if this dialect takes it as one. */
+    default void asLogin(Command command) {}
+
     /** Writes a whole reply whose value, if any, is in the result. */
     default void encode(Command command, Result result, Output out) {
         if (encodeHead(command, result, out)) {

@@ -8,7 +8,13 @@ public enum Mode {
     APPEND('A'),
     PREPEND('P'),
     INCREMENT('I'),
-    DECREMENT('D');
+    DECREMENT('D'),
+    /** Reads and deletes. */
+    TAKE(1),
+    ADD_INTEGER(2),
+    ADD_DECIMAL(3),
+    /** Changes the TTL, if the conditions in {@link Command#number} hold. */
+    RETIME(4);
 
     public final int code;
 

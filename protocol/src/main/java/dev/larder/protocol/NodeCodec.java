@@ -8,6 +8,9 @@ public interface NodeCodec {
     @Nullable
     String objection(Command command);
 
+    /** Whether the node takes the command as one request. If not, the caller makes it up of several. */
+    boolean canEncode(Command command);
+
     void encode(Command command, Output out);
 
     /** What was encoded so far has been sent, and the output may no longer be amended. */

@@ -15,7 +15,17 @@ public enum Op {
     /** Needs no cache: a greeting, a no-op, or a command that was refused as it was read. */
     ANSWER(8),
     /** Like {@link #ANSWER}, and then the connection closes. */
-    QUIT(9);
+    QUIT(9),
+    /** One of Redis's changes that depend on the item as it is; see {@link Rewrite}. */
+    REWRITE(10),
+    /** Lists about {@link Command#initial} items from the position {@link Command#number}; 0 is start and end. */
+    SCAN(11),
+    /** Sets the memory limit to {@link Command#number} MiB. */
+    MEMORY_LIMIT(12),
+    /** The key is the user, and the value the password. */
+    LOG_IN(13),
+    SHUTDOWN(14),
+    RELOAD_CERTIFICATES(15);
 
     public final int code;
 
@@ -24,6 +34,6 @@ public enum Op {
     }
 
     public boolean hasKey() {
-        return this == GET || this == STORE || this == DELETE || this == ARITHMETIC;
+        return this == GET || this == STORE || this == DELETE || this == ARITHMETIC || this == REWRITE;
     }
 }

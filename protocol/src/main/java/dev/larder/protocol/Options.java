@@ -37,5 +37,12 @@ public final class Options {
     /** If the write is refused for its size, the old value goes too, as the client meant to replace it. */
     public static final int DROP_IF_REFUSED = 1 << 17;
 
+    /** A write leaves the item's deadline as it is. */
+    public static final int KEEP_TTL = 1 << 18;
+    /** A read wants the bytes from {@link Command#initial} to {@link Command#number}, as Redis's GETRANGE counts. */
+    public static final int RANGE = 1 << 19;
+    /** If the node does not answer, this read is an error and never a miss. */
+    public static final int STRICT = 1 << 20;
+
     private Options() {}
 }

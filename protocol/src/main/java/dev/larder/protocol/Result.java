@@ -1,5 +1,6 @@
 package dev.larder.protocol;
 
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -24,7 +25,7 @@ public final class Result {
     public long idleSeconds;
     /** The length of the item's value, whether or not it is returned; negative if the node does not tell. */
     public long size;
-    /** A counter's new value. */
+    /** A counter's new value, where a scan goes on, or the Unix time in milliseconds at which a read item expires. */
     public long number;
 
     /** With {@link #HAS_VALUE}, the value is here unless there is a {@link #source}. */
@@ -33,6 +34,7 @@ public final class Result {
     public @Nullable ValueSource source;
     public String message = "";
     public Map<String, String> stats = Map.of();
+    public List<Listed> listed = List.of();
 
     public void reset() {
         status = Status.OK;
@@ -50,6 +52,7 @@ public final class Result {
         }
         message = "";
         stats = Map.of();
+        listed = List.of();
     }
 
     public boolean has(int mark) {

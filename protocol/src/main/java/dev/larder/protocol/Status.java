@@ -15,7 +15,11 @@ public enum Status {
     CLIENT_ERROR(20),
     SERVER_ERROR(21),
     /** The key's node did not answer. A write may or may not have taken effect. */
-    UNAVAILABLE(22);
+    UNAVAILABLE(22),
+    /** An administrative command was turned down; the message is memcached's whole line for it. */
+    REFUSED(23),
+    UNAUTHENTICATED(24),
+    WRONG_PASSWORD(25);
 
     public final int code;
 

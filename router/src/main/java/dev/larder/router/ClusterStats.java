@@ -1,5 +1,6 @@
 package dev.larder.router;
 
+import java.util.Map;
 import dev.larder.net.FrontStats;
 import dev.larder.net.StatList;
 import dev.larder.protocol.Result;
@@ -11,7 +12,7 @@ import java.util.regex.Pattern;
 
 /** A router's {@code stats}: its own process and connections, and the sum over the nodes that answer. */
 final class ClusterStats {
-    private static final Set<String> GROUPS = Set.of("", "settings", "items", "slabs", "sizes", "reset");
+    static final Set<String> GROUPS = Set.of("", "settings", "items", "slabs", "sizes", "reset");
     private static final Pattern WHOLE_NUMBER = Pattern.compile("\\d{1,18}");
     /** Sizes, ages and states, for which the largest says more than the sum. */
     private static final Pattern NOT_ADDITIVE = Pattern.compile(
@@ -19,11 +20,7 @@ final class ClusterStats {
 
     private ClusterStats() {}
 
-    static void merge(String group, FrontStats front, List<Result> nodes, Result merged) {
-        if (!GROUPS.contains(group)) {
-            merged.status = Status.UNKNOWN_COMMAND;
-            return;
-        }
+    static Map<String, String> merge(String group, FrontStats front, List<Result> nodes) {
         var sums = new LinkedHashMap<String, String>();
         for (Result node : nodes) {
             node.stats.forEach((name, value) -> sums.merge(name, value, (a, b) -> combine(group, name, a, b)));
@@ -49,7 +46,7 @@ final class ClusterStats {
                 (_, _) -> Long.toString(sums.keySet().stream()
                         .filter(name -> name.endsWith(":chunk_size"))
                         .count()));
-        merged.stats = own.addMissing(sums).toMap();
+        return own.addMissing(sums).toMap();
     }
 
     private static String combine(String group, String name, String first, String second) {

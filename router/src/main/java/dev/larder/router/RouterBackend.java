@@ -1,5 +1,7 @@
 package dev.larder.router;
 
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Status;
 import dev.larder.net.Backend;
 import dev.larder.net.Exchange;
 import dev.larder.net.Front;
@@ -22,17 +24,15 @@ final class RouterBackend implements Backend {
 
     @Override
     public void execute(Exchange exchange) {
-        switch (exchange.command.op) {
-            case STATS ->
-                pool.askAll(exchange.command, results -> {
-                    ClusterStats.merge(exchange.command.text, front.stats(), results, exchange.result);
-                    exchange.complete();
-                });
-            case VERBOSITY -> {
-                front.stats().verbosity(exchange.command.number);
+        if (exchange.command.op != Op.STATS) {
+            pool.execute(exchange);
+        } else if (ClusterStats.GROUPS.contains(exchange.command.text)) {
+            pool.askAll(exchange.command, results -> {
+                exchange.result.stats = ClusterStats.merge(exchange.command.text, front.stats(), results);
                 exchange.complete();
-            }
-            default -> pool.execute(exchange);
+            });
+        } else {
+            exchange.fail(Status.UNKNOWN_COMMAND, "");
         }
     }
 

@@ -1,5 +1,14 @@
 package dev.larder.routing;
 
+import dev.larder.net.ClientTls;
+import dev.larder.net.Login;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import javax.net.ssl.SSLException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.Loop;
@@ -27,7 +36,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import org.jspecify.annotations.Nullable;
 
-/** Opens one connection to a node: resolves its name, connects, and finds out whether it is Larder or memcached. */
+/** Opens one connection to a node: resolves its name, connects, finds out whether it is Larder or memcached, and logs in. */
 final class Dialer extends ChannelInboundHandlerAdapter {
     interface Listener {
         /** The channel has no handler for its replies yet. */
@@ -45,11 +54,15 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     private final Loop loop;
     private final NodeAddress address;
     private final Listener listener;
-    private final StringBuilder line = new StringBuilder();
+    private final LinkSettings settings;
+    private final StringBuilder received = new StringBuilder();
+    private final Command loginCommand = new Command();
+    private @Nullable NodeCodec loggingIn;
     private @Nullable Channel channel;
     private boolean ended;
 
-    Dialer(Loop loop, NodeAddress address, Listener listener) {
+    Dialer(Loop loop, NodeAddress address, LinkSettings settings, Listener listener) {
+        this.settings = settings;
         this.loop = loop;
         this.address = address;
         this.listener = listener;
@@ -99,6 +112,10 @@ final class Dialer extends ChannelInboundHandlerAdapter {
         channel = connecting.channel();
         connecting.addListener(outcome -> {
             if (outcome.isSuccess()) {
+                ClientTls tls = settings.tls();
+                if (tls != null) {
+                    connecting.channel().pipeline().addLast(tls.newHandler(connecting.channel(), address.host(), address.port()));
+                }
                 connecting.channel().pipeline().addLast(this);
                 connecting.channel().writeAndFlush(Unpooled.copiedBuffer(LinkFormat.GREETING, ISO_8859_1));
             } else if (index + 1 < hosts.length) {
@@ -110,24 +127,56 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     }
 
     static String describe(Throwable cause) {
+        if (cause.getCause() instanceof SSLException tls) {
+            return "TLS: " + tls.getMessage();
+        }
         return Objects.requireNonNullElse(cause.getMessage(), cause.toString());
     }
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         ByteBuf bytes = (ByteBuf) message;
-        line.append(bytes.toString(ISO_8859_1));
+        received.append(bytes.toString(ISO_8859_1));
         bytes.release();
-        if (ended || (line.indexOf("\n") < 0 && line.length() < MAX_LINE_BYTES)) {
+        if (ended) {
             return;
         }
-        String reply = line.toString();
-        if (reply.equals(LinkFormat.GREETING)) {
-            succeed(context, new LinkCodec());
-        } else if (reply.equals("ERROR\r\n")) {
-            succeed(context, new StockCodec(loop.clock::unixMillis));
-        } else {
+        if (loggingIn != null) {
+            readLoginReply(context, loggingIn);
+        } else if (received.indexOf("\n") >= 0 || received.length() >= MAX_LINE_BYTES) {
+            readGreeting(context, received.toString());
+        }
+    }
+
+    private void readGreeting(ChannelHandlerContext context, String reply) {
+        NodeCodec codec = reply.startsWith("LARDER") ? new LinkCodec() : new StockCodec(loop.clock::unixMillis);
+        Login login = settings.login();
+        if (reply.equals(LinkFormat.GREETING) || reply.equals("ERROR\r\n")) {
+            succeed(context, codec);
+        } else if (!reply.equals(LinkFormat.GREETING_WITH_LOGIN) && !reply.startsWith(StockCodec.UNAUTHENTICATED)) {
             fail("it answered \"" + reply.lines().findFirst().orElse("").replaceAll("[^ -~]", "?") + '"');
+        } else if (login == null) {
+            fail("it wants a user and password");
+        } else {
+            loginCommand.op = Op.LOG_IN;
+            loginCommand.key(login.user().getBytes(ISO_8859_1), 0, login.user().length());
+            loginCommand.value.view(login.password().getBytes(ISO_8859_1));
+            var out = new Output(256);
+            codec.encode(loginCommand, out);
+            received.setLength(0);
+            loggingIn = codec;
+            context.writeAndFlush(Loop.drain(out, context.channel()));
+        }
+    }
+
+    private void readLoginReply(ChannelHandlerContext context, NodeCodec codec) {
+        var result = new Result();
+        if (codec.decode(Input.of(received.toString().getBytes(ISO_8859_1)), loginCommand, result)) {
+            if (result.status == Status.OK) {
+                succeed(context, codec);
+            } else {
+                fail("it refuses the user or password");
+            }
         }
     }
 

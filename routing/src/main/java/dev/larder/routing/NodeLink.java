@@ -1,5 +1,6 @@
 package dev.larder.routing;
 
+import dev.larder.protocol.text.StockCodec;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.Exchange;
@@ -28,8 +29,8 @@ final class NodeLink implements Dialer.Listener {
 
     final RemoteNode node;
 
-    private final Loop loop;
-    private final LinkSettings settings;
+    final Loop loop;
+    final LinkSettings settings;
     private final ExchangeQueue waiting = new ExchangeQueue();
 
     private @Nullable Dialer dialer;
@@ -58,6 +59,7 @@ final class NodeLink implements Dialer.Listener {
             transmit(wire, exchange);
             return;
         }
+        exchange.exclusive |= !StockCodec.isOneRequest(exchange.command);
         if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= EAGER_RETRY_MILLIS) {
             dial();
         }
@@ -74,11 +76,27 @@ final class NodeLink implements Dialer.Listener {
             clearDoubts(open);
         }
         String objection = open.codec.objection(exchange.command);
-        if (objection == null) {
+        if (objection != null) {
+            exchange.fail(Status.CLIENT_ERROR, objection);
+        } else if (open.codec.canEncode(exchange.command)) {
             lastSentMillis = loop.nowMillis;
             open.send(exchange);
+        } else if (exchange.command.op == Op.SCAN) {
+            new StockScan(this, exchange).start();
         } else {
-            exchange.fail(Status.CLIENT_ERROR, objection);
+            exchange.exclusive = true;
+            exchange.command.detach();
+            new StockSteps(this, exchange).start();
+        }
+    }
+
+    /** Sends one step of a command that has had its turn already, ahead of any that wait. */
+    void sendStep(Exchange step) {
+        step.sentAtMillis = loop.nowMillis;
+        if (wire == null) {
+            fail(step);
+        } else {
+            transmit(wire, step);
         }
     }
 
@@ -87,7 +105,12 @@ final class NodeLink implements Dialer.Listener {
         Doubts.Snapshot doubts = node.doubts.since(clearedDoubts);
         clearedDoubts = doubts.version();
         if (doubts.everything()) {
-            open.send(own(Op.FLUSH, flushed -> {}));
+            open.send(own(Op.FLUSH, flushed -> {
+                if (flushed.result.status != Status.OK && wire == open) {
+                    node.lost("it missed too many writes to be trusted, and refuses flush_all");
+                    broke("it may hold replaced values, and refuses flush_all");
+                }
+            }));
         }
         for (byte[] key : doubts.keys()) {
             Exchange delete = own(Op.DELETE, deleted -> {});
@@ -148,7 +171,7 @@ final class NodeLink implements Dialer.Listener {
     private void dial() {
         if (!closed) {
             dialedAtMillis = loop.nowMillis;
-            dialer = new Dialer(loop, node.address(), this);
+            dialer = new Dialer(loop, node.address(), settings, this);
             dialer.start();
         }
     }
@@ -216,12 +239,12 @@ final class NodeLink implements Dialer.Listener {
         old.inFlight.drain(this::fail);
     }
 
-    private void fail(Exchange exchange) {
+    void fail(Exchange exchange) {
         Command command = exchange.command;
         if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
             node.doubts.add(command);
         }
-        boolean mayMiss = command.op == Op.GET && command.has(Options.WANT_VALUE) && !command.has(Options.VIVIFY);
+        boolean mayMiss = command.op == Op.GET && command.has(Options.WANT_VALUE) && !command.has(Options.VIVIFY | Options.STRICT);
         if (mayMiss && settings.missIfUnavailable()) {
             exchange.fail(Status.NOT_FOUND, "");
         } else {

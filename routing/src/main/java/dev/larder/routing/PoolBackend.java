@@ -1,5 +1,6 @@
 package dev.larder.routing;
 
+import dev.larder.protocol.Op;
 import dev.larder.net.Backend;
 import dev.larder.net.Exchange;
 import dev.larder.net.Loop;
@@ -13,6 +14,8 @@ import java.util.function.Consumer;
 
 /** One event loop's way to a pool: a command with a key goes to its owner, and any other to every node. */
 public final class PoolBackend implements Backend {
+    private static final int NODE_POSITION_BITS = 40;
+
     private final Ring ring;
     private final KeyHasher hasher;
     private final NodeLink[] links;
@@ -38,6 +41,10 @@ public final class PoolBackend implements Backend {
             links[ring.owner(exchange.hash)].send(exchange);
             return;
         }
+        if (exchange.command.op == Op.SCAN) {
+            scan(exchange);
+            return;
+        }
         askAll(exchange.command, results -> {
             results.stream()
                     .filter(result -> result.status.isError())
@@ -45,6 +52,27 @@ public final class PoolBackend implements Backend {
                     .ifPresent(failure -> exchange.result.fail(failure.status, failure.message));
             exchange.complete();
         });
+    }
+
+    /** The nodes are scanned one after another. A position is a node's index above a position on that node. */
+    private void scan(Exchange exchange) {
+        long index = exchange.command.number >>> NODE_POSITION_BITS;
+        if (index >= links.length) {
+            exchange.complete();
+            return;
+        }
+        var page = new Exchange(done -> {
+            Result result = exchange.result;
+            result.fail(done.result.status, done.result.message);
+            result.listed = done.result.listed;
+            long nextIndex = done.result.number == 0 ? (index + 1) % links.length : index;
+            result.number = (nextIndex << NODE_POSITION_BITS) | done.result.number;
+            exchange.complete();
+        });
+        page.command.op = Op.SCAN;
+        page.command.number = exchange.command.number & ((1L << NODE_POSITION_BITS) - 1);
+        page.command.initial = exchange.command.initial;
+        links[(int) index].send(page);
     }
 
     /** Sends a command without a key to every node, and hands over their results once all are in. */

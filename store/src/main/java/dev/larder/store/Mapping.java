@@ -18,6 +18,7 @@ final class Mapping implements AutoCloseable {
     private static final int MADV_DONTNEED = 4;
     private static final int MADV_HUGEPAGE = 14;
     private static final long HUGE_PAGE_BYTES = 2 << 20;
+    private static final long SMALL_PAGE_BYTES = 4 << 10;
 
     private static final MethodHandle MMAP = function(
             "mmap", FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_INT, JAVA_INT, JAVA_INT, JAVA_LONG));
@@ -49,6 +50,23 @@ final class Mapping implements AutoCloseable {
     void preferHugePages() {
         if (LINUX) {
             advise(start, mappedBytes, MADV_HUGEPAGE);
+        }
+    }
+
+    /** Takes the range's memory from the system now, and not when it is first used. */
+    void populate(long address, long bytes) {
+        for (long offset = 0; offset < bytes; offset += SMALL_PAGE_BYTES) {
+            Memory.putLong(address + offset, 0);
+        }
+    }
+
+    /** Keeps the range out of swap. Returns false if the system refuses. */
+    boolean lock(long address, long bytes) {
+        try {
+            var mlock = function("mlock", FunctionDescriptor.of(JAVA_INT, JAVA_LONG, JAVA_LONG));
+            return (int) mlock.invokeExact(address, bytes) == 0;
+        } catch (Throwable e) {
+            throw new IllegalStateException(e);
         }
     }
 

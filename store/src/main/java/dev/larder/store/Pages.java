@@ -52,6 +52,14 @@ final class Pages implements AutoCloseable {
         return (int) ((address - base) >>> shift);
     }
 
+    void populate(int pageCount) {
+        data.populate(address(1), (long) pageCount << shift);
+    }
+
+    boolean lock(int pageCount) {
+        return data.lock(address(1), (long) pageCount << shift);
+    }
+
     void discard(int page) {
         data.discard(address(page), pageBytes);
     }

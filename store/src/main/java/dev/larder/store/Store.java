@@ -64,6 +64,16 @@ public final class Store implements AutoCloseable {
         }
     }
 
+    /** Takes all the memory from the system at once. Only for a store that has not been used yet. */
+    public void preallocate() {
+        pages.populate(pool.limit());
+    }
+
+    /** Keeps the memory out of swap. Returns false if the system refuses. */
+    public boolean lockInMemory() {
+        return pages.lock(pool.limit());
+    }
+
     public Cursor newCursor() {
         return new Cursor(this);
     }

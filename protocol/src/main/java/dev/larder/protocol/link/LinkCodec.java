@@ -1,5 +1,9 @@
 package dev.larder.protocol.link;
 
+import dev.larder.protocol.Listed;
+import java.util.ArrayList;
+import java.util.List;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static dev.larder.protocol.link.LinkFormat.getNumber;
 import static dev.larder.protocol.link.LinkFormat.putNumber;
 
@@ -19,10 +23,17 @@ import org.jspecify.annotations.Nullable;
 /** The client's side of {@link LinkFormat}, after the greeting. */
 public final class LinkCodec implements NodeCodec {
     private static final int MAX_VALUE_BYTES = 1 << 30;
+    /** After a listed item's key: expiry, last access, CAS token and size, and a byte for "fetched". */
+    private static final int LISTED_FIGURES_BYTES = 33;
 
     @Override
     public @Nullable String objection(Command command) {
         return null;
+    }
+
+    @Override
+    public boolean canEncode(Command command) {
+        return true;
     }
 
     @Override
@@ -40,7 +51,7 @@ public final class LinkCodec implements NodeCodec {
         putNumber(out, maskAt, 6, command.number);
         putNumber(out, maskAt, 7, command.initial);
         out.put(command.key, 0, command.keyLength);
-        if (command.op.hasKey()) {
+        if (LinkFormat.carriesValue(command.op)) {
             out.put(command.value);
         } else {
             out.put(command.text);
@@ -88,6 +99,8 @@ public final class LinkCodec implements NodeCodec {
             result.message = in.text(textAt, at + headLength);
         } else if (command.op == Op.STATS) {
             result.stats = readStats(in, textAt, at + headLength);
+        } else if (command.op == Op.SCAN) {
+            result.listed = readListed(in, textAt, at + headLength);
         }
         result.value.view(in.data, at + headLength, (int) valueLength);
         in.position += headLength + (int) valueLength;
@@ -104,6 +117,17 @@ public final class LinkCodec implements NodeCodec {
             stats.put(name, value);
         }
         return stats;
+    }
+
+    private static List<Listed> readListed(Input in, int at, int end) {
+        var listed = new ArrayList<Listed>();
+        for (; at < end; at += LISTED_FIGURES_BYTES) {
+            byte[] key = readString(in, at, end - LISTED_FIGURES_BYTES).getBytes(ISO_8859_1);
+            at += Integer.BYTES + key.length;
+            boolean fetched = in.data[at + 32] != 0;
+            listed.add(new Listed(key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24)));
+        }
+        return listed;
     }
 
     private static String readString(Input in, int at, int end) {

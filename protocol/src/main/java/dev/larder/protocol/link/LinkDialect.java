@@ -1,5 +1,6 @@
 package dev.larder.protocol.link;
 
+import dev.larder.protocol.Listed;
 import static dev.larder.protocol.link.LinkFormat.getNumber;
 import static dev.larder.protocol.link.LinkFormat.putNumber;
 
@@ -69,7 +70,7 @@ public final class LinkDialect implements Dialect {
         command.mode = mode;
         if (!fits) {
             command.options |= Options.OVERSIZED;
-        } else if (op.hasKey()) {
+        } else if (LinkFormat.carriesValue(op)) {
             command.value.view(in.data, at + headLength, (int) valueLength);
         } else {
             command.text = in.text(at + headLength, in.position);
@@ -93,7 +94,7 @@ public final class LinkDialect implements Dialect {
     @Override
     public boolean encodeHead(Command command, Result result, Output out) {
         if (command.form == GREETING_FORM) {
-            out.put(LinkFormat.GREETING);
+            out.put(result.status == Status.UNAUTHENTICATED ? LinkFormat.GREETING_WITH_LOGIN : LinkFormat.GREETING);
             return false;
         }
         int start = out.reserve(Integer.BYTES);
@@ -110,6 +111,12 @@ public final class LinkDialect implements Dialect {
         } else if (command.op == Op.STATS) {
             result.stats.forEach((name, value) ->
                     out.putInt(name.length()).put(name).putInt(value.length()).put(value));
+        } else if (command.op == Op.SCAN) {
+            for (Listed item : result.listed) {
+                out.putInt(item.key().length).put(item.key()).putLong(item.expiresUnixSeconds());
+                out.putLong(item.accessUnixSeconds()).putLong(item.cas()).putLong(item.size());
+                out.put(item.fetched() ? 1 : 0);
+            }
         }
         out.setInt(start, out.length - start - Integer.BYTES);
         return result.has(Result.HAS_VALUE);

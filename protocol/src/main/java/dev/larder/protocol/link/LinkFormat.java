@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  *  4  options                                  1  which numbers follow
  *  2  key length                               8  each of flags, cas, ttl + 1, idle, size, number
  *  1  which numbers follow                        that is not 0
- *  8  each of flags, expiry, vivify expiry,    n  an error's message, or statistics as strings
- *     recache expiry, cas, new cas, number,       with 4-byte lengths
+ *  8  each of flags, expiry, vivify expiry,    n  an error's message, or statistics or listed
+ *     recache expiry, cas, new cas, number,       items, their strings with 4-byte lengths
  *     initial that is not 0                    n  the value, if marked
  *  k  key
  *  n  value, or the text of a keyless command
@@ -32,6 +32,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LinkFormat {
     public static final String GREETING = "LARDER 1\r\n";
+
+    /** The answer of a Larder that wants a login as the first frame. */
+    public static final String GREETING_WITH_LOGIN = "LARDER 1 AUTH\r\n";
 
     static final int REQUEST_HEADER_BYTES = 13;
     static final int REPLY_HEADER_BYTES = 7;
@@ -47,6 +50,10 @@ public final class LinkFormat {
     }
 
     private LinkFormat() {}
+
+    static boolean carriesValue(Op op) {
+        return op.hasKey() || op == Op.LOG_IN;
+    }
 
     static @Nullable Op op(byte code) {
         return OPS[code & 0xff];

@@ -1,5 +1,6 @@
 package dev.larder.protocol.text;
 
+import java.util.Arrays;
 import static dev.larder.protocol.Status.CLIENT_ERROR;
 import static dev.larder.protocol.text.TextDecoder.BAD_EXPTIME;
 import static dev.larder.protocol.text.TextDecoder.BAD_FORMAT;
@@ -52,9 +53,23 @@ final class ClassicLine {
                 command.number = words.flags(1, 0);
                 finish(Op.VERBOSITY, words, command, BAD_FORMAT);
             }
-            case STATS -> {
-                command.op = Op.STATS;
-                command.text = words.rest(1);
+            case STATS -> stats(words, command);
+            case CACHE_MEMLIMIT -> {
+                command.number = words.flags(1, 0) & 0xffffffffL;
+                finish(Op.MEMORY_LIMIT, words, command, "");
+                if (words.hadBadNumber()) {
+                    command.refuse(Status.UNKNOWN_COMMAND, "");
+                }
+            }
+            case LRU_CRAWLER -> crawler(words, command);
+            case LRU -> tuning(words, command, "tune", "mode", "temp_ttl");
+            case SLABS -> tuning(words, command, "automove", "reassign");
+            case REFRESH_CERTS -> finish(Op.RELOAD_CERTIFICATES, words, command, "");
+            case SHUTDOWN -> {
+                command.op = Op.SHUTDOWN;
+                if (words.count > 1 && !words.is(1, "graceful")) {
+                    command.refuse(CLIENT_ERROR, "invalid shutdown mode");
+                }
             }
             case QUIT -> command.op = Op.QUIT;
             default -> command.op = Op.ANSWER;
@@ -75,6 +90,42 @@ final class ClassicLine {
         }
         keyed(Op.STORE, words, command, BAD_FORMAT);
         return command.refusal == Status.OK ? length : -1;
+    }
+
+    private static void stats(Words words, Command command) {
+        if (!words.is(1, "cachedump")) {
+            command.op = Op.STATS;
+            command.text = words.rest(1);
+            return;
+        }
+        long slabClass = words.count < 4 ? 0 : words.unsigned(2, 0);
+        long limit = words.count < 4 ? 0 : words.flags(3, 0) & 0xffffffffL;
+        if (words.count < 4 || words.hadBadNumber()) {
+            command.refuse(CLIENT_ERROR, words.count < 4 ? "bad command line" : BAD_FORMAT);
+            return;
+        }
+        Listings.begin(command, Listings.CACHEDUMP, slabClass == 1, limit);
+    }
+
+    private static void crawler(Words words, Command command) {
+        if (words.count == 3 && (words.is(1, Listings.METADUMP) || words.is(1, Listings.MGDUMP))) {
+            String classes = words.text(2);
+            if (classes.matches("all|hash|\\d{1,3}(,\\d{1,3}){0,63}")) {
+                Listings.begin(command, words.text(1), classes.matches("all|hash|(.*,)?1(,.*)?"), 0);
+            } else {
+                command.refuse(Status.REFUSED, "BADCLASS invalid class id");
+            }
+        } else {
+            tuning(words, command, "enable", "disable", "sleep", "tocrawl", "crawl");
+        }
+    }
+
+    /** Larder has no slabs or LRU to tune, and agrees to whatever is asked of them. */
+    private static void tuning(Words words, Command command, String... subcommands) {
+        command.quiet = words.endsWithNoreply();
+        if (Arrays.stream(subcommands).noneMatch(subcommand -> words.is(1, subcommand))) {
+            command.refuse(Status.UNKNOWN_COMMAND, "");
+        }
     }
 
     /** A delay of 0 is all that remains of a delete's old second argument. */

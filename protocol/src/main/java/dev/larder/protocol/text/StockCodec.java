@@ -1,5 +1,6 @@
 package dev.larder.protocol.text;
 
+import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Speaks to a stock memcached, 1.6 or later, in its text and meta protocols. */
 public final class StockCodec implements NodeCodec {
+    public static final String UNAUTHENTICATED = "CLIENT_ERROR unauthenticated";
+
     static final String NOT_NUMERIC = "cannot increment or decrement non-numeric value";
     static final String TOO_LARGE = "object too large for cache";
     static final String OUT_OF_MEMORY = "out of memory storing object";
@@ -25,11 +28,13 @@ public final class StockCodec implements NodeCodec {
     private static final int MAX_VALUE_BYTES = 1 << 30;
     private static final int END_BYTES = "END\r\n".length();
 
+    private final LongSupplier unixMillis;
     private final StockRequests requests;
     private final Words words = new Words();
     private Map<String, String> stats = new LinkedHashMap<>();
 
     public StockCodec(LongSupplier unixMillis) {
+        this.unixMillis = unixMillis;
         requests = new StockRequests(unixMillis);
     }
 
@@ -45,7 +50,27 @@ public final class StockCodec implements NodeCodec {
             return "a memcached node holds keys with spaces, line ends or zero bytes up to "
                     + StockRequests.MAX_BINARY_KEY_BYTES + " bytes only";
         }
+        if (command.expiry % 1000 != 0 && Expiry.remainingMillis(command.expiry, unixMillis.getAsLong()) > 0) {
+            return "a memcached node keeps expiry times in whole seconds only";
+        }
         return null;
+    }
+
+    @Override
+    public boolean canEncode(Command command) {
+        return isOneRequest(command);
+    }
+
+    /** Older versions can neither create an item by appending, nor tell the size that an append gave. */
+    public static boolean isOneRequest(Command command) {
+        return switch (command.op) {
+            case REWRITE, SCAN -> false;
+            case STORE ->
+                !command.mode.joins()
+                        || !command.has(Options.VIVIFY | Options.WANT_DETAILS)
+                        || command.has(Options.OVERSIZED);
+            default -> true;
+        };
     }
 
     @Override
@@ -63,7 +88,7 @@ public final class StockCodec implements NodeCodec {
         try {
             while (nextLine(in)) {
                 if (command.op != Op.STATS || !words.is(0, "STAT") || words.count < 2) {
-                    return reply(in, command, result);
+                    return reply(in, command, result) && finish(command, result);
                 }
                 stats.put(words.text(1), words.rest(2));
                 in.position += words.lineLength;
@@ -72,6 +97,19 @@ public final class StockCodec implements NodeCodec {
         } finally {
             words.release();
         }
+    }
+
+    /** Adds what a Larder node would have done itself. */
+    private boolean finish(Command command, Result result) {
+        if (command.op == Op.GET && result.ttlMillis != Result.NO_TTL) {
+            result.number = unixMillis.getAsLong() / 1000 * 1000 + result.ttlMillis;
+        }
+        if (command.has(Options.RANGE) && result.has(Result.HAS_VALUE)) {
+            result.value.offset += (int) command.rangeStart(result.size);
+            result.size = command.rangeLength(result.size);
+            result.value.length = (int) result.size;
+        }
+        return true;
     }
 
     private boolean nextLine(Input in) {
@@ -175,7 +213,9 @@ public final class StockCodec implements NodeCodec {
             inspection(result);
         } else if (words.is(0, "CLIENT_ERROR") || words.is(0, "SERVER_ERROR") || words.is(0, "ERROR")) {
             error(result);
-        } else if (expectsValue || !(words.is(0, "TOUCHED") || words.is(0, "MN") || words.is(0, "RESET"))) {
+        } else if (command.op == Op.MEMORY_LIMIT) {
+            result.fail(Status.REFUSED, words.rest(0));
+        } else if (expectsValue || !(words.is(0, "TOUCHED") || words.is(0, "STORED") || words.is(0, "MN") || words.is(0, "RESET"))) {
             throw unexpected();
         }
         if (command.op == Op.STORE && result.status != Status.OK) {

@@ -50,8 +50,12 @@ final class StockRequests {
     }
 
     static boolean isTextKey(Command command) {
-        for (int i = 0; i < command.keyLength; i++) {
-            byte b = command.key[i];
+        return isTextKey(command.key, command.keyLength);
+    }
+
+    static boolean isTextKey(byte[] key, int length) {
+        for (int i = 0; i < length; i++) {
+            byte b = key[i];
             if (b <= ' ' && (b == ' ' || b == '\r' || b == '\n' || b == 0)) {
                 return false;
             }
@@ -118,7 +122,11 @@ final class StockRequests {
             }
             case FLUSH -> out.put("flush_all ").putSigned(exptime(command.expiry));
             case STATS -> out.put("stats ").putOneLine(command.text);
-            case VERBOSITY -> out.put("verbosity ").putUnsigned(command.number & 0xffffffffL);
+            case MEMORY_LIMIT -> out.put("cache_memlimit ").putUnsigned(command.number);
+            case LOG_IN -> {
+                out.put("set login 0 0 ").putUnsigned(command.keyLength + 1L + command.value.length).endLine();
+                out.put(command.key, 0, command.keyLength).put(' ').put(command.value);
+            }
             default -> out.put("mn");
         }
     }

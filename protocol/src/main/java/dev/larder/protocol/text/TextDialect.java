@@ -1,5 +1,6 @@
 package dev.larder.protocol.text;
 
+import dev.larder.protocol.Op;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
@@ -46,11 +47,13 @@ public final class TextDialect implements Dialect {
                 out.put(errorLine(result)).endLine();
             }
             default -> {
-                if (command.quiet) {
+                if (command.quiet && result.status != Status.UNAUTHENTICATED) {
                     return false;
                 } else if (failed) {
                     out.put(errorLine(result)).endLine();
-                } else if (verb != Verb.QUIT) {
+                } else if (Listings.isListing(command)) {
+                    Listings.writePage(command, result, out);
+                } else if (verb != Verb.QUIT && verb != Verb.SHUTDOWN) {
                     classic(verb, command, result, out);
                     out.endLine();
                 }
@@ -64,6 +67,28 @@ public final class TextDialect implements Dialect {
         out.endLine();
         if (Verb.of(command).takesManyKeys()) {
             endRetrieval(command, out);
+        }
+    }
+
+    @Override
+    public boolean continues(Command command, Result result) {
+        if (command.op != Op.SCAN || !Listings.hasMore(command, result)) {
+            return false;
+        }
+        command.number = result.number;
+        return true;
+    }
+
+    /** memcached's text login is a set of any key, whose value is the user, a space and the password. */
+    @Override
+    public void asLogin(Command command) {
+        if (command.op == Op.STORE && Verb.of(command) == Verb.SET) {
+            String token = command.value.toString();
+            int space = Math.max(0, token.indexOf(' '));
+            command.op = Op.LOG_IN;
+            command.quiet = false;
+            command.key(command.value.array, command.value.offset, space);
+            command.value.view(token.substring(Math.min(token.length(), space + 1)).getBytes(ISO_8859_1));
         }
     }
 
@@ -122,6 +147,9 @@ public final class TextDialect implements Dialect {
             case TOO_LARGE -> "SERVER_ERROR " + StockCodec.TOO_LARGE;
             case OUT_OF_MEMORY -> "SERVER_ERROR " + StockCodec.OUT_OF_MEMORY;
             case CLIENT_ERROR -> "CLIENT_ERROR " + message;
+            case REFUSED -> message;
+            case UNAUTHENTICATED -> StockCodec.UNAUTHENTICATED;
+            case WRONG_PASSWORD -> "CLIENT_ERROR authentication failure";
             default -> "SERVER_ERROR " + message;
         };
     }

@@ -30,7 +30,13 @@ enum Verb {
     STATS(1, Integer.MAX_VALUE),
     VERBOSITY(2, 3),
     VERSION(1, Integer.MAX_VALUE),
-    QUIT(1, Integer.MAX_VALUE);
+    QUIT(1, Integer.MAX_VALUE),
+    CACHE_MEMLIMIT(2, 3),
+    LRU_CRAWLER(2, 4),
+    LRU(2, 6),
+    SLABS(3, 5),
+    REFRESH_CERTS(1, 2),
+    SHUTDOWN(1, 2);
 
     private static final Verb[] ALL = values();
 

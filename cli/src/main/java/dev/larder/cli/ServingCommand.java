@@ -1,0 +1,63 @@
+package dev.larder.cli;
+
+import dev.larder.net.Front;
+import dev.larder.net.HttpEndpoint;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import static java.util.Objects.requireNonNull;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** What {@code server} and {@code router} share: the flags of a service, and the order in which it starts. */
+abstract class ServingCommand implements Callable<Integer> {
+    /** What a verb has started. */
+    record Service(Front front, HttpEndpoint.Routes routes) {}
+
+    @Mixin
+    final FrontFlags front = new FrontFlags();
+
+    @Option(names = "--resp-port", paramLabel = "PORT", description = "TCP port for Redis clients (default: off).")
+    int respPort;
+
+    @Option(names = "--http-port", paramLabel = "PORT", description = "TCP port for HTTP (default: off).")
+    int httpPort;
+
+    @Mixin
+    final ProcessFlags process = new ProcessFlags();
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
+
+    /** Reads and checks what needs the starting user's rights. What it returns runs after {@code -u} has dropped them. */
+    abstract Supplier<Service> prepare(Lifetime lifetime);
+
+    String listen(Listeners listeners, Service service, Lifetime lifetime) {
+        listeners.openHttp(httpPort, service.routes(), service.front(), lifetime);
+        listeners.openResp(respPort, service.front());
+        return listeners.openMemcached(service.front(), lifetime);
+    }
+
+    @Override
+    public final Integer call() throws InterruptedException {
+        if (process.mustDetach()) {
+            return process.detach(requireNonNull(spec).root().commandLine().getParseResult().originalArgs());
+        }
+        front.configureLogging();
+        var listeners = new Listeners(front);
+        try (var lifetime = new Lifetime()) {
+            Supplier<Service> starter = prepare(lifetime);
+            process.dropPrivileges();
+            Service service = starter.get();
+            service.front().stats().verbosity(front.verbose.length);
+            String where = listen(listeners, service, lifetime);
+            LoggerFactory.getLogger(ServingCommand.class).debug("listening on {} with {}", where, service.front().settings().transport().label());
+            process.announce(lifetime, front.verbose.length > 0);
+            return lifetime.serve();
+        }
+    }
+}

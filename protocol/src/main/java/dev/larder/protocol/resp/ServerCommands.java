@@ -1,0 +1,140 @@
+package dev.larder.protocol.resp;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Rewrite;
+import dev.larder.protocol.Status;
+import java.util.List;
+import java.util.stream.IntStream;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static dev.larder.protocol.resp.RespCommands.SYNTAX_ERROR;
+import static dev.larder.protocol.resp.RespCommands.refuse;
+import static dev.larder.protocol.resp.RespCommands.wrongArity;
+
+/** Checks Redis's commands that have no key, and leaves in the command's arguments what their replies need. */
+final class ServerCommands {
+    private static final String DEFAULT_USER = "default";
+    private static final int MAX_ARGUMENTS = 256;
+    private static final int MAX_ARGUMENT_BYTES = 4096;
+    private static final int DEFAULT_SCAN_COUNT = 10;
+
+    private ServerCommands() {}
+
+    static void read(RespVerb verb, Arguments arguments, Command command) {
+        if (verb == RespVerb.PING || verb == RespVerb.ECHO) {
+            echo(verb, arguments, command);
+            return;
+        }
+        if (arguments.count > MAX_ARGUMENTS
+                || IntStream.range(1, arguments.count).anyMatch(i -> arguments.length(i) > MAX_ARGUMENT_BYTES)) {
+            refuse(command, "'" + verb.word + "' takes " + MAX_ARGUMENTS + " arguments of " + MAX_ARGUMENT_BYTES + " bytes at most");
+            return;
+        }
+        command.arguments = arguments.textsFrom(1);
+        switch (verb) {
+            case FLUSHDB, FLUSHALL -> {
+                command.op = Op.FLUSH;
+                if (arguments.count > (arguments.is(1, "sync") || arguments.is(1, "async") ? 2 : 1)) {
+                    refuse(command, SYNTAX_ERROR);
+                }
+            }
+            case SCAN -> scan(arguments, command);
+            case DBSIZE, INFO -> command.op = Op.STATS;
+            case HELLO -> hello(arguments, command);
+            case AUTH -> {
+                logIn(arguments.count == 2 ? DEFAULT_USER : arguments.text(1), arguments.count - 1, arguments, command);
+                if (arguments.count > 3) {
+                    refuse(command, SYNTAX_ERROR);
+                }
+            }
+            case SELECT -> {
+                if (arguments.integer(1) != 0 || arguments.decimals.failed) {
+                    refuse(command, arguments.decimals.failed ? Rewrite.NOT_AN_INTEGER : "DB index is out of range");
+                }
+            }
+            case CONFIG -> config(arguments, command);
+            case QUIT -> command.op = Op.QUIT;
+            default -> command.op = Op.ANSWER;
+        }
+    }
+
+    private static void echo(RespVerb verb, Arguments arguments, Command command) {
+        command.opaque = arguments.count - 1;
+        if (arguments.count > 2) {
+            refuse(command, wrongArity(verb.word));
+        } else if (arguments.count == 2) {
+            arguments.asValue(1, command);
+            command.detach();
+        }
+    }
+
+    /** Leaves the pattern and the type as the two arguments. */
+    private static void scan(Arguments arguments, Command command) {
+        byte[] cursor = command.arguments.get(0).getBytes(ISO_8859_1);
+        command.op = Op.SCAN;
+        command.number = arguments.decimals.unsigned(cursor, 0, cursor.length);
+        command.initial = DEFAULT_SCAN_COUNT;
+        String error = arguments.decimals.failed ? "invalid cursor" : null;
+        String pattern = "*";
+        String type = "string";
+        for (int i = 2; i < arguments.count && error == null; i += 2) {
+            if (i + 1 == arguments.count) {
+                error = SYNTAX_ERROR;
+            } else if (arguments.is(i, "count")) {
+                command.initial = arguments.integer(i + 1);
+                error = arguments.decimals.failed ? Rewrite.NOT_AN_INTEGER : command.initial < 1 ? SYNTAX_ERROR : null;
+            } else if (arguments.is(i, "match")) {
+                pattern = arguments.text(i + 1);
+            } else if (arguments.is(i, "type")) {
+                type = arguments.text(i + 1);
+            } else {
+                error = SYNTAX_ERROR;
+            }
+        }
+        command.arguments = List.of(pattern, type);
+        if (error != null) {
+            refuse(command, error);
+        }
+    }
+
+    /** Leaves the version as the number, and a new name as the one argument. */
+    private static void hello(Arguments arguments, Command command) {
+        command.arguments = List.of();
+        command.number = arguments.count > 1 ? arguments.integer(1) : 0;
+        if (arguments.decimals.failed) {
+            refuse(command, "Protocol version is not an integer or out of range");
+        } else if (arguments.count > 1 && command.number != 2 && command.number != 3) {
+            command.refuse(Status.REFUSED, "NOPROTO unsupported protocol version");
+        }
+        for (int i = 2; i < arguments.count && command.refusal == Status.OK; i++) {
+            if (arguments.is(i, "auth") && i + 2 < arguments.count) {
+                logIn(arguments.text(i + 1), i + 2, arguments, command);
+                i += 2;
+            } else if (arguments.is(i, "setname") && i + 1 < arguments.count) {
+                command.arguments = List.of(arguments.text(++i));
+            } else {
+                refuse(command, "Syntax error in HELLO option '" + arguments.excerpt(i) + "'");
+            }
+        }
+        command.beforeLogin = command.refusal != Status.OK;
+    }
+
+    private static void logIn(String user, int passwordIndex, Arguments arguments, Command command) {
+        command.op = Op.LOG_IN;
+        command.key(user.getBytes(ISO_8859_1), 0, user.length());
+        arguments.asValue(passwordIndex, command);
+    }
+
+    private static void config(Arguments arguments, Command command) {
+        command.op = Op.STATS;
+        if (arguments.is(1, "resetstat") && arguments.count == 2) {
+            command.text = "reset";
+        } else if (!arguments.is(1, "get")) {
+            refuse(command, "unknown subcommand '" + arguments.excerpt(1) + "'. Larder has CONFIG GET and RESETSTAT.");
+        } else if (arguments.count < 3) {
+            refuse(command, wrongArity("config|get"));
+        } else {
+            command.text = "settings";
+        }
+    }
+}

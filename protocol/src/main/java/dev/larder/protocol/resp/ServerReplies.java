@@ -1,0 +1,162 @@
+package dev.larder.protocol.resp;
+
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static dev.larder.protocol.resp.RespWriter.array;
+import static dev.larder.protocol.resp.RespWriter.bulk;
+import static dev.larder.protocol.resp.RespWriter.bulkHeader;
+import static dev.larder.protocol.resp.RespWriter.error;
+import static dev.larder.protocol.resp.RespWriter.integer;
+import static dev.larder.protocol.resp.RespWriter.simple;
+
+/** Answers the commands about the server and the connection. The connection's state changes here, in reply order. */
+final class ServerReplies {
+    private final RespWriter writer;
+    private final long clientId;
+    private String clientName = "";
+
+    ServerReplies(RespWriter writer, long clientId) {
+        this.writer = writer;
+        this.clientId = clientId;
+    }
+
+    void write(RespVerb verb, Command command, Result result, Output out) {
+        List<String> arguments = command.arguments;
+        switch (verb) {
+            case PING, ECHO -> {
+                if (command.opaque == 0) {
+                    simple("PONG", out);
+                } else {
+                    bulkHeader(command.value.length, out).put(command.value).endLine();
+                }
+            }
+            case SCAN -> scan(arguments.get(0), arguments.get(1), result, out);
+            case DBSIZE -> integer(new RedisFigures(result.stats).sum("curr_items"), out);
+            case INFO -> writer.verbatim(new RedisFigures(result.stats).info(arguments), out);
+            case CONFIG -> config(arguments.subList(1, arguments.size()), result, out);
+            case HELLO -> hello(command, out);
+            case CLIENT -> client(arguments, out);
+            default -> commands(arguments, out);
+        }
+    }
+
+    private static void scan(String pattern, String type, Result result, Output out) {
+        List<String> keys = result.listed.stream()
+                .map(item -> new String(item.key(), ISO_8859_1))
+                .filter(key -> type.equalsIgnoreCase("string") && Glob.matches(pattern, key))
+                .toList();
+        array(2, out);
+        bulk(Long.toUnsignedString(result.number), out);
+        array(keys.size(), out);
+        keys.forEach(key -> bulk(key, out));
+    }
+
+    private void config(List<String> patterns, Result result, Output out) {
+        if (patterns.isEmpty()) {
+            simple("OK", out);
+            return;
+        }
+        Map<String, String> config = new RedisFigures(result.stats).config(patterns);
+        writer.map(config.size(), out);
+        config.forEach((name, value) -> {
+            bulk(name, out);
+            bulk(value, out);
+        });
+    }
+
+    private void hello(Command command, Output out) {
+        if (!command.arguments.isEmpty() && !rename(command.arguments.get(0), out)) {
+            return;
+        }
+        writer.version = command.number == 0 ? writer.version : (int) command.number;
+        writer.map(7, out);
+        List.of("server", "redis", "version", RedisFigures.VERSION, "proto").forEach(word -> bulk(word, out));
+        integer(writer.version, out);
+        bulk("id", out);
+        integer(clientId, out);
+        List.of("mode", "standalone", "role", "master", "modules").forEach(word -> bulk(word, out));
+        array(0, out);
+    }
+
+    private boolean rename(String name, Output out) {
+        if (name.chars().anyMatch(character -> character < '!' || character > '~')) {
+            error("ERR Client names cannot contain spaces, newlines or special characters.", out);
+            return false;
+        }
+        clientName = name;
+        return true;
+    }
+
+    private void client(List<String> arguments, Output out) {
+        String subcommand = arguments.get(0).toLowerCase(Locale.ROOT);
+        int wanted =
+                switch (subcommand) {
+                    case "id", "getname", "info", "list" -> 1;
+                    case "setname", "no-evict", "no-touch" -> 2;
+                    case "setinfo" -> 3;
+                    default -> 0;
+                };
+        if (wanted == 0) {
+            error("ERR unknown subcommand '" + arguments.get(0) + "' of CLIENT", out);
+        } else if (wanted != arguments.size()) {
+            error("ERR " + RespCommands.wrongArity("client|" + subcommand), out);
+        } else if (subcommand.equals("id")) {
+            integer(clientId, out);
+        } else if (subcommand.equals("getname") && clientName.isEmpty()) {
+            writer.nothing(out);
+        } else if (subcommand.equals("getname")) {
+            bulk(clientName, out);
+        } else if (wanted == 1) {
+            writer.verbatim("id=" + clientId + " name=" + clientName + " db=0 resp=" + writer.version + "\n", out);
+        } else if (!subcommand.equals("setname") || rename(arguments.get(1), out)) {
+            simple("OK", out);
+        }
+    }
+
+    private void commands(List<String> arguments, Output out) {
+        String subcommand = arguments.isEmpty() ? "info" : arguments.get(0).toLowerCase(Locale.ROOT);
+        List<String> all = Arrays.stream(RespVerb.values()).map(verb -> verb.word).toList();
+        switch (subcommand) {
+            case "count" -> integer(all.size(), out);
+            case "docs" -> writer.map(0, out);
+            case "list" -> {
+                array(all.size(), out);
+                all.forEach(word -> bulk(word, out));
+            }
+            case "info" -> {
+                List<String> names = arguments.size() > 1 ? arguments.subList(1, arguments.size()) : all;
+                array(names.size(), out);
+                for (String name : names) {
+                    int index = all.indexOf(name.toLowerCase(Locale.ROOT));
+                    if (index < 0) {
+                        writer.nothing(out);
+                    } else {
+                        describe(RespVerb.values()[index], out);
+                    }
+                }
+            }
+            default -> error("ERR unknown subcommand '" + arguments.get(0) + "' of COMMAND", out);
+        }
+    }
+
+    private static void describe(RespVerb verb, Output out) {
+        array(10, out);
+        bulk(verb.word, out);
+        integer(verb.arity, out);
+        array(1, out);
+        simple(verb.keys.flag, out);
+        integer(verb.keys.last == 0 ? 0 : 1, out);
+        integer(verb.keys.last, out);
+        integer(verb.keys.step, out);
+        // No ACL categories, tips, key specifications or subcommands.
+        for (int i = 0; i < 4; i++) {
+            array(0, out);
+        }
+    }
+}
