@@ -1,0 +1,57 @@
+package dev.larder.acceptance.resp;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.larder.acceptance.fixture.Target;
+import dev.larder.acceptance.fixture.Wire;
+import java.util.List;
+import java.util.stream.Collectors;
+
+/** A connection that speaks RESP. */
+record Resp(Wire wire) implements AutoCloseable {
+    static final String NIL = "$(null)";
+
+    static Resp toEmpty(Target target) {
+        return new Resp(target.connectResp()).emptied();
+    }
+
+    static Resp toEmptyRedis() {
+        return new Resp(Target.connectToRedis()).emptied();
+    }
+
+    static String encode(List<String> words) {
+        return words.stream()
+                .map(word -> "$" + word.length() + Wire.CRLF + word + Wire.CRLF)
+                .collect(Collectors.joining("", "*" + words.size() + Wire.CRLF, ""));
+    }
+
+    Reply call(String... words) {
+        wire.send(encode(List.of(words)));
+        return read();
+    }
+
+    /** Returns the string form of the reply. */
+    String ask(String... words) {
+        return call(words).toString();
+    }
+
+    /** Sends the commands in one write, and returns a reply for each. */
+    List<Reply> pipeline(List<List<String>> commands) {
+        wire.send(commands.stream().map(Resp::encode).collect(Collectors.joining()));
+        return commands.stream().map(_ -> read()).toList();
+    }
+
+    Reply read() {
+        return Reply.read(wire);
+    }
+
+    @Override
+    public void close() {
+        wire.close();
+    }
+
+    private Resp emptied() {
+        assertThat(ask("FLUSHALL")).isEqualTo("+OK");
+        return this;
+    }
+}
