@@ -6,23 +6,28 @@ def expect(actual, expected)
   raise "expected #{expected.inspect} but got #{actual.inspect}" unless actual == expected
 end
 
+# A write answers with its CAS token, or with 0 or false if it was refused.
+def stored?(answer)
+  answer.is_a?(Integer) && answer.positive?
+end
+
 client = Dalli::Client.new(ARGV.join(":"), socket_timeout: 15)
 
 client.flush
-expect(client.replace("text", "x"), false)
-expect(!!client.add("text", "b", 0, raw: true), true)
-expect(client.add("text", "y"), false)
+expect(stored?(client.replace("text", "x")), false)
+expect(stored?(client.add("text", "b", 0, raw: true)), true)
+expect(stored?(client.add("text", "y")), false)
 client.append("text", "c")
 client.prepend("text", "a")
 expect(client.touch("text", 100), true)
 expect(client.get("text", raw: true), "abc")
 
 client.set("list", [1, 2])
-expect(!!client.cas("list") { |list| list + [3] }, true)
+expect(stored?(client.cas("list") { |list| list + [3] }), true)
 expect(client.gat("list", 100), [1, 2, 3])
 _, token = client.get_cas("list")
-expect(!!client.set_cas("list", [], token), true)
-expect(client.set_cas("list", [4], token), false)
+expect(stored?(client.set_cas("list", [], token)), true)
+expect(stored?(client.set_cas("list", [4], token)), false)
 
 items = (0...100).to_h { |i| ["item #{i}", { number: i }] }
 client.multi { items.each { |key, value| client.set(key, value) } }
