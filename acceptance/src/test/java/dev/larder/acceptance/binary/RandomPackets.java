@@ -8,7 +8,8 @@ import java.util.Random;
 /**
  * Random requests on a few keys, so that they collide often.
  *
- * <p>Counters are never appended to, since memcached's padding would end up inside the value.
+ * <p>Counters are never appended to, since memcached's padding would end up inside the value. They stay
+ * below 2^63, because memcached 1.6.18 now and then calls a larger one non-numeric.
  */
 final class RandomPackets {
     private static final int LONG_AGO = 30 * 24 * 3600 + 1;
@@ -46,7 +47,7 @@ final class RandomPackets {
     }
 
     private Packet count(Opcode opcode, String key) {
-        List<Long> amounts = List.of(0L, 1L, 7L, 1000L, Long.MAX_VALUE, -1L);
+        List<Long> amounts = List.of(0L, 1L, 7L, 1000L, 1L << 40);
         int expiry = pick(List.of(0, 1000, Packet.DO_NOT_CREATE));
         return Packet.count(opcode, key, pick(amounts), pick(amounts), expiry).withCas(token());
     }
@@ -68,7 +69,7 @@ final class RandomPackets {
     }
 
     private String number() {
-        return pick(List.of("0", "9", "100", "18446744073709551615", "18446744073709551616", "-1", "x", ""));
+        return pick(List.of("0", "9", "100", "4611686018427387904", "18446744073709551616", "-1", "x", ""));
     }
 
     private String text() {

@@ -29,7 +29,7 @@ class MemcachedToolTest {
                         .mapToInt(row -> Integer.parseInt(row.strip().split(" +", -1)[COUNT_COLUMN]))
                         .sum())
                 .isEqualTo(50);
-        assertThat(tool(target, "stats")).containsPattern(" curr_items +50\n").containsPattern(" bytes +[1-9]\\d*\n");
+        assertThat(tool(target, "stats")).containsPattern(" curr_items +50\\s").containsPattern(" bytes +[1-9]\\d*\\s");
         assertThat(tool(target, "settings"))
                 .containsPattern(" item_size_max +1048576\\s")
                 .containsPattern(" tcpport +" + target.port() + "\\s");

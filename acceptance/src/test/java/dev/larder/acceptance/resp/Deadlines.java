@@ -29,6 +29,10 @@ final class Deadlines {
             List<String> odd = List.of("0", "-1000", "x", "", "1.5", "9223372036854775808");
             return odd.get(random.nextInt(odd.size()));
         }
+        return validArgumentOf(name);
+    }
+
+    String validArgumentOf(String name) {
         boolean absolute = name.endsWith("AT");
         long seconds = absolute && random.nextInt(8) == 0 ? -STEP_SECONDS : unusedSteps() * STEP_SECONDS;
         return Long.toString((seconds + (absolute ? startSeconds : 0)) * unitsPerSecond(name));

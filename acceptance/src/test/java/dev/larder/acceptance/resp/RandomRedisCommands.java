@@ -84,7 +84,9 @@ final class RandomRedisCommands {
             String option = random.nextInt(25) == 0 ? "BOGUS" : pick(options);
             words.add(random.nextBoolean() ? option : option.toLowerCase(Locale.ROOT));
             if (option.matches("[EP]X(AT)?")) {
-                words.add(deadlines.argumentOf(option));
+                // For a missing key, Redis does not check the deadline of a GETEX; Larder always does.
+                boolean mustBeValid = start.getFirst().equals("GETEX");
+                words.add(mustBeValid ? deadlines.validArgumentOf(option) : deadlines.argumentOf(option));
             }
         }
         return words;

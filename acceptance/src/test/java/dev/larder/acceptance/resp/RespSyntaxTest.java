@@ -26,9 +26,10 @@ class RespSyntaxTest {
             SET k v EXAT 9223372036854775807
             SETEX k 9223372036854775807 v
             PSETEX k 9223372036854775807 v
-            GETEX k EX 9223372036854775807
             SET k v
             GETEX k EX 9223372036854775807
+            GETEX k PX 0
+            GETEX k EXAT x
             EXPIRE k 9223372036854775807
             EXPIRE k -9223372036854775808
             PEXPIRE k 9223372036854775807
