@@ -64,8 +64,8 @@ class BinaryProtocolTest {
     @ParameterizedTest
     @EnumSource
     void anIncrementWrapsAtSixtyFourBits(Target target) {
-        try (Wire wire = target.connectToEmptyCache()) {
-            Packet addLargest = Packet.count(Opcode.INCREMENT, "n", -1, 5, 0);
+        try (Wire wire = target.connect()) {
+            Packet addLargest = Packet.count(Opcode.INCREMENT, "wraps", -1, 5, 0);
 
             assertThat(addLargest.ask(wire).value()).isEqualTo(Packet.int64(5));
             assertThat(addLargest.ask(wire).value()).isEqualTo(Packet.int64(4));
