@@ -1,11 +1,80 @@
 package dev.larder.cli;
 
+import dev.larder.net.StartupException;
+import dev.larder.placement.HashTag;
+import dev.larder.placement.Ketama;
+import dev.larder.placement.KetamaHash;
 import dev.larder.placement.Partition;
+import dev.larder.placement.Ring;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
 
 /** The flags that choose whose ketama {@code --partition ketama} agrees with. */
 final class KetamaFlags {
+    enum RingKind {
+        WEIGHTED,
+        UNWEIGHTED
+    }
+
+    @Option(
+            names = "--ketama-hash",
+            paramLabel = "NAME",
+            description = "The key hash: md5, fnv1_64, fnv1a_64, fnv1_32, fnv1a_32, one_at_a_time, crc32a or murmur"
+                    + " (default: md5).")
+    KetamaHash hash = KetamaHash.MD5;
+
+    @Option(
+            names = "--ketama-ring",
+            paramLabel = "NAME",
+            description = "weighted: twemproxy's and libketama's. unweighted: libmemcached's plain ketama."
+                    + " (default: weighted)")
+    RingKind ring = RingKind.WEIGHTED;
+
+    @Option(
+            names = "--ketama-weights",
+            split = ",",
+            paramLabel = "NODE=N",
+            description = "Weights by node name, or by host:port for a node without one (default: 1 each).")
+    Map<String, Integer> weights = new LinkedHashMap<>();
+
+    @Option(
+            names = "--ketama-hash-tag",
+            paramLabel = "XY",
+            description = "Place a key by the part between these two characters, such as {} (default: off).")
+    @Nullable
+    String tag;
+
+    /** Whether any flag differs from its default, which is a mistake with another partition. */
+    boolean isCustomised() {
+        return hash != KetamaHash.MD5 || ring != RingKind.WEIGHTED || !weights.isEmpty() || tag != null;
+    }
+
     Partition partition(List<String> names) {
-        return Partition.ketama(names);
+        checkWeights(names);
+        Ring points =
+                ring == RingKind.WEIGHTED ? Ketama.weightedRing(names, weights) : Ketama.unweightedRing(names, hash);
+        try {
+            return Partition.ketama(points, hash, tag == null ? null : HashTag.parse(tag));
+        } catch (IllegalArgumentException e) {
+            throw new StartupException("--ketama-hash-tag: " + e.getMessage(), e);
+        }
+    }
+
+    private void checkWeights(List<String> names) {
+        if (ring == RingKind.UNWEIGHTED && !weights.isEmpty()) {
+            throw new StartupException("--ketama-weights needs --ketama-ring weighted");
+        }
+        weights.forEach((name, weight) -> {
+            if (!names.contains(name)) {
+                throw new StartupException("--ketama-weights: no node is named \"" + name + "\"; the names are "
+                        + String.join(", ", names));
+            }
+            if (weight < 1) {
+                throw new StartupException("--ketama-weights: " + name + " weighs " + weight + "; the least is 1");
+            }
+        });
     }
 }

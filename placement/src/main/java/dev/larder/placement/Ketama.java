@@ -2,41 +2,73 @@ package dev.larder.placement;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.security.DigestException;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
-/** The consistent hashing of twemproxy and of memcached's client libraries, to the bit. */
+/** The consistent hashing of twemproxy and of libmemcached, to the bit. */
 public final class Ketama {
-    private static final int POINTS_PER_NODE = 160;
-    private static final int POINTS_PER_DIGEST = 4;
+    private static final int WEIGHTED_POINTS_PER_NODE = 160;
+    private static final int UNWEIGHTED_POINTS_PER_NODE = 100;
     private static final String DEFAULT_PORT = ":11211";
 
     private Ketama() {}
 
+    /** The weighted ring of nodes that weigh the same. */
     public static Ring ring(List<String> names) {
-        // Single precision on purpose: for some pool sizes the others round down to 39 digests a node.
-        float share = 1f / names.size();
-        int digests = (int) (float) (share * POINTS_PER_NODE / POINTS_PER_DIGEST * names.size() + 0.0000000001);
-        MessageDigest md5 = md5();
+        return weightedRing(names, Map.of());
+    }
+
+    /**
+     * twemproxy's ring, which is also libmemcached's weighted one. Its points come from MD5 whatever hashes the keys.
+     *
+     * @param weights by name; a node that is left out weighs 1
+     */
+    public static Ring weightedRing(List<String> names, Map<String, Integer> weights) {
+        long totalWeight =
+                names.stream().mapToLong(name -> weights.getOrDefault(name, 1)).sum();
+        var md5 = new Md5Words();
         var points = new TreeMap<Long, Integer>();
         for (int node = 0; node < names.size(); node++) {
+            String name = names.get(node);
+            // Single precision on purpose: in a pool of 25 equal nodes, the others round down to 39 digests each.
+            float share = (float) weights.getOrDefault(name, 1) / (float) totalWeight;
+            int digests = (int) (share * WEIGHTED_POINTS_PER_NODE / Md5Words.COUNT * names.size());
             for (int i = 0; i < digests; i++) {
-                byte[] digest = md5.digest((label(names.get(node)) + "-" + i).getBytes(UTF_8));
-                for (int part = 0; part < POINTS_PER_DIGEST; part++) {
-                    points.putIfAbsent(littleEndian(digest, 4 * part), node);
+                byte[] label = label(name, i);
+                md5.digest(label, 0, label.length);
+                for (int word = 0; word < Md5Words.COUNT; word++) {
+                    points.putIfAbsent(Integer.toUnsignedLong(md5.word(word)), node);
                 }
             }
         }
         return toRing(points);
     }
 
-    private static String label(String name) {
-        return name.endsWith(DEFAULT_PORT) ? name.substring(0, name.length() - DEFAULT_PORT.length()) : name;
+    /** libmemcached's ring without weights. Its points come from the hash that also places the keys. */
+    public static Ring unweightedRing(List<String> names, KetamaHash hash) {
+        KeyHasher hasher = hasher(hash, null);
+        var points = new TreeMap<Long, Integer>();
+        for (int node = 0; node < names.size(); node++) {
+            for (int i = 0; i < UNWEIGHTED_POINTS_PER_NODE; i++) {
+                byte[] label = label(names.get(node), i);
+                points.putIfAbsent(hasher.position(label, label.length), node);
+            }
+        }
+        return toRing(points);
+    }
+
+    public static KeyHasher hasher(KetamaHash hash, @Nullable HashTag tag) {
+        KetamaHash.Function function = tag == null ? hash.newFunction() : tag.narrow(hash.newFunction());
+        return (key, length) -> Integer.toUnsignedLong(function.hash(key, 0, length));
+    }
+
+    private static byte[] label(String name, int index) {
+        String stem = name.endsWith(DEFAULT_PORT) ? name.substring(0, name.length() - DEFAULT_PORT.length()) : name;
+        return (stem + "-" + index).getBytes(UTF_8);
     }
 
     /** A key belongs to the first point at or after it. */
@@ -47,35 +79,5 @@ public final class Ketama {
                 .limit(points.size())
                 .toArray();
         return new Ring(starts, points.values().stream().mapToInt(node -> node).toArray());
-    }
-
-    public static KeyHasher md5Hasher() {
-        MessageDigest md5 = md5();
-        byte[] digest = new byte[16];
-        return (key, length) -> {
-            md5.update(key, 0, length);
-            try {
-                md5.digest(digest, 0, digest.length);
-            } catch (DigestException e) {
-                throw new IllegalStateException(e);
-            }
-            return littleEndian(digest, 0);
-        };
-    }
-
-    private static long littleEndian(byte[] bytes, int at) {
-        long value = 0;
-        for (int i = 3; i >= 0; i--) {
-            value = value << 8 | (bytes[at + i] & 0xff);
-        }
-        return value;
-    }
-
-    private static MessageDigest md5() {
-        try {
-            return MessageDigest.getInstance("MD5");
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException(e);
-        }
     }
 }

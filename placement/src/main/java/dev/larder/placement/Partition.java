@@ -2,6 +2,7 @@ package dev.larder.placement;
 
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A ring, and the hash that puts keys on it. */
 public record Partition(Ring ring, Supplier<KeyHasher> hashers) {
@@ -9,7 +10,7 @@ public record Partition(Ring ring, Supplier<KeyHasher> hashers) {
         return new Partition(Ring.even(names), KeyHasher::standard);
     }
 
-    public static Partition ketama(List<String> names) {
-        return new Partition(Ketama.ring(names), Ketama::md5Hasher);
+    public static Partition ketama(Ring ring, KetamaHash hash, @Nullable HashTag tag) {
+        return new Partition(ring, () -> Ketama.hasher(hash, tag));
     }
 }
