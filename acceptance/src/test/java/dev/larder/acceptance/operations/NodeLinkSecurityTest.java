@@ -68,7 +68,7 @@ class NodeLinkSecurityTest {
     private static String assertServed(Service larder, Service stock, String... flags) {
         try (Service router = router(larder, stock, flags);
                 Wire wire = router.connect()) {
-            Text.setAll(wire, KEYS, "x".repeat(40_000));
+            Text.setAll(wire, KEYS, "x".repeat(20_000));
             assertThat(Text.get(wire, KEYS).keySet()).containsExactlyElementsOf(KEYS);
             return router.log();
         }

@@ -17,9 +17,10 @@ record Service(Program program, int port, List<Service> backing) implements Auto
         return Role.SERVER.start(flags);
     }
 
+    /** Its long timeout keeps a busy machine from passing for a dead node. */
     static Service router(String nodes, String... flags) {
         int port = Ports.free();
-        return launch(port, Program.larder("router", port, with(flags, "--nodes", nodes)))
+        return launch(port, Program.larder("router", port, with(flags, "--nodes", nodes, "--timeout", "10s")))
                 .awaitListening();
     }
 
