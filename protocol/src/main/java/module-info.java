@@ -9,8 +9,10 @@ module dev.larder.protocol {
             dev.larder.routing,
             dev.larder.router,
             dev.larder.cli;
-    exports dev.larder.protocol.binary to dev.larder.net;
-    exports dev.larder.protocol.resp to dev.larder.net;
+    exports dev.larder.protocol.binary to
+            dev.larder.net;
+    exports dev.larder.protocol.resp to
+            dev.larder.net;
     exports dev.larder.protocol.link to
             dev.larder.net,
             dev.larder.routing;

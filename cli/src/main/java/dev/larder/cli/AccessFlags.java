@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.Access;
 import dev.larder.net.Login;
 import dev.larder.net.ServerTls;
@@ -10,31 +12,46 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import static java.util.Objects.requireNonNull;
+
 /** The flags that say who may connect and what they may do. */
 final class AccessFlags {
     private static final String SASL_FILE = "MEMCACHED_SASL_PWDB";
 
-    @Option(names = {"-Y", "--auth-file"}, paramLabel = "FILE", description = "Require a login, on every protocol, from this file of user:password lines.")
+    @Option(
+            names = {"-Y", "--auth-file"},
+            paramLabel = "FILE",
+            description = "Require a login, on every protocol, from this file of user:password lines.")
     @Nullable
     Path authFile;
 
-    @Option(names = {"-S", "--enable-sasl"}, description = "The same, with the file named by " + SASL_FILE + ".")
+    @Option(
+            names = {"-S", "--enable-sasl"},
+            description = "The same, with the file named by " + SASL_FILE + ".")
     boolean sasl;
 
-    @Option(names = {"-Z", "--enable-ssl"}, description = "Speak TLS on every TCP listener; see -o.")
+    @Option(
+            names = {"-Z", "--enable-ssl"},
+            description = "Speak TLS on every TCP listener; see -o.")
     boolean tls;
 
-    @Option(names = {"-A", "--enable-shutdown"}, description = "Allow the shutdown command.")
+    @Option(
+            names = {"-A", "--enable-shutdown"},
+            description = "Allow the shutdown command.")
     boolean allowShutdown;
 
-    @Option(names = {"-C", "--disable-cas"}, description = "Show every CAS token as 0.")
+    @Option(
+            names = {"-C", "--disable-cas"},
+            description = "Show every CAS token as 0.")
     boolean noCas;
 
-    @Option(names = {"-F", "--disable-flush-all"}, description = "Refuse to flush.")
+    @Option(
+            names = {"-F", "--disable-flush-all"},
+            description = "Refuse to flush.")
     boolean noFlush;
 
-    @Option(names = {"-X", "--disable-dumping"}, description = "Refuse to list keys.")
+    @Option(
+            names = {"-X", "--disable-dumping"},
+            description = "Refuse to list keys.")
     boolean noDump;
 
     /** Set for a node of {@code larder up}, which is told its one login by its parent. */
@@ -64,7 +81,8 @@ final class AccessFlags {
         }
         String saslFile = System.getenv(SASL_FILE);
         if (sasl && saslFile == null) {
-            throw new StartupException("-S: Larder does not read sasldb; give a file of user:password lines with -Y or " + SASL_FILE);
+            throw new StartupException(
+                    "-S: Larder does not read sasldb; give a file of user:password lines with -Y or " + SASL_FILE);
         }
         return sasl ? new Users(() -> withAndWithoutRealm(Login.read(Path.of(requireNonNull(saslFile))))) : null;
     }
@@ -72,7 +90,8 @@ final class AccessFlags {
     /** SASL's files name a user as {@code user@realm}, and its clients may leave the realm out. */
     private static List<Login> withAndWithoutRealm(List<Login> logins) {
         return logins.stream()
-                .flatMap(login -> Stream.of(login, new Login(login.user().replaceFirst("(?<=.)@[^@]*$", ""), login.password())))
+                .flatMap(login ->
+                        Stream.of(login, new Login(login.user().replaceFirst("(?<=.)@[^@]*$", ""), login.password())))
                 .toList();
     }
 }

@@ -13,11 +13,20 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+
 /** memcached's {@code -o}: what Larder does, what it has no need of, and what it lacks. */
 final class ExtendedOptions {
     private static final Set<String> USED = Set.of(
-            "idle_timeout", "ssl_chain_cert", "ssl_key", "ssl_keyformat", "ssl_verify_mode", "ssl_ciphers",
-            "ssl_ca_cert", "ssl_min_version", "maxconns_fast", "ssl_session_cache");
+            "idle_timeout",
+            "ssl_chain_cert",
+            "ssl_key",
+            "ssl_keyformat",
+            "ssl_verify_mode",
+            "ssl_ciphers",
+            "ssl_ca_cert",
+            "ssl_min_version",
+            "maxconns_fast",
+            "ssl_session_cache");
 
     /** Tuning of slabs, the LRU, the hash table and buffers, which Larder either lacks or sizes by itself. */
     private static final Pattern NEEDLESS = Pattern.compile("(no_)?(modern|slab_\\w+|lru_\\w+|hash\\w+|chunked_items"

@@ -1,19 +1,19 @@
 package dev.larder.cli;
 
 import dev.larder.net.Access;
-import dev.larder.net.Protocols;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import org.slf4j.LoggerFactory;
-import picocli.CommandLine.Mixin;
 import dev.larder.net.Clock;
 import dev.larder.net.FrontSettings;
+import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
 import dev.larder.net.Transport;
 import dev.larder.protocol.WireLimits;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that say how clients are served, alike for a node and a router. */
@@ -31,20 +31,35 @@ final class FrontFlags {
             description = "TCP port for memcached's protocols; 0 is off (default: ${DEFAULT-VALUE}).")
     int port = 11211;
 
-    @Option(names = {"-U", "--udp-port"}, paramLabel = "PORT", description = "UDP port (default: off).")
+    @Option(
+            names = {"-U", "--udp-port"},
+            paramLabel = "PORT",
+            description = "UDP port (default: off).")
     int udpPort;
 
-    @Option(names = {"-s", "--unix-socket"}, paramLabel = "PATH", description = "Listen on this Unix socket, in place of -p and -U.")
+    @Option(
+            names = {"-s", "--unix-socket"},
+            paramLabel = "PATH",
+            description = "Listen on this Unix socket, in place of -p and -U.")
     @Nullable
     Path socket;
 
-    @Option(names = {"-a", "--unix-mask"}, paramLabel = "MODE", description = "The socket's permissions, in octal (default: ${DEFAULT-VALUE}).")
+    @Option(
+            names = {"-a", "--unix-mask"},
+            paramLabel = "MODE",
+            description = "The socket's permissions, in octal (default: ${DEFAULT-VALUE}).")
     String socketMode = "0700";
 
-    @Option(names = {"-B", "--protocol"}, paramLabel = "NAME", description = "ascii, binary or auto (default: auto).")
+    @Option(
+            names = {"-B", "--protocol"},
+            paramLabel = "NAME",
+            description = "ascii, binary or auto (default: auto).")
     Protocols protocols = Protocols.AUTO;
 
-    @Option(names = {"-b", "--listen-backlog"}, paramLabel = "N", description = "Connections that may wait to be accepted (default: ${DEFAULT-VALUE}).")
+    @Option(
+            names = {"-b", "--listen-backlog"},
+            paramLabel = "N",
+            description = "Connections that may wait to be accepted (default: ${DEFAULT-VALUE}).")
     int backlog = FrontSettings.DEFAULT_BACKLOG;
 
     @Option(
@@ -79,7 +94,8 @@ final class FrontFlags {
             names = {"-o", "--extended"},
             paramLabel = "OPTION",
             split = ",",
-            description = "memcached's options: idle_timeout, ssl_chain_cert, ssl_key, ssl_ca_cert, ssl_verify_mode, ssl_min_version, ssl_ciphers.")
+            description =
+                    "memcached's options: idle_timeout, ssl_chain_cert, ssl_key, ssl_ca_cert, ssl_verify_mode, ssl_min_version, ssl_ciphers.")
     List<String> extended = new ArrayList<>();
 
     @Option(
@@ -102,9 +118,11 @@ final class FrontFlags {
     /** {@code needless} are other flags that were given and have no meaning here; one notice names them all. */
     FrontSettings settings(Lifetime lifetime, List<String> needless) {
         var options = new ExtendedOptions(extended);
-        List<String> ignored = Stream.concat(needless.stream(), options.needless().stream()).toList();
+        List<String> ignored =
+                Stream.concat(needless.stream(), options.needless().stream()).toList();
         if (!ignored.isEmpty()) {
-            LoggerFactory.getLogger(FrontFlags.class).info("ignoring {}: Larder has no slab classes or LRU to tune", String.join(", ", ignored));
+            LoggerFactory.getLogger(FrontFlags.class)
+                    .info("ignoring {}: Larder has no slab classes or LRU to tune", String.join(", ", ignored));
         }
         Access allowed = access.access(options, lifetime);
         if (udpPort != 0 && (allowed.users() != null || allowed.tls() != null)) {

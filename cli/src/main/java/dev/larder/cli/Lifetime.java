@@ -1,14 +1,14 @@
 package dev.larder.cli;
 
 import dev.larder.net.StartupException;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
-import org.slf4j.LoggerFactory;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
+import org.slf4j.LoggerFactory;
 
 /** Owns what a serving verb has started, and closes it in reverse order when the process is told to stop. */
 final class Lifetime implements AutoCloseable {

@@ -4,21 +4,20 @@ import dev.larder.net.Front;
 import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Protocols;
 import dev.larder.net.ServerTls;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.util.LinkedHashSet;
 import dev.larder.net.StartupException;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 
 /** Opens listeners on the addresses of {@code -l}, and says which flag to change when one cannot be opened. */
 final class Listeners {
@@ -37,7 +36,8 @@ final class Listeners {
 
     Listeners(FrontFlags flags) {
         this.flags = flags;
-        hosts = (flags.addresses.isEmpty() ? List.of("127.0.0.1") : flags.addresses).stream().map(Listeners::host).toList();
+        hosts = (flags.addresses.isEmpty() ? List.of("127.0.0.1") : flags.addresses)
+                .stream().map(Listeners::host).toList();
     }
 
     private static Host host(String text) {
@@ -78,7 +78,8 @@ final class Listeners {
         }
         try {
             // A socket that a crash left behind is in the way; anything else is somebody's file.
-            if (Files.exists(socket) && !Files.readAttributes(socket, BasicFileAttributes.class).isOther()) {
+            if (Files.exists(socket)
+                    && !Files.readAttributes(socket, BasicFileAttributes.class).isOther()) {
                 throw new IOException("it exists and is not a socket");
             }
             Files.deleteIfExists(socket);
@@ -98,7 +99,10 @@ final class Listeners {
         if (port == 0) {
             return List.of();
         }
-        return open("--http-port", port, lifetime.own(new HttpEndpoint(routes, front.settings().access()))::listen);
+        return open(
+                "--http-port",
+                port,
+                lifetime.own(new HttpEndpoint(routes, front.settings().access()))::listen);
     }
 
     List<InetSocketAddress> open(String flag, int port, Binder binder) {

@@ -1,22 +1,23 @@
 package dev.larder.cli;
 
-import dev.larder.net.Login;
-import java.io.BufferedReader;
-import java.io.InputStreamReader;
-import java.io.UncheckedIOException;
-import java.security.SecureRandom;
-import java.util.HexFormat;
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.routing.NodeAddress;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -62,8 +63,13 @@ final class LocalNode implements AutoCloseable {
         var command = new ArrayList<>(List.of(Launcher.path(), "server", "--child", "-p", Integer.toString(port)));
         command.addAll(flags);
         try {
-            Process child = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
-            child.outputWriter().append(login == null ? "" : login.password()).append('\n').flush();
+            Process child = new ProcessBuilder(command)
+                    .redirectError(ProcessBuilder.Redirect.INHERIT)
+                    .start();
+            child.outputWriter()
+                    .append(login == null ? "" : login.password())
+                    .append('\n')
+                    .flush();
             return child;
         } catch (IOException e) {
             throw new StartupException("cannot start " + name + ": " + e.getMessage(), e);

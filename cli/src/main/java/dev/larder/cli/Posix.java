@@ -1,5 +1,9 @@
 package dev.larder.cli;
 
+import static java.lang.foreign.ValueLayout.ADDRESS;
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
 import dev.larder.net.StartupException;
 import java.lang.foreign.Arena;
 import java.lang.foreign.FunctionDescriptor;
@@ -7,9 +11,6 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemoryLayout;
 import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
-import static java.lang.foreign.ValueLayout.ADDRESS;
-import static java.lang.foreign.ValueLayout.JAVA_INT;
-import static java.lang.foreign.ValueLayout.JAVA_LONG;
 
 /** What a daemon needs of the C library and Java does not offer. */
 @SuppressWarnings("restricted")
@@ -73,11 +74,13 @@ final class Posix {
 
     private static Object invoke(String name, MemoryLayout returns, Object... arguments) {
         MemoryLayout[] takes = Arrays.stream(arguments)
-                .map(argument -> argument instanceof Integer ? JAVA_INT : argument instanceof Long ? JAVA_LONG : ADDRESS)
+                .map(argument ->
+                        argument instanceof Integer ? JAVA_INT : argument instanceof Long ? JAVA_LONG : ADDRESS)
                 .toArray(MemoryLayout[]::new);
         Linker linker = Linker.nativeLinker();
         try {
-            return linker.downcallHandle(linker.defaultLookup().findOrThrow(name), FunctionDescriptor.of(returns, takes))
+            return linker.downcallHandle(
+                            linker.defaultLookup().findOrThrow(name), FunctionDescriptor.of(returns, takes))
                     .invokeWithArguments(arguments);
         } catch (Throwable e) {
             throw new IllegalStateException("cannot call " + name, e);

@@ -9,23 +9,34 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Option;
+
 /** memcached's flags for running as a service. */
 final class ProcessFlags {
     private static final String DETACHED = "LARDER_DETACHED";
     private static final String READY = "ready";
 
-    @Option(names = {"-d", "--daemon"}, description = "Go into the background once serving. The log is kept only with -v.")
+    @Option(
+            names = {"-d", "--daemon"},
+            description = "Go into the background once serving. The log is kept only with -v.")
     boolean daemon;
 
-    @Option(names = {"-P", "--pidfile"}, paramLabel = "FILE", description = "Write the process id here while serving.")
+    @Option(
+            names = {"-P", "--pidfile"},
+            paramLabel = "FILE",
+            description = "Write the process id here while serving.")
     @Nullable
     Path pidFile;
 
-    @Option(names = {"-u", "--user"}, paramLabel = "USER", description = "Become this user, if started as root.")
+    @Option(
+            names = {"-u", "--user"},
+            paramLabel = "USER",
+            description = "Become this user, if started as root.")
     @Nullable
     String user;
 
-    @Option(names = {"-r", "--enable-coredumps"}, description = "Raise the limit on core files.")
+    @Option(
+            names = {"-r", "--enable-coredumps"},
+            description = "Raise the limit on core files.")
     boolean coreDumps;
 
     /** A JVM cannot fork, so -d starts the same command again and waits until that one serves. */
@@ -35,10 +46,12 @@ final class ProcessFlags {
 
     /** Returns the exit code for this process. */
     int detach(List<String> arguments) throws InterruptedException {
-        var command = new ProcessBuilder(Stream.concat(Stream.of(Launcher.path()), arguments.stream()).toList());
+        var command = new ProcessBuilder(
+                Stream.concat(Stream.of(Launcher.path()), arguments.stream()).toList());
         command.environment().put(DETACHED, "1");
         try {
-            Process process = command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
+            Process process =
+                    command.redirectError(ProcessBuilder.Redirect.INHERIT).start();
             return process.inputReader().lines().anyMatch(READY::equals) ? 0 : Math.max(1, process.waitFor());
         } catch (IOException e) {
             throw new StartupException("-d: " + e.getMessage(), e);
@@ -68,7 +81,10 @@ final class ProcessFlags {
                 lifetime.ownToTheEnd(() -> Files.deleteIfExists(file));
             } catch (IOException e) {
                 // memcached serves all the same, and Debian's options name a folder that only its unit creates.
-                LoggerFactory.getLogger(ProcessFlags.class).warn("-P: {}", StartupException.cannot("write", file, e).getMessage());
+                LoggerFactory.getLogger(ProcessFlags.class)
+                        .warn(
+                                "-P: {}",
+                                StartupException.cannot("write", file, e).getMessage());
             }
         }
         if (daemon) {

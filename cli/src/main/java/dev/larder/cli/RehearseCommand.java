@@ -1,8 +1,8 @@
 package dev.larder.cli;
 
-import dev.larder.net.Access;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.larder.net.Access;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Protocols;

@@ -2,6 +2,7 @@ package dev.larder.cli;
 
 import dev.larder.net.FrontSettings;
 import dev.larder.net.Protocols;
+import dev.larder.net.StartupException;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.net.InetAddress;
@@ -11,10 +12,8 @@ import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
-import picocli.CommandLine;
-import static java.util.Objects.requireNonNull;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 @Command(name = "server", description = "Runs one node, in place of memcached.")
 final class ServerCommand extends ServingCommand {
@@ -25,39 +24,54 @@ final class ServerCommand extends ServingCommand {
             description = "Memory for items and their index, in MiB (default: 64).")
     long memoryBytes = 64L << 20;
 
-    @Option(names = {"-M", "--disable-evictions"}, description = "Refuse writes when memory is full, instead of evicting.")
+    @Option(
+            names = {"-M", "--disable-evictions"},
+            description = "Refuse writes when memory is full, instead of evicting.")
     boolean noEvictions;
 
-    @Option(names = {"-L", "--enable-largepages"}, description = "Take all of -m at start. Huge pages are asked for in any case.")
+    @Option(
+            names = {"-L", "--enable-largepages"},
+            description = "Take all of -m at start. Huge pages are asked for in any case.")
     boolean preallocate;
 
-    @Option(names = {"-k", "--lock-memory"}, description = "Keep the items out of swap.")
+    @Option(
+            names = {"-k", "--lock-memory"},
+            description = "Keep the items out of swap.")
     boolean lockMemory;
 
-    @Option(names = {"-e", "--memory-file"}, paramLabel = "FILE", description = "Keep the items in this file from a clean stop to the next start.")
+    @Option(
+            names = {"-e", "--memory-file"},
+            paramLabel = "FILE",
+            description = "Keep the items in this file from a clean stop to the next start.")
     @Nullable
     Path restartFile;
 
-    @Option(names = {"-f", "--slab-growth-factor"}, hidden = true)
+    @Option(
+            names = {"-f", "--slab-growth-factor"},
+            hidden = true)
     @Nullable
     String growthFactor;
 
-    @Option(names = {"-n", "--slab-min-size"}, hidden = true)
+    @Option(
+            names = {"-n", "--slab-min-size"},
+            hidden = true)
     @Nullable
     String minChunk;
 
-    @Option(names = {"-W", "--disable-watch"}, hidden = true)
+    @Option(
+            names = {"-W", "--disable-watch"},
+            hidden = true)
     boolean noWatch;
 
     @Option(names = "-D", hidden = true)
-    void prefixStatistics(String delimiter) {
-        throw lacking("-D " + delimiter, "statistics by key prefix");
-    }
+    @Nullable
+    String prefixDelimiter;
 
-    @Option(names = {"-N", "--napi-ids"}, hidden = true)
-    void napiIds(String count) {
-        throw lacking("-N " + count, "thread selection by NAPI id");
-    }
+    @Option(
+            names = {"-N", "--napi-ids"},
+            hidden = true)
+    @Nullable
+    String napiIds;
 
     /**
      * For {@code larder up}: read a password or an empty line, print the port, which the system picks if it is 0, and
@@ -66,12 +80,14 @@ final class ServerCommand extends ServingCommand {
     @Option(names = "--child", hidden = true)
     boolean child;
 
-    private CommandLine.ParameterException lacking(String flag, String feature) {
-        return new CommandLine.ParameterException(requireNonNull(spec).commandLine(), flag + ": Larder does not have " + feature);
-    }
-
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
+        if (prefixDelimiter != null) {
+            throw new StartupException("-D: Larder does not have statistics by key prefix");
+        }
+        if (napiIds != null) {
+            throw new StartupException("-N: Larder does not have thread selection by NAPI id");
+        }
         if (child) {
             front.access.fixedLogin = LocalNode.readLogin();
             lifetime.endWithParent();
@@ -97,7 +113,8 @@ final class ServerCommand extends ServingCommand {
             return super.listen(listeners, service, lifetime);
         }
         var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
-        InetSocketAddress opened = Listeners.bind("-p", address, asked -> service.front().listen(asked, Protocols.AUTO));
+        InetSocketAddress opened =
+                Listeners.bind("-p", address, asked -> service.front().listen(asked, Protocols.AUTO));
         System.out.println(opened.getPort());
         return Listeners.show(opened);
     }

@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.Front;
 import dev.larder.net.HttpEndpoint;
 import java.util.concurrent.Callable;
@@ -7,9 +9,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Option;
-import static java.util.Objects.requireNonNull;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** What {@code server} and {@code router} share: the flags of a service, and the order in which it starts. */
@@ -45,7 +46,8 @@ abstract class ServingCommand implements Callable<Integer> {
     @Override
     public final Integer call() throws InterruptedException {
         if (process.mustDetach()) {
-            return process.detach(requireNonNull(spec).root().commandLine().getParseResult().originalArgs());
+            return process.detach(
+                    requireNonNull(spec).root().commandLine().getParseResult().originalArgs());
         }
         front.configureLogging();
         var listeners = new Listeners(front);
@@ -55,7 +57,11 @@ abstract class ServingCommand implements Callable<Integer> {
             Service service = starter.get();
             service.front().stats().verbosity(front.verbose.length);
             String where = listen(listeners, service, lifetime);
-            LoggerFactory.getLogger(ServingCommand.class).debug("listening on {} with {}", where, service.front().settings().transport().label());
+            LoggerFactory.getLogger(ServingCommand.class)
+                    .debug(
+                            "listening on {} with {}",
+                            where,
+                            service.front().settings().transport().label());
             process.announce(lifetime, front.verbose.length > 0);
             return lifetime.serve();
         }

@@ -1,6 +1,7 @@
 package dev.larder.cli;
 
-import org.slf4j.LoggerFactory;import java.lang.reflect.Proxy;
+import java.lang.reflect.Proxy;
+import org.slf4j.LoggerFactory;
 
 /** Handles signals. The JDK's only way is a class that javac warns of whenever it is named, hence the reflection. */
 final class Signals {
@@ -10,11 +11,13 @@ final class Signals {
         try {
             Class<?> signal = Class.forName("sun.misc.Signal");
             Class<?> handler = Class.forName("sun.misc.SignalHandler");
-            Object proxy = Proxy.newProxyInstance(Signals.class.getClassLoader(), new Class<?>[] {handler}, (_, _, _) -> {
-                action.run();
-                return null;
-            });
-            signal.getMethod("handle", signal, handler).invoke(null, signal.getConstructor(String.class).newInstance(name), proxy);
+            Object proxy =
+                    Proxy.newProxyInstance(Signals.class.getClassLoader(), new Class<?>[] {handler}, (_, _, _) -> {
+                        action.run();
+                        return null;
+                    });
+            signal.getMethod("handle", signal, handler)
+                    .invoke(null, signal.getConstructor(String.class).newInstance(name), proxy);
         } catch (ReflectiveOperationException e) {
             LoggerFactory.getLogger(Signals.class).warn("cannot handle SIG{}: {}", name, e.toString());
         }

@@ -1,16 +1,14 @@
 package dev.larder.cli;
 
-import dev.larder.net.Login;
-import java.util.function.IntFunction;
 import dev.larder.net.FrontSettings;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Protocols;
+import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.router.Router;
 import dev.larder.routing.NodeAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -66,12 +64,18 @@ final class UpCommand implements Callable<Integer> {
             Login login = tls || settings.access().users() != null ? LocalNode.newLogin() : null;
             Router router = lifetime.own(new Router(routing.pool(startNodes(login, lifetime), null, login), settings));
             router.awaitFirstContact();
-            String admin = optional(httpPort, DEFAULT_HTTP_PORT, (tls ? "https" : "http") + "://%s/api/v1/cluster",
+            String admin = optional(
+                    httpPort,
+                    DEFAULT_HTTP_PORT,
+                    (tls ? "https" : "http") + "://%s/api/v1/cluster",
                     port -> listeners.openHttp(port, router.routes(), router.front(), lifetime));
-            String redis = optional(respPort, DEFAULT_RESP_PORT, "%s", port -> listeners.openResp(port, router.front()));
+            String redis =
+                    optional(respPort, DEFAULT_RESP_PORT, "%s", port -> listeners.openResp(port, router.front()));
             String memcached = listeners.openMemcached(router.front(), lifetime);
-            System.out.println(String.join("\n",
-                    "Larder is up, with %d %s of %d MiB.".formatted(nodeCount, nodeCount == 1 ? "node" : "nodes", memoryBytes >> 20),
+            System.out.println(String.join(
+                    "\n",
+                    "Larder is up, with %d %s of %d MiB."
+                            .formatted(nodeCount, nodeCount == 1 ? "node" : "nodes", memoryBytes >> 20),
                     "  memcached  " + memcached,
                     "  Redis      " + redis,
                     "  admin API  " + admin,
@@ -81,7 +85,8 @@ final class UpCommand implements Callable<Integer> {
     }
 
     private List<NodeAddress> startNodes(@Nullable Login login, Lifetime lifetime) {
-        List<String> flags = List.of("-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
+        List<String> flags =
+                List.of("-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
         List<LocalNode> nodes = IntStream.rangeClosed(1, nodeCount)
                 .mapToObj(number -> lifetime.own(new LocalNode("node" + number, flags, login)))
                 .toList();
@@ -89,7 +94,8 @@ final class UpCommand implements Callable<Integer> {
     }
 
     /** Opens a listener and says where. A default port that is taken only turns the listener off. */
-    private static String optional(@Nullable Integer chosen, int usual, String form, IntFunction<List<InetSocketAddress>> open) {
+    private static String optional(
+            @Nullable Integer chosen, int usual, String form, IntFunction<List<InetSocketAddress>> open) {
         try {
             List<InetSocketAddress> opened = open.apply(chosen == null ? usual : chosen);
             return opened.isEmpty() ? "off" : form.replace("%s", Listeners.show(opened.getFirst()));

@@ -1,6 +1,7 @@
 package dev.larder.net;
 
 import org.jspecify.annotations.Nullable;
+
 /**
  * Who may connect, and what they may do.
  *

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
+
 /** How to reach servers over TLS. Their certificates and host names are always checked. */
 public final class ClientTls {
     private final Supplier<SslContextBuilder> builders;
@@ -30,7 +31,8 @@ public final class ClientTls {
                 builder.trustManager(ServerTls.readable(authorities));
             }
             if (certificate != null) {
-                builder.keyManager(ServerTls.readable(certificate), ServerTls.readable(key == null ? certificate : key));
+                builder.keyManager(
+                        ServerTls.readable(certificate), ServerTls.readable(key == null ? certificate : key));
             }
             return builder;
         };

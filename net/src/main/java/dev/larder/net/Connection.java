@@ -1,9 +1,5 @@
 package dev.larder.net;
 
-import io.netty.handler.ssl.SslCloseCompletionEvent;
-import io.netty.handler.ssl.SslHandler;
-import io.netty.handler.ssl.SslHandshakeCompletionEvent;
-import javax.net.ssl.SSLException;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Output;
 import io.netty.buffer.ByteBuf;
@@ -14,8 +10,12 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -168,8 +168,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     private void serve() {
         if (pipeline == null) {
-            Dialect dialect =
-                    protocols.detect(inbox.input, worker.front.settings());
+            Dialect dialect = protocols.detect(inbox.input, worker.front.settings());
             pipeline = dialect == null ? null : new Pipeline(worker, dialect, this);
         }
         Pipeline commands = pipeline;

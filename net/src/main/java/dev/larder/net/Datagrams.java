@@ -11,6 +11,7 @@ import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DatagramPacket;
 import java.net.InetSocketAddress;
 import org.slf4j.LoggerFactory;
+
 /**
  * memcached's UDP framing. Each datagram starts with a request id, its sequence number, the number of datagrams and two
  * zero bytes. A request is one datagram; its reply is gathered whole, because every datagram states the total.

@@ -1,13 +1,9 @@
 package dev.larder.net;
 
-import io.netty.bootstrap.Bootstrap;
-import io.netty.channel.FixedRecvByteBufAllocator;
-import io.netty.util.NetUtil;
-import java.nio.file.Path;
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
+import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -18,11 +14,14 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.WriteBufferWaterMark;
+import io.netty.util.NetUtil;
 import io.netty.util.concurrent.EventExecutor;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,6 +29,7 @@ import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** The side of a node or router that faces clients: its event loops, its listeners and their connections. */
 public final class Front implements AutoCloseable {
@@ -40,6 +40,7 @@ public final class Front implements AutoCloseable {
 
     /** {@code place} is a host, or the path of a Unix socket. */
     record Listener(String kind, String place, int port, Protocols protocols, Channel channel) {}
+
     private static final WriteBufferWaterMark UNSENT_BYTES = new WriteBufferWaterMark(128 << 10, 256 << 10);
 
     final BufferBudget budget;
@@ -83,12 +84,14 @@ public final class Front implements AutoCloseable {
     public InetSocketAddress listen(InetSocketAddress address, Protocols protocols, @Nullable ServerTls tls)
             throws IOException {
         ServerBootstrap bootstrap = acceptor(() -> settings.transport().newListener(address), protocols, tls);
-        return register("tcp", bound(bootstrap.option(ChannelOption.SO_REUSEADDR, true).bind(address)), address, protocols);
+        return register(
+                "tcp", bound(bootstrap.option(ChannelOption.SO_REUSEADDR, true).bind(address)), address, protocols);
     }
 
     public void listen(Path socket, Protocols protocols) throws IOException {
         Transport transport = settings.transport();
-        Channel channel = bound(acceptor(transport::newUnixListener, protocols, null).bind(transport.unixAddress(socket)));
+        Channel channel =
+                bound(acceptor(transport::newUnixListener, protocols, null).bind(transport.unixAddress(socket)));
         listeners.add(new Listener("unix", socket.toString(), 0, protocols, channel));
     }
 
@@ -96,7 +99,8 @@ public final class Front implements AutoCloseable {
         Worker worker = workers().iterator().next();
         var bootstrap = new Bootstrap()
                 .group(worker.loop.executor)
-                .channelFactory((ChannelFactory<Channel>) () -> settings.transport().newDatagramSocket(address))
+                .channelFactory(
+                        (ChannelFactory<Channel>) () -> settings.transport().newDatagramSocket(address))
                 .option(ChannelOption.RECVBUF_ALLOCATOR, new FixedRecvByteBufAllocator(Datagrams.MAX_DATAGRAM_BYTES))
                 .option(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(4 << 20, 8 << 20))
                 .handler(new Datagrams(worker, protocols));
@@ -109,7 +113,8 @@ public final class Front implements AutoCloseable {
         return new InetSocketAddress(asked.getAddress(), port);
     }
 
-    private ServerBootstrap acceptor(ChannelFactory<ServerChannel> sockets, Protocols protocols, @Nullable ServerTls tls) {
+    private ServerBootstrap acceptor(
+            ChannelFactory<ServerChannel> sockets, Protocols protocols, @Nullable ServerTls tls) {
         return new ServerBootstrap()
                 .group(group)
                 .channelFactory(sockets)

@@ -1,6 +1,7 @@
 package dev.larder.net;
 
 import dev.larder.protocol.WireLimits;
+
 /**
  * How a node or a router treats its clients.
  *

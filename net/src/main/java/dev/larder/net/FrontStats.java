@@ -1,20 +1,19 @@
 package dev.larder.net;
 
-import io.netty.util.NetUtil;
-import java.net.SocketAddress;
-import java.util.Objects;
-import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import dev.larder.protocol.Versions;
+import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** The statistics that nodes and routers have alike, under memcached's names. Any thread may ask. */
 public final class FrontStats {
@@ -107,8 +106,12 @@ public final class FrontStats {
                 .put("tcpport", listener("tcp").map(Front.Listener::port).orElse(0))
                 .put("udpport", listener("udp").map(Front.Listener::port).orElse(0))
                 .put("inter", listener("tcp").map(Front.Listener::place).orElse("NULL"))
-                .put("domain_socket", listener("unix").map(Front.Listener::place).orElse("NULL"))
-                .put("binding_protocol", listener("tcp").map(Front.Listener::protocols).orElse(Protocols.AUTO).label)
+                .put(
+                        "domain_socket",
+                        listener("unix").map(Front.Listener::place).orElse("NULL"))
+                .put(
+                        "binding_protocol",
+                        listener("tcp").map(Front.Listener::protocols).orElse(Protocols.AUTO).label)
                 .put("verbosity", verbosity)
                 .put("num_threads", settings.threads())
                 .put("reqs_per_event", settings.requestsPerTurn())
@@ -148,7 +151,9 @@ public final class FrontStats {
                 stats.put(++number + ":addr", show(connection.channel.remoteAddress()))
                         .put(number + ":listen_addr", show(connection.channel.localAddress()))
                         .put(number + ":state", "conn_waiting")
-                        .put(number + ":secs_since_last_cmd", Math.max(0, now - connection.lastProgressMillis()) / 1000);
+                        .put(
+                                number + ":secs_since_last_cmd",
+                                Math.max(0, now - connection.lastProgressMillis()) / 1000);
             }
         }
         return stats;

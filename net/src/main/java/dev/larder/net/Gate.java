@@ -1,11 +1,13 @@
 package dev.larder.net;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
 final class Gate {
     private final Front front;
@@ -78,7 +80,8 @@ final class Gate {
             return;
         }
         counters.count(Counter.AUTH_CMDS);
-        if (users.accepts(new Login(new String(command.key, 0, command.keyLength, ISO_8859_1), command.value.toString()))) {
+        if (users.accepts(
+                new Login(new String(command.key, 0, command.keyLength, ISO_8859_1), command.value.toString()))) {
             loggedIn = true;
         } else {
             counters.count(Counter.AUTH_ERRORS);

@@ -1,7 +1,5 @@
 package dev.larder.net;
 
-import java.util.Base64;
-import javax.net.ssl.SSLException;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -32,8 +30,10 @@ import io.netty.handler.timeout.ReadTimeoutException;
 import io.netty.handler.timeout.ReadTimeoutHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.Base64;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -165,9 +165,12 @@ public final class HttpEndpoint implements AutoCloseable {
             }
             String[] header = headers.get(HttpHeaderNames.AUTHORIZATION, "").split(" +", 2);
             try {
-                String both = header.length < 2 ? "" : new String(Base64.getDecoder().decode(header[1]), ISO_8859_1);
+                String both =
+                        header.length < 2 ? "" : new String(Base64.getDecoder().decode(header[1]), ISO_8859_1);
                 String[] parts = both.split(":", 2);
-                return header[0].equalsIgnoreCase("Basic") && parts.length == 2 && users.accepts(new Login(parts[0], parts[1]));
+                return header[0].equalsIgnoreCase("Basic")
+                        && parts.length == 2
+                        && users.accepts(new Login(parts[0], parts[1]));
             } catch (IllegalArgumentException notBase64) {
                 return false;
             }
@@ -187,7 +190,9 @@ public final class HttpEndpoint implements AutoCloseable {
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            if (!(cause instanceof IOException || cause instanceof ReadTimeoutException || cause.getCause() instanceof SSLException)) {
+            if (!(cause instanceof IOException
+                    || cause instanceof ReadTimeoutException
+                    || cause.getCause() instanceof SSLException)) {
                 LOG.warn("an HTTP request failed: {}", cause.toString());
             }
             context.close();

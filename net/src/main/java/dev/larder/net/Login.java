@@ -1,5 +1,8 @@
 package dev.larder.net;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -7,14 +10,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** A user and a password, as bytes with one character each. It never prints the password. */
 public record Login(String user, String password) {
     private static final int MAX_FILE_BYTES = 1 << 20;
 
     public static Login ofText(String user, String password) {
-        return new Login(new String(user.getBytes(UTF_8), ISO_8859_1), new String(password.getBytes(UTF_8), ISO_8859_1));
+        return new Login(
+                new String(user.getBytes(UTF_8), ISO_8859_1), new String(password.getBytes(UTF_8), ISO_8859_1));
     }
 
     /** Reads lines of {@code user:password}, and skips blank lines and those that begin with {@code #}. */

@@ -10,6 +10,7 @@ import dev.larder.protocol.resp.RespDialect;
 import dev.larder.protocol.text.TextDialect;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+
 /** Which wire formats a listener speaks. Larder's link format is welcome wherever memcached's are. */
 public enum Protocols {
     /** Text with meta, or binary, as each connection's first byte shows. */

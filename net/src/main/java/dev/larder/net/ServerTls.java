@@ -25,9 +25,12 @@ import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+
 /** A server's certificate and its demands of clients. New connections use whatever was loaded last. */
 public final class ServerTls {
     /**
+     * The PEM files, and what is accepted.
+     *
      * @param authorities the CAs that sign clients' certificates
      * @param ciphers OpenSSL's or Java's names; empty for the JDK's choice
      */
@@ -65,7 +68,8 @@ public final class ServerTls {
 
     private static SslContext load(Settings settings) {
         try {
-            SslContextBuilder builder = SslContextBuilder.forServer(readable(settings.chain()), readable(settings.key()))
+            SslContextBuilder builder = SslContextBuilder.forServer(
+                            readable(settings.chain()), readable(settings.key()))
                     .clientAuth(settings.clientAuth())
                     .protocols(settings.tls13Only() ? List.of("TLSv1.3") : List.of("TLSv1.3", "TLSv1.2"));
             if (settings.authorities() != null) {
@@ -93,14 +97,16 @@ public final class ServerTls {
 
     /** As with OpenSSL, the list limits TLS 1.2 and leaves the suites of TLS 1.3 alone. */
     private static List<String> cipherSuites(List<String> names) throws NoSuchAlgorithmException {
-        List<String> supported = List.of(SSLContext.getDefault().getSupportedSSLParameters().getCipherSuites());
-        var chosen = new ArrayList<>(supported.stream().filter(suite -> !suite.contains("_WITH_")).toList());
+        List<String> supported =
+                List.of(SSLContext.getDefault().getSupportedSSLParameters().getCipherSuites());
+        var chosen = new ArrayList<>(
+                supported.stream().filter(suite -> !suite.contains("_WITH_")).toList());
         for (String name : names) {
             chosen.add(supported.stream()
                     .filter(suite -> suite.equals(name) || name.equals(CipherSuiteConverter.toOpenSsl(suite, false)))
                     .findFirst()
-                    .orElseThrow(() -> new IllegalArgumentException(
-                            "ssl_ciphers has \"" + name + "\"; list whole suites, such as ECDHE-RSA-AES128-GCM-SHA256")));
+                    .orElseThrow(() -> new IllegalArgumentException("ssl_ciphers has \"" + name
+                            + "\"; list whole suites, such as ECDHE-RSA-AES128-GCM-SHA256")));
         }
         return chosen.stream().distinct().toList();
     }
@@ -109,13 +115,14 @@ public final class ServerTls {
     private static void checkKeyMatches(Settings settings) throws IOException, GeneralSecurityException {
         try (InputStream in = Files.newInputStream(settings.chain())) {
             PrivateKey key = PemKeys.read(settings.key().toFile());
-            PublicKey published = CertificateFactory.getInstance("X.509").generateCertificate(in).getPublicKey();
-            String algorithm =
-                    switch (key.getAlgorithm()) {
-                        case "EC", "ECDSA" -> "SHA256withECDSA";
-                        case "RSA", "DSA" -> "SHA256with" + key.getAlgorithm();
-                        default -> key.getAlgorithm();
-                    };
+            PublicKey published = CertificateFactory.getInstance("X.509")
+                    .generateCertificate(in)
+                    .getPublicKey();
+            String algorithm = switch (key.getAlgorithm()) {
+                case "EC", "ECDSA" -> "SHA256withECDSA";
+                case "RSA", "DSA" -> "SHA256with" + key.getAlgorithm();
+                default -> key.getAlgorithm();
+            };
             Signature signature = Signature.getInstance(algorithm);
             signature.initSign(key);
             byte[] signed = signature.sign();

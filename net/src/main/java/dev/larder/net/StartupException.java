@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+
 /** Something the operator can mend keeps a process from starting. The message is all that they need to see. */
 public final class StartupException extends RuntimeException {
     private static final long serialVersionUID = 1;

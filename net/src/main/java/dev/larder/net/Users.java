@@ -1,10 +1,12 @@
 package dev.larder.net;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.List;
 import java.util.function.Supplier;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /** The logins that a server accepts. Checking takes the same time wherever a guess goes wrong. */
 public final class Users {
     private final Supplier<List<Login>> source;

@@ -1,15 +1,15 @@
 package dev.larder.node;
 
-import dev.larder.protocol.Listed;
-import java.util.ArrayList;
 import dev.larder.net.Counter;
 import dev.larder.net.Front;
 import dev.larder.net.StatList;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Listed;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.store.Store;
+import java.util.ArrayList;
 
 /** The commands that have no key. All event loops share one instance. */
 final class Administration {

@@ -1,6 +1,5 @@
 package dev.larder.node;
 
-import org.jspecify.annotations.Nullable;
 import dev.larder.net.Clock;
 import dev.larder.net.Front;
 import dev.larder.net.FrontSettings;
@@ -16,6 +15,7 @@ import java.time.Instant;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

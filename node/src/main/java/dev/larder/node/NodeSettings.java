@@ -2,6 +2,7 @@ package dev.larder.node;
 
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What a node keeps.
  *
@@ -9,7 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param restartFile where items are kept from a clean stop to the next start, or null
  */
 public record NodeSettings(
-        long memoryBytes, boolean evicts, boolean preallocates, boolean locksMemory, @Nullable Path restartFile) {
+        long memoryBytes,
+        boolean evicts,
+        boolean preallocates,
+        boolean locksMemory,
+        @Nullable Path restartFile) {
     public static NodeSettings ofMemory(long memoryBytes) {
         return new NodeSettings(memoryBytes, true, false, false, null);
     }

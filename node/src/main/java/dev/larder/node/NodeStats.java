@@ -1,12 +1,12 @@
 package dev.larder.node;
 
-import java.util.Objects;
 import dev.larder.net.Counter;
 import dev.larder.net.FrontStats;
 import dev.larder.net.StatList;
 import dev.larder.store.Store;
 import dev.larder.store.StoreStats;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** A node's {@code stats} groups. Larder has no slab classes, so it reports all its memory as class 1. */

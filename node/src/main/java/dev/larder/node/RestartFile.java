@@ -1,5 +1,10 @@
 package dev.larder.node;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import dev.larder.net.Clock;
 import dev.larder.net.StartupException;
 import dev.larder.store.Store;
@@ -23,10 +28,6 @@ import java.util.zip.CheckedOutputStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.nio.charset.StandardCharsets.US_ASCII;
-import static java.nio.file.StandardOpenOption.CREATE;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
 
 /**
  * The file that carries a node's items from a clean stop to the next start. Version 1:
@@ -44,7 +45,8 @@ import static java.nio.file.StandardOpenOption.WRITE;
  */
 final class RestartFile {
     private static final Logger LOG = LoggerFactory.getLogger(RestartFile.class);
-    private static final long MAGIC = ByteBuffer.wrap("LARDERWR".getBytes(US_ASCII)).getLong();
+    private static final long MAGIC =
+            ByteBuffer.wrap("LARDERWR".getBytes(US_ASCII)).getLong();
     private static final int VERSION = 1;
     private static final int HEADER_BYTES = 16;
     private static final int BUFFER_BYTES = 256 << 10;
@@ -90,7 +92,8 @@ final class RestartFile {
             return "is new";
         }
         var checksum = new CRC32C();
-        var in = new DataInputStream(new CheckedInputStream(new BufferedInputStream(Channels.newInputStream(file), BUFFER_BYTES), checksum));
+        var in = new DataInputStream(
+                new CheckedInputStream(new BufferedInputStream(Channels.newInputStream(file), BUFFER_BYTES), checksum));
         try {
             if (in.readLong() != MAGIC) {
                 return "is damaged, or is not Larder's";
@@ -133,7 +136,11 @@ final class RestartFile {
     }
 
     private void writeHeader(boolean clean) throws IOException {
-        ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).putLong(MAGIC).putInt(VERSION).putInt(clean ? 1 : 0).flip();
+        ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES)
+                .putLong(MAGIC)
+                .putInt(VERSION)
+                .putInt(clean ? 1 : 0)
+                .flip();
         while (header.hasRemaining()) {
             file.write(header, header.position());
         }

@@ -1,5 +1,7 @@
 package dev.larder.node;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.Counter;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Options;
@@ -11,7 +13,7 @@ import dev.larder.store.Cursor;
 import dev.larder.store.NewValue;
 import dev.larder.store.Store;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Carries out a {@link Rewrite} in one step under the key's lock. */
 final class Rewrites implements Items.Step {
     private final Items items;
@@ -42,20 +44,19 @@ final class Rewrites implements Items.Step {
         long oldDeadline = found ? cursor.deadline() : Store.NEVER;
         long newDeadline = command.has(Options.KEEP_TTL) ? oldDeadline : items.deadline(command.expiry);
         Rewrite.Action action = Rewrite.plan(command, found ? old : null, oldDeadline, newDeadline, result, computed);
-        boolean done =
-                switch (action) {
-                    case NONE -> true;
-                    case STORE -> cursor.put(requireNonNull(value), 0, newDeadline);
-                    case STORE_NUMBER -> {
-                        System.arraycopy(computed.data, 0, items.scratch, 0, computed.length);
-                        yield items.putScratch(computed.length, found ? cursor.flags() : 0, oldDeadline);
-                    }
-                    case RETIME -> cursor.expireAt(newDeadline);
-                    case DELETE -> {
-                        cursor.remove();
-                        yield true;
-                    }
-                };
+        boolean done = switch (action) {
+            case NONE -> true;
+            case STORE -> cursor.put(requireNonNull(value), 0, newDeadline);
+            case STORE_NUMBER -> {
+                System.arraycopy(computed.data, 0, items.scratch, 0, computed.length);
+                yield items.putScratch(computed.length, found ? cursor.flags() : 0, oldDeadline);
+            }
+            case RETIME -> cursor.expireAt(newDeadline);
+            case DELETE -> {
+                cursor.remove();
+                yield true;
+            }
+        };
         if (done) {
             count(command, found);
         }

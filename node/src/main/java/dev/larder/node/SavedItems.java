@@ -13,6 +13,7 @@ import java.io.StreamCorruptedException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
+
 /**
  * A store's items as a stream that does not depend on how the store lays them out. Numbers are big-endian, and times
  * are milliseconds after the save, or -1 for never.
@@ -73,8 +74,14 @@ final class SavedItems {
 
     private void writeItem(DataOutputStream out) {
         byte[] itemKey = cursor.copyKey();
-        int marks = (cursor.wasFetched() ? FETCHED : 0) | (cursor.isStale() ? STALE : 0) | (cursor.tokenSent() ? TOKEN_SENT : 0);
-        header.clear().put((byte) marks).putInt(cursor.flags()).putInt(cursor.idleSeconds()).putLong(cursor.cas());
+        int marks = (cursor.wasFetched() ? FETCHED : 0)
+                | (cursor.isStale() ? STALE : 0)
+                | (cursor.tokenSent() ? TOKEN_SENT : 0);
+        header.clear()
+                .put((byte) marks)
+                .putInt(cursor.flags())
+                .putInt(cursor.idleSeconds())
+                .putLong(cursor.cas());
         header.putLong(timeLeft(cursor.deadline())).putLong(cursor.valueLength());
         try {
             out.writeShort(itemKey.length);

@@ -53,7 +53,7 @@ final class StoreBackend implements Backend {
         upcomingCount = 0;
         switch (exchange.command.op) {
             case GET -> items.run(reads, exchange);
-            case STORE, REWRITE ->  writes.execute(exchange);
+            case STORE, REWRITE -> writes.execute(exchange);
             case DELETE -> items.run(deletes, exchange);
             case ARITHMETIC -> items.run(arithmetic, exchange);
             default -> administration.execute(exchange.command, exchange.result, front, items);

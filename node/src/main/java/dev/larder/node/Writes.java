@@ -1,12 +1,12 @@
 package dev.larder.node;
 
-import dev.larder.protocol.Op;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.Counter;
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Slice;
@@ -45,7 +45,8 @@ final class Writes implements Items.Step {
         Command command = exchange.command;
         Result result = exchange.result;
         Slice bytes = command.value;
-        if (command.has(Options.OVERSIZED) || (bytes.length > 0 && !limits.fits(command.keyLength, command.flags, bytes.length))) {
+        if (command.has(Options.OVERSIZED)
+                || (bytes.length > 0 && !limits.fits(command.keyLength, command.flags, bytes.length))) {
             items.counters.count(Counter.STORE_TOO_LARGE);
             result.fail(Status.TOO_LARGE, "");
         } else if (command.op == Op.REWRITE) {

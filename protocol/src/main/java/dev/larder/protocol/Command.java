@@ -1,6 +1,7 @@
 package dev.larder.protocol;
 
 import java.util.List;
+
 /**
  * One request on at most one key, whatever protocol it came in. Requests on many keys become a run of these.
  *

@@ -3,6 +3,7 @@ package dev.larder.protocol;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What Redis's conditional changes do to an item. A Larder node carries the plan out under the key's lock, and a router
  * over memcached with a CAS token.
@@ -48,20 +49,19 @@ public final class Rewrite {
     public static Action plan(
             Command command, @Nullable Slice old, long oldDeadline, long newDeadline, Result result, Output computed) {
         computed.clear();
-        switch (command.mode) {
-            case ADD_INTEGER:
-                return addInteger(old, command.number, result, computed);
-            case ADD_DECIMAL:
-                return addDecimal(old, command.value, result, computed);
-            case TAKE:
-                return old == null ? decline(Status.NOT_FOUND, result) : Action.DELETE;
-            case RETIME:
-                boolean allowed = old != null && allows((int) command.number, oldDeadline, newDeadline);
-                return allowed ? Action.RETIME : decline(Status.NOT_STORED, result);
-            default:
-                boolean barred = command.mode == (old == null ? Mode.REPLACE : Mode.ADD);
-                return barred ? decline(Status.NOT_STORED, result) : Action.STORE;
-        }
+        return switch (command.mode) {
+            case ADD_INTEGER -> addInteger(old, command.number, result, computed);
+            case ADD_DECIMAL -> addDecimal(old, command.value, result, computed);
+            case TAKE -> old == null ? decline(Status.NOT_FOUND, result) : Action.DELETE;
+            case RETIME ->
+                old != null && allows((int) command.number, oldDeadline, newDeadline)
+                        ? Action.RETIME
+                        : decline(Status.NOT_STORED, result);
+            default ->
+                command.mode == (old == null ? Mode.REPLACE : Mode.ADD)
+                        ? decline(Status.NOT_STORED, result)
+                        : Action.STORE;
+        };
     }
 
     private static boolean allows(int conditions, long old, long wanted) {
@@ -104,7 +104,8 @@ public final class Rewrite {
     private static @Nullable BigDecimal decimal(Slice text) {
         try {
             BigDecimal number = text.length > MAX_NUMBER_BYTES ? null : new BigDecimal(text.toString());
-            boolean inRange = number != null && Math.abs((long) number.precision() - number.scale()) <= MAX_DECIMAL_EXPONENT;
+            boolean inRange =
+                    number != null && Math.abs((long) number.precision() - number.scale()) <= MAX_DECIMAL_EXPONENT;
             return inRange ? number : null;
         } catch (NumberFormatException e) {
             return null;

@@ -1,12 +1,12 @@
 package dev.larder.router;
 
-import java.util.Map;
 import dev.larder.net.FrontStats;
 import dev.larder.net.StatList;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 

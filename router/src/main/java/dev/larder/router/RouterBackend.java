@@ -1,10 +1,10 @@
 package dev.larder.router;
 
-import dev.larder.protocol.Op;
-import dev.larder.protocol.Status;
 import dev.larder.net.Backend;
 import dev.larder.net.Exchange;
 import dev.larder.net.Front;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Status;
 import dev.larder.routing.PoolBackend;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */

@@ -1,18 +1,17 @@
 package dev.larder.routing;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.net.ClientTls;
 import dev.larder.net.Login;
+import dev.larder.net.Loop;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
+import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import javax.net.ssl.SSLException;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
-import dev.larder.net.Loop;
-import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.link.LinkCodec;
 import dev.larder.protocol.link.LinkFormat;
 import dev.larder.protocol.text.StockCodec;
@@ -34,6 +33,7 @@ import java.util.Objects;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /** Opens one connection to a node: resolves its name, connects, finds out whether it is Larder or memcached, and logs in. */
@@ -114,7 +114,10 @@ final class Dialer extends ChannelInboundHandlerAdapter {
             if (outcome.isSuccess()) {
                 ClientTls tls = settings.tls();
                 if (tls != null) {
-                    connecting.channel().pipeline().addLast(tls.newHandler(connecting.channel(), address.host(), address.port()));
+                    connecting
+                            .channel()
+                            .pipeline()
+                            .addLast(tls.newHandler(connecting.channel(), address.host(), address.port()));
                 }
                 connecting.channel().pipeline().addLast(this);
                 connecting.channel().writeAndFlush(Unpooled.copiedBuffer(LinkFormat.GREETING, ISO_8859_1));

@@ -3,6 +3,7 @@ package dev.larder.routing;
 import dev.larder.net.ClientTls;
 import dev.larder.net.Login;
 import org.jspecify.annotations.Nullable;
+
 /**
  * How nodes are spoken to.
  *
@@ -11,4 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param login sent only to a node that asks for one
  */
 public record LinkSettings(
-        long timeoutMillis, boolean missIfUnavailable, @Nullable ClientTls tls, @Nullable Login login) {}
+        long timeoutMillis,
+        boolean missIfUnavailable,
+        @Nullable ClientTls tls,
+        @Nullable Login login) {}

@@ -1,6 +1,5 @@
 package dev.larder.routing;
 
-import dev.larder.protocol.text.StockCodec;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.Exchange;
@@ -10,6 +9,7 @@ import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.text.StockCodec;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.DuplexChannel;
 import org.jspecify.annotations.Nullable;
@@ -244,7 +244,9 @@ final class NodeLink implements Dialer.Listener {
         if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
             node.doubts.add(command);
         }
-        boolean mayMiss = command.op == Op.GET && command.has(Options.WANT_VALUE) && !command.has(Options.VIVIFY | Options.STRICT);
+        boolean mayMiss = command.op == Op.GET
+                && command.has(Options.WANT_VALUE)
+                && !command.has(Options.VIVIFY | Options.STRICT);
         if (mayMiss && settings.missIfUnavailable()) {
             exchange.fail(Status.NOT_FOUND, "");
         } else {

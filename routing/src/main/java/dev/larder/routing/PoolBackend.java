@@ -1,12 +1,12 @@
 package dev.larder.routing;
 
-import dev.larder.protocol.Op;
 import dev.larder.net.Backend;
 import dev.larder.net.Exchange;
 import dev.larder.net.Loop;
 import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import java.util.ArrayList;
 import java.util.List;

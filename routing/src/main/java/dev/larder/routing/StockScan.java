@@ -1,5 +1,8 @@
 package dev.larder.routing;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.Exchange;
 import dev.larder.net.Inbox;
 import dev.larder.placement.KeyHasher;
@@ -21,8 +24,7 @@ import java.util.PriorityQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.Objects.requireNonNull;
+
 /**
  * One page of a scan of a stock memcached, which can only list all its keys at once. Each page reads a whole listing on
  * a connection of its own, and keeps the keys with the lowest hashes from the scan's position on. So pages are large,
@@ -58,7 +60,8 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
 
     void start() {
         long timeout = link.settings.timeoutMillis();
-        watchdog = link.loop.executor.scheduleWithFixedDelay(this::checkProgress, timeout, timeout, TimeUnit.MILLISECONDS);
+        watchdog =
+                link.loop.executor.scheduleWithFixedDelay(this::checkProgress, timeout, timeout, TimeUnit.MILLISECONDS);
         dialer = new Dialer(link.loop, link.node.address(), link.settings, this);
         dialer.start();
     }
@@ -102,7 +105,10 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
     private void read(String line, Channel connection) {
         if (line.startsWith("END")) {
             Result result = exchange.result;
-            result.listed = kept.stream().filter(placed -> placed.position() < next).map(Placed::item).toList();
+            result.listed = kept.stream()
+                    .filter(placed -> placed.position() < next)
+                    .map(Placed::item)
+                    .toList();
             result.number = next % Ring.SIZE;
             end();
             exchange.complete();
@@ -137,7 +143,9 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
     public void failed(String reason) {
         if (!ended) {
             end();
-            exchange.fail(Status.UNAVAILABLE, "cannot list node " + link.node.address().name() + ": " + reason);
+            exchange.fail(
+                    Status.UNAVAILABLE,
+                    "cannot list node " + link.node.address().name() + ": " + reason);
         }
     }
 

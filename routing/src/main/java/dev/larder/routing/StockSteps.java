@@ -12,6 +12,7 @@ import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
 import java.util.function.Consumer;
+
 /**
  * A command that memcached lacks, made of ones that it has: read, decide, and write if the CAS token still holds. A
  * write that loses that race has changed nothing, so it is safe to begin again.

@@ -1,5 +1,7 @@
 package dev.larder.protocol.binary;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Input;
@@ -8,7 +10,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /**
  * Reads binary requests. The command's form is the opcode as it was sent.
  *

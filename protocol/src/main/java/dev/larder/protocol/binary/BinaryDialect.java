@@ -10,6 +10,7 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.Versions;
 import dev.larder.protocol.WireLimits;
 import org.jspecify.annotations.Nullable;
+
 /** memcached's binary protocol. Quiet commands keep silent about success, and quiet gets about misses. */
 public final class BinaryDialect implements Dialect {
     public static final byte REQUEST_MAGIC = (byte) 0x80;
@@ -69,13 +70,15 @@ public final class BinaryDialect implements Dialect {
             return false;
         }
         switch (opcode) {
-            case INCREMENT, DECREMENT -> header(command, 0, 0, 0, Long.BYTES, result.cas, out).putLong(result.number);
+            case INCREMENT, DECREMENT ->
+                header(command, 0, 0, 0, Long.BYTES, result.cas, out).putLong(result.number);
             case VERSION -> text(command, 0, Versions.MEMCACHED, out);
             case SASL_LIST -> text(command, 0, MECHANISM, out);
             case SASL_AUTH, SASL_STEP -> text(command, 0, "Authenticated", out);
             default -> {
-                result.stats.forEach((name, value) ->
-                        header(command, 0, 0, name.length(), value.length(), 0, out).put(name).put(value));
+                result.stats.forEach((name, value) -> header(command, 0, 0, name.length(), value.length(), 0, out)
+                        .put(name)
+                        .put(value));
                 header(command, 0, 0, 0, 0, command.op == Op.STORE ? result.cas : 0, out);
             }
         }
@@ -107,22 +110,21 @@ public final class BinaryDialect implements Dialect {
             out.put(command.key, 0, command.keyLength);
             return;
         }
-        Failure failure =
-                switch (result.status) {
-                    case NOT_FOUND -> Failure.NOT_FOUND;
-                    case EXISTS -> Failure.EXISTS;
-                    case NOT_STORED ->
-                        opcode == Opcode.ADD
-                                ? Failure.EXISTS
-                                : opcode == Opcode.REPLACE ? Failure.NOT_FOUND : Failure.NOT_STORED;
-                    case TOO_LARGE -> Failure.TOO_LARGE;
-                    case NOT_NUMERIC -> Failure.NOT_NUMERIC;
-                    case OUT_OF_MEMORY -> Failure.OUT_OF_MEMORY;
-                    case CLIENT_ERROR -> command.op == Op.FLUSH ? Failure.AUTHENTICATION : Failure.INVALID;
-                    case UNAUTHENTICATED, WRONG_PASSWORD, REFUSED -> Failure.AUTHENTICATION;
-                    case UNKNOWN_COMMAND -> command.op == Op.STATS ? Failure.NOT_FOUND : Failure.UNKNOWN_COMMAND;
-                    default -> Failure.TEMPORARY;
-                };
+        Failure failure = switch (result.status) {
+            case NOT_FOUND -> Failure.NOT_FOUND;
+            case EXISTS -> Failure.EXISTS;
+            case NOT_STORED ->
+                opcode == Opcode.ADD
+                        ? Failure.EXISTS
+                        : opcode == Opcode.REPLACE ? Failure.NOT_FOUND : Failure.NOT_STORED;
+            case TOO_LARGE -> Failure.TOO_LARGE;
+            case NOT_NUMERIC -> Failure.NOT_NUMERIC;
+            case OUT_OF_MEMORY -> Failure.OUT_OF_MEMORY;
+            case CLIENT_ERROR -> command.op == Op.FLUSH ? Failure.AUTHENTICATION : Failure.INVALID;
+            case UNAUTHENTICATED, WRONG_PASSWORD, REFUSED -> Failure.AUTHENTICATION;
+            case UNKNOWN_COMMAND -> command.op == Op.STATS ? Failure.NOT_FOUND : Failure.UNKNOWN_COMMAND;
+            default -> Failure.TEMPORARY;
+        };
         boolean explained = !result.message.isEmpty() && (failure == Failure.TEMPORARY || failure == Failure.INVALID);
         text(command, failure.code, explained ? result.message : failure.text, out);
     }
@@ -133,7 +135,14 @@ public final class BinaryDialect implements Dialect {
 
     private static Output header(
             Command command, int status, int extras, int keyLength, long valueLength, long cas, Output out) {
-        out.put(REPLY_MAGIC).put(command.form).putShort(keyLength).put(extras).put(0).putShort(status);
-        return out.putInt((int) (extras + keyLength + valueLength)).putInt(command.opaque).putLong(cas);
+        out.put(REPLY_MAGIC)
+                .put(command.form)
+                .putShort(keyLength)
+                .put(extras)
+                .put(0)
+                .putShort(status);
+        return out.putInt((int) (extras + keyLength + valueLength))
+                .putInt(command.opaque)
+                .putLong(cas);
     }
 }

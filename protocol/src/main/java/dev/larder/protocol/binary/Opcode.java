@@ -1,6 +1,7 @@
 package dev.larder.protocol.binary;
 
 import org.jspecify.annotations.Nullable;
+
 /** The binary commands, and the shape that each one's body must have. */
 enum Opcode {
     GET(0x00, 0x09, 0, Body.KEY),

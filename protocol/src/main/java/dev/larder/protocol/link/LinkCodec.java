@@ -1,14 +1,12 @@
 package dev.larder.protocol.link;
 
-import dev.larder.protocol.Listed;
-import java.util.ArrayList;
-import java.util.List;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static dev.larder.protocol.link.LinkFormat.getNumber;
 import static dev.larder.protocol.link.LinkFormat.putNumber;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
+import dev.larder.protocol.Listed;
 import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
@@ -16,7 +14,9 @@ import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -125,7 +125,8 @@ public final class LinkCodec implements NodeCodec {
             byte[] key = readString(in, at, end - LISTED_FIGURES_BYTES).getBytes(ISO_8859_1);
             at += Integer.BYTES + key.length;
             boolean fetched = in.data[at + 32] != 0;
-            listed.add(new Listed(key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24)));
+            listed.add(new Listed(
+                    key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24)));
         }
         return listed;
     }

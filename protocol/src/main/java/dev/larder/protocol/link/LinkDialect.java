@@ -1,12 +1,12 @@
 package dev.larder.protocol.link;
 
-import dev.larder.protocol.Listed;
 import static dev.larder.protocol.link.LinkFormat.getNumber;
 import static dev.larder.protocol.link.LinkFormat.putNumber;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
+import dev.larder.protocol.Listed;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;

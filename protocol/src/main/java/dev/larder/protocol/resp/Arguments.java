@@ -1,11 +1,13 @@
 package dev.larder.protocol.resp;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Decimals;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /** The words of one request, as offsets from a base that moves with the input. */
 final class Arguments {
     private static final int USUAL_COUNT = 16;

@@ -3,6 +3,7 @@ package dev.larder.protocol.resp;
 import dev.larder.protocol.Output;
 import java.util.HexFormat;
 import org.jspecify.annotations.Nullable;
+
 /** Splits a command that was typed as one line, with redis-cli's quoting. */
 final class InlineWords {
     private InlineWords() {}

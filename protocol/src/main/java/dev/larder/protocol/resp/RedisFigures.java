@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
+
 /** memcached's statistics under the names that Redis's tools look for. */
 final class RedisFigures {
     /** The Redis whose replies Larder gives. */
@@ -32,35 +33,56 @@ final class RedisFigures {
 
     String info(List<String> wanted) {
         var sections = new LinkedHashMap<String, List<String>>();
-        sections.put("Server", List.of(
-                "redis_version:" + VERSION,
-                "larder_version:" + Versions.LARDER,
-                "redis_mode:standalone",
-                "arch_bits:64",
-                "process_id:" + stat("pid"),
-                "uptime_in_seconds:" + stat("uptime"),
-                "uptime_in_days:" + sum("uptime") / 86_400));
-        sections.put("Clients", List.of(
-                "connected_clients:" + stat("curr_connections"),
-                "maxclients:" + stat("max_connections"),
-                "blocked_clients:0"));
-        sections.put("Memory", List.of("used_memory:" + sum("bytes", "hash_bytes"), "maxmemory:" + stat("limit_maxbytes")));
+        sections.put(
+                "Server",
+                List.of(
+                        "redis_version:" + VERSION,
+                        "larder_version:" + Versions.LARDER,
+                        "redis_mode:standalone",
+                        "arch_bits:64",
+                        "process_id:" + stat("pid"),
+                        "uptime_in_seconds:" + stat("uptime"),
+                        "uptime_in_days:" + sum("uptime") / 86_400));
+        sections.put(
+                "Clients",
+                List.of(
+                        "connected_clients:" + stat("curr_connections"),
+                        "maxclients:" + stat("max_connections"),
+                        "blocked_clients:0"));
+        sections.put(
+                "Memory", List.of("used_memory:" + sum("bytes", "hash_bytes"), "maxmemory:" + stat("limit_maxbytes")));
         sections.put("Persistence", List.of("loading:0", "aof_enabled:0"));
-        sections.put("Stats", List.of(
-                "total_connections_received:" + stat("total_connections"),
-                "total_commands_processed:" + sum("cmd_get", "cmd_set", "cmd_touch", "cmd_flush", "delete_hits",
-                        "delete_misses", "incr_hits", "incr_misses", "decr_hits", "decr_misses"),
-                "total_net_input_bytes:" + stat("bytes_read"),
-                "total_net_output_bytes:" + stat("bytes_written"),
-                "rejected_connections:" + stat("rejected_connections"),
-                "expired_keys:" + stat("reclaimed"),
-                "evicted_keys:" + stat("evictions"),
-                "keyspace_hits:" + stat("get_hits"),
-                "keyspace_misses:" + stat("get_misses")));
+        sections.put(
+                "Stats",
+                List.of(
+                        "total_connections_received:" + stat("total_connections"),
+                        "total_commands_processed:"
+                                + sum(
+                                        "cmd_get",
+                                        "cmd_set",
+                                        "cmd_touch",
+                                        "cmd_flush",
+                                        "delete_hits",
+                                        "delete_misses",
+                                        "incr_hits",
+                                        "incr_misses",
+                                        "decr_hits",
+                                        "decr_misses"),
+                        "total_net_input_bytes:" + stat("bytes_read"),
+                        "total_net_output_bytes:" + stat("bytes_written"),
+                        "rejected_connections:" + stat("rejected_connections"),
+                        "expired_keys:" + stat("reclaimed"),
+                        "evicted_keys:" + stat("evictions"),
+                        "keyspace_hits:" + stat("get_hits"),
+                        "keyspace_misses:" + stat("get_misses")));
         sections.put("Replication", List.of("role:master", "connected_slaves:0"));
         sections.put("CPU", List.of("used_cpu_sys:" + stat("rusage_system"), "used_cpu_user:" + stat("rusage_user")));
         sections.put("Cluster", List.of("cluster_enabled:0"));
-        sections.put("Keyspace", sum("curr_items") == 0 ? List.of() : List.of("db0:keys=" + stat("curr_items") + ",expires=0,avg_ttl=0"));
+        sections.put(
+                "Keyspace",
+                sum("curr_items") == 0
+                        ? List.of()
+                        : List.of("db0:keys=" + stat("curr_items") + ",expires=0,avg_ttl=0"));
 
         boolean all = wanted.isEmpty() || wanted.stream().anyMatch(word -> word.matches("(?i)all|default|everything"));
         return sections.entrySet().stream()
@@ -83,7 +105,9 @@ final class RedisFigures {
         config.put("save", "");
         config.put("appendonly", "no");
         config.put("notify-keyspace-events", "");
-        config.keySet().removeIf(name -> patterns.stream().noneMatch(pattern -> Glob.matches(pattern.toLowerCase(Locale.ROOT), name)));
+        config.keySet()
+                .removeIf(name ->
+                        patterns.stream().noneMatch(pattern -> Glob.matches(pattern.toLowerCase(Locale.ROOT), name)));
         return config;
     }
 }

@@ -1,5 +1,13 @@
 package dev.larder.protocol.resp;
 
+import static dev.larder.protocol.Options.DROP_IF_REFUSED;
+import static dev.larder.protocol.Options.KEEP_TTL;
+import static dev.larder.protocol.Options.NO_BUMP;
+import static dev.larder.protocol.Options.TOUCH;
+import static dev.larder.protocol.Options.WANT_DETAILS;
+import static dev.larder.protocol.Options.WANT_VALUE;
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Mode;
@@ -12,13 +20,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import static dev.larder.protocol.Options.DROP_IF_REFUSED;
-import static dev.larder.protocol.Options.KEEP_TTL;
-import static dev.larder.protocol.Options.NO_BUMP;
-import static dev.larder.protocol.Options.TOUCH;
-import static dev.larder.protocol.Options.WANT_DETAILS;
-import static dev.larder.protocol.Options.WANT_VALUE;
 
 /** Turns Redis's commands on keys into the command model. The error texts are Redis's, since clients match them. */
 final class RespCommands {
@@ -187,7 +188,10 @@ final class RespCommands {
     /** A time option may be repeated, but not mixed with another. */
     private boolean isTimeWord(int index, int earlier) {
         return index + 1 < arguments.count
-                && (arguments.is(index, "ex") || arguments.is(index, "px") || arguments.is(index, "exat") || arguments.is(index, "pxat"))
+                && (arguments.is(index, "ex")
+                        || arguments.is(index, "px")
+                        || arguments.is(index, "exat")
+                        || arguments.is(index, "pxat"))
                 && (earlier == 0 || arguments.text(earlier).equalsIgnoreCase(arguments.text(index)));
     }
 
@@ -213,12 +217,14 @@ final class RespCommands {
     private void expire(RespVerb verb, Command command) {
         int conditions = 0;
         for (int i = 3; i < arguments.count; i++) {
-            int condition = List.of("nx", "xx", "gt", "lt").indexOf(arguments.excerpt(i).toLowerCase(Locale.ROOT));
+            int condition =
+                    List.of("nx", "xx", "gt", "lt").indexOf(arguments.excerpt(i).toLowerCase(Locale.ROOT));
             if (condition < 0) {
                 refuse(command, "Unsupported option " + arguments.excerpt(i));
                 return;
             }
-            conditions |= List.of(Rewrite.IF_NO_TTL, Rewrite.IF_TTL, Rewrite.IF_LATER, Rewrite.IF_SOONER).get(condition);
+            conditions |= List.of(Rewrite.IF_NO_TTL, Rewrite.IF_TTL, Rewrite.IF_LATER, Rewrite.IF_SOONER)
+                    .get(condition);
         }
         if ((conditions & Rewrite.IF_NO_TTL) != 0 && conditions != Rewrite.IF_NO_TTL) {
             refuse(command, "NX and XX, GT or LT options at the same time are not compatible");

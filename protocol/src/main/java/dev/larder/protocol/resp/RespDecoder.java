@@ -6,6 +6,7 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Frames RESP requests. One stays in the input until its last key has been handed out, and parsing goes on where it
  * left off, so a request that arrives in many pieces is still read once.

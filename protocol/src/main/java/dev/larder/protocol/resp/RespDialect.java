@@ -1,5 +1,8 @@
 package dev.larder.protocol.resp;
 
+import static dev.larder.protocol.resp.RespWriter.integer;
+import static dev.larder.protocol.resp.RespWriter.simple;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
@@ -10,8 +13,6 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
-import static dev.larder.protocol.resp.RespWriter.integer;
-import static dev.larder.protocol.resp.RespWriter.simple;
 
 /** RESP2 and RESP3. The results of a request on many keys are folded into its one reply. */
 public final class RespDialect implements Dialect {
@@ -38,7 +39,8 @@ public final class RespDialect implements Dialect {
     public boolean encodeHead(Command command, Result result, Output out) {
         RespVerb verb = RespVerb.of(command);
         // An append is declined only when its result would be too large.
-        Status status = verb == RespVerb.APPEND && result.status == Status.NOT_STORED ? Status.TOO_LARGE : result.status;
+        Status status =
+                verb == RespVerb.APPEND && result.status == Status.NOT_STORED ? Status.TOO_LARGE : result.status;
         if (status.isError() && error == null) {
             error = errorLine(status, result.message);
         }

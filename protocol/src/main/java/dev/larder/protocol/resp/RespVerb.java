@@ -3,6 +3,7 @@ package dev.larder.protocol.resp;
 import dev.larder.protocol.Command;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
+
 /** The Redis commands that Larder has. Arity is Redis's: it counts the verb, and a negative one is a minimum. */
 enum RespVerb {
     GET(2, Keys.READS_ONE, Shape.VALUE),

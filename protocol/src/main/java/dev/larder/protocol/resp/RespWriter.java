@@ -1,6 +1,7 @@
 package dev.larder.protocol.resp;
 
 import dev.larder.protocol.Output;
+
 /** RESP's types, in the version that a connection has agreed on. */
 final class RespWriter {
     int version = 2;
@@ -30,7 +31,9 @@ final class RespWriter {
     }
 
     void map(int pairs, Output out) {
-        out.put(version == 2 ? '*' : '%').putUnsigned(version == 2 ? 2L * pairs : pairs).endLine();
+        out.put(version == 2 ? '*' : '%')
+                .putUnsigned(version == 2 ? 2L * pairs : pairs)
+                .endLine();
     }
 
     void nothing(Output out) {
@@ -41,7 +44,11 @@ final class RespWriter {
         if (version == 2) {
             bulk(text, out);
         } else {
-            out.put('=').putUnsigned(text.length() + 4L).put("\r\ntxt:").put(text).endLine();
+            out.put('=')
+                    .putUnsigned(text.length() + 4L)
+                    .put("\r\ntxt:")
+                    .put(text)
+                    .endLine();
         }
     }
 }

@@ -1,15 +1,16 @@
 package dev.larder.protocol.resp;
 
+import static dev.larder.protocol.resp.RespCommands.SYNTAX_ERROR;
+import static dev.larder.protocol.resp.RespCommands.refuse;
+import static dev.larder.protocol.resp.RespCommands.wrongArity;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Status;
 import java.util.List;
 import java.util.stream.IntStream;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static dev.larder.protocol.resp.RespCommands.SYNTAX_ERROR;
-import static dev.larder.protocol.resp.RespCommands.refuse;
-import static dev.larder.protocol.resp.RespCommands.wrongArity;
 
 /** Checks Redis's commands that have no key, and leaves in the command's arguments what their replies need. */
 final class ServerCommands {
@@ -27,7 +28,10 @@ final class ServerCommands {
         }
         if (arguments.count > MAX_ARGUMENTS
                 || IntStream.range(1, arguments.count).anyMatch(i -> arguments.length(i) > MAX_ARGUMENT_BYTES)) {
-            refuse(command, "'" + verb.word + "' takes " + MAX_ARGUMENTS + " arguments of " + MAX_ARGUMENT_BYTES + " bytes at most");
+            refuse(
+                    command,
+                    "'" + verb.word + "' takes " + MAX_ARGUMENTS + " arguments of " + MAX_ARGUMENT_BYTES
+                            + " bytes at most");
             return;
         }
         command.arguments = arguments.textsFrom(1);

@@ -1,5 +1,13 @@
 package dev.larder.protocol.resp;
 
+import static dev.larder.protocol.resp.RespWriter.array;
+import static dev.larder.protocol.resp.RespWriter.bulk;
+import static dev.larder.protocol.resp.RespWriter.bulkHeader;
+import static dev.larder.protocol.resp.RespWriter.error;
+import static dev.larder.protocol.resp.RespWriter.integer;
+import static dev.larder.protocol.resp.RespWriter.simple;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
@@ -7,13 +15,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static dev.larder.protocol.resp.RespWriter.array;
-import static dev.larder.protocol.resp.RespWriter.bulk;
-import static dev.larder.protocol.resp.RespWriter.bulkHeader;
-import static dev.larder.protocol.resp.RespWriter.error;
-import static dev.larder.protocol.resp.RespWriter.integer;
-import static dev.larder.protocol.resp.RespWriter.simple;
 
 /** Answers the commands about the server and the connection. The connection's state changes here, in reply order. */
 final class ServerReplies {
@@ -95,13 +96,12 @@ final class ServerReplies {
 
     private void client(List<String> arguments, Output out) {
         String subcommand = arguments.get(0).toLowerCase(Locale.ROOT);
-        int wanted =
-                switch (subcommand) {
-                    case "id", "getname", "info", "list" -> 1;
-                    case "setname", "no-evict", "no-touch" -> 2;
-                    case "setinfo" -> 3;
-                    default -> 0;
-                };
+        int wanted = switch (subcommand) {
+            case "id", "getname", "info", "list" -> 1;
+            case "setname", "no-evict", "no-touch" -> 2;
+            case "setinfo" -> 3;
+            default -> 0;
+        };
         if (wanted == 0) {
             error("ERR unknown subcommand '" + arguments.get(0) + "' of CLIENT", out);
         } else if (wanted != arguments.size()) {
@@ -121,7 +121,8 @@ final class ServerReplies {
 
     private void commands(List<String> arguments, Output out) {
         String subcommand = arguments.isEmpty() ? "info" : arguments.get(0).toLowerCase(Locale.ROOT);
-        List<String> all = Arrays.stream(RespVerb.values()).map(verb -> verb.word).toList();
+        List<String> all =
+                Arrays.stream(RespVerb.values()).map(verb -> verb.word).toList();
         switch (subcommand) {
             case "count" -> integer(all.size(), out);
             case "docs" -> writer.map(0, out);
@@ -133,11 +134,10 @@ final class ServerReplies {
                 List<String> names = arguments.size() > 1 ? arguments.subList(1, arguments.size()) : all;
                 array(names.size(), out);
                 for (String name : names) {
-                    int index = all.indexOf(name.toLowerCase(Locale.ROOT));
-                    if (index < 0) {
-                        writer.nothing(out);
+                    if (all.contains(name.toLowerCase(Locale.ROOT))) {
+                        describe(RespVerb.valueOf(name.toUpperCase(Locale.ROOT)), out);
                     } else {
-                        describe(RespVerb.values()[index], out);
+                        writer.nothing(out);
                     }
                 }
             }

@@ -1,6 +1,5 @@
 package dev.larder.protocol.text;
 
-import java.util.Arrays;
 import static dev.larder.protocol.Status.CLIENT_ERROR;
 import static dev.larder.protocol.text.TextDecoder.BAD_EXPTIME;
 import static dev.larder.protocol.text.TextDecoder.BAD_FORMAT;
@@ -11,6 +10,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import java.util.Arrays;
 
 /** The meaning of the words of a classic text command. */
 final class ClassicLine {

@@ -1,5 +1,7 @@
 package dev.larder.protocol.text;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Listed;
 import dev.larder.protocol.MalformedReplyException;
@@ -11,7 +13,7 @@ import java.net.URLDecoder;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.HexFormat;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /** memcached's three ways to list keys, made of scans. Every item is in slab class 1. */
 public final class Listings {
     static final String METADUMP = "metadump";
@@ -48,8 +50,14 @@ public final class Listings {
                 out.put(text ? "" : " b").endLine();
             } else if (command.opaque > 0 && StockRequests.isTextKey(item.key(), item.key().length)) {
                 command.opaque--;
-                out.put("ITEM ").put(item.key()).put(" [").putUnsigned(item.size()).put(" b; ");
-                out.putUnsigned(Math.max(0, item.expiresUnixSeconds())).put(" s]").endLine();
+                out.put("ITEM ")
+                        .put(item.key())
+                        .put(" [")
+                        .putUnsigned(item.size())
+                        .put(" b; ");
+                out.putUnsigned(Math.max(0, item.expiresUnixSeconds()))
+                        .put(" s]")
+                        .endLine();
             }
         }
         if (!hasMore(command, result)) {
@@ -84,7 +92,8 @@ public final class Listings {
         }
         try {
             return new Listed(
-                    URLDecoder.decode(fields.getOrDefault("key", "%"), ISO_8859_1).getBytes(ISO_8859_1),
+                    URLDecoder.decode(fields.getOrDefault("key", "%"), ISO_8859_1)
+                            .getBytes(ISO_8859_1),
                     Long.parseLong(fields.getOrDefault("exp", "")),
                     Long.parseLong(fields.getOrDefault("la", "0")),
                     Long.parseUnsignedLong(fields.getOrDefault("cas", "0")),

@@ -1,7 +1,7 @@
 package dev.larder.protocol.text;
 
-import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
@@ -215,7 +215,8 @@ public final class StockCodec implements NodeCodec {
             error(result);
         } else if (command.op == Op.MEMORY_LIMIT) {
             result.fail(Status.REFUSED, words.rest(0));
-        } else if (expectsValue || !(words.is(0, "TOUCHED") || words.is(0, "STORED") || words.is(0, "MN") || words.is(0, "RESET"))) {
+        } else if (expectsValue
+                || !(words.is(0, "TOUCHED") || words.is(0, "STORED") || words.is(0, "MN") || words.is(0, "RESET"))) {
             throw unexpected();
         }
         if (command.op == Op.STORE && result.status != Status.OK) {

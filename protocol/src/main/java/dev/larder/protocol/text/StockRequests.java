@@ -124,7 +124,9 @@ final class StockRequests {
             case STATS -> out.put("stats ").putOneLine(command.text);
             case MEMORY_LIMIT -> out.put("cache_memlimit ").putUnsigned(command.number);
             case LOG_IN -> {
-                out.put("set login 0 0 ").putUnsigned(command.keyLength + 1L + command.value.length).endLine();
+                out.put("set login 0 0 ")
+                        .putUnsigned(command.keyLength + 1L + command.value.length)
+                        .endLine();
                 out.put(command.key, 0, command.keyLength).put(' ').put(command.value);
             }
             default -> out.put("mn");

@@ -1,12 +1,12 @@
 package dev.larder.protocol.text;
 
-import dev.larder.protocol.Op;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
@@ -88,7 +88,8 @@ public final class TextDialect implements Dialect {
             command.op = Op.LOG_IN;
             command.quiet = false;
             command.key(command.value.array, command.value.offset, space);
-            command.value.view(token.substring(Math.min(token.length(), space + 1)).getBytes(ISO_8859_1));
+            command.value.view(
+                    token.substring(Math.min(token.length(), space + 1)).getBytes(ISO_8859_1));
         }
     }
 

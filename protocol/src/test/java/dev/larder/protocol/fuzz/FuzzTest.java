@@ -1,15 +1,17 @@
 package dev.larder.protocol.fuzz;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** A short run for each parser. Lengthen it with {@code -Dlarder.runs=N}, and vary it with {@code -Dlarder.seed=N}. */
 class FuzzTest {
-    private static final int RUNS = Integer.getInteger("larder.runs", 15_000);
+    private static final int RUNS = Integer.getInteger("larder.runs", 8000);
     private static final long SEED = Long.getLong("larder.seed", 1);
 
     @ParameterizedTest

@@ -1,5 +1,7 @@
 package dev.larder.protocol.fuzz;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
@@ -19,7 +21,7 @@ import dev.larder.protocol.resp.RespDialect;
 import dev.larder.protocol.text.StockCodec;
 import dev.larder.protocol.text.TextDialect;
 import java.util.List;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 /**
  * The parsers under test. Each gives a record of what it made of some bytes, fed to it in pieces of a given size, and
  * has samples from which the fuzzer starts.
@@ -30,8 +32,10 @@ enum Parser {
             "ms aw== 2 b T5 F1 C3 I MA N2 q\r\nhi\r\nmg k v t N3 R1 Oab k\r\nma k D2 J1 MD v\r\nmd k x E4\r\nme k\r\n",
             "stats cachedump 1 5\r\nlru_crawler metadump all\r\nflush_all 1\r\nset big 0 0 2000\r\n"),
     BINARY(
-            "\200\1\0\1\10\0\0\0\0\0\0\13\0\0\0\7" + "\0".repeat(16) + "khi\200\15\0\1\0\0\0\0\0\0\0\1" + "\0".repeat(12) + "k",
-            "\200\5\0\1\24\0\0\0\0\0\0\25" + "\0".repeat(32) + "k\200\41\0\5\0\0\0\0\0\0\0\11" + "\0".repeat(12) + "PLAIN\0u\0p"),
+            "\200\1\0\1\10\0\0\0\0\0\0\13\0\0\0\7" + "\0".repeat(16) + "khi\200\15\0\1\0\0\0\0\0\0\0\1"
+                    + "\0".repeat(12) + "k",
+            "\200\5\0\1\24\0\0\0\0\0\0\25" + "\0".repeat(32) + "k\200\41\0\5\0\0\0\0\0\0\0\11" + "\0".repeat(12)
+                    + "PLAIN\0u\0p"),
     RESP(
             "*5\r\n$3\r\nSET\r\n$1\r\nk\r\n$1\r\nv\r\n$2\r\nPX\r\n$2\r\n10\r\n*3\r\n$4\r\nMGET\r\n$1\r\na\r\n$1\r\nb\r\n",
             "hello 3 auth u \"p\\x41\" setname 'n'\r\nscan 0 match a[b-c]* count 5\r\nexpire k 5 gt\r\nincrbyfloat k 1.5\r\n",
@@ -55,7 +59,10 @@ enum Parser {
             case TEXT -> requests(new TextDialect(LIMITS), bytes, pieceBytes);
             case BINARY -> requests(new BinaryDialect(LIMITS, true), bytes, pieceBytes);
             case RESP -> requests(new RespDialect(LIMITS, 1, () -> 1_800_000_000_000L), bytes, pieceBytes);
-            case LINK -> new String(bytes, ISO_8859_1).startsWith(LinkFormat.GREETING) ? requests(new LinkDialect(LIMITS), bytes, pieceBytes) : "";
+            case LINK ->
+                new String(bytes, ISO_8859_1).startsWith(LinkFormat.GREETING)
+                        ? requests(new LinkDialect(LIMITS), bytes, pieceBytes)
+                        : "";
             case STOCK_REPLIES -> replies(new StockCodec(() -> 0), bytes, pieceBytes);
             case LINK_REPLIES -> replies(new LinkCodec(), bytes, pieceBytes);
         };
@@ -66,7 +73,11 @@ enum Parser {
         var record = new Output(256);
         var in = new Input();
         for (int fed = 0; fed < bytes.length; ) {
-            fed = feed(in, bytes, fed, fed == 0 && dialect instanceof LinkDialect ? LinkFormat.GREETING.length() : pieceBytes);
+            fed = feed(
+                    in,
+                    bytes,
+                    fed,
+                    fed == 0 && dialect instanceof LinkDialect ? LinkFormat.GREETING.length() : pieceBytes);
             for (var command = new Command(); dialect.decode(in, command); command = new Command()) {
                 new LinkCodec().encode(command, record);
                 var result = new Result();
@@ -88,7 +99,8 @@ enum Parser {
             for (int fed = 0; fed < bytes.length; ) {
                 fed = feed(in, bytes, fed, pieceBytes);
                 for (var result = new Result(); codec.decode(in, asked(answered), result); result = new Result()) {
-                    record.append(List.of(result.status, result.marks, result.cas, result.value, result.stats, result.listed.size()));
+                    record.append(List.of(
+                            result.status, result.marks, result.cas, result.value, result.stats, result.listed.size()));
                     answered++;
                 }
             }
