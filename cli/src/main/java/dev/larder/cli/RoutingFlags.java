@@ -44,6 +44,9 @@ final class RoutingFlags {
     Path stateDir;
 
     Pool pool(List<NodeAddress> nodes, @Nullable ClientTls tls, @Nullable Login login) {
+        if (partition != PartitionKind.KETAMA && ketama.isCustomised()) {
+            throw new StartupException("the --ketama- flags need --partition ketama");
+        }
         var links = new LinkSettings(
                 Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet, tls, login);
         try {

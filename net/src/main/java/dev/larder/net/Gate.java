@@ -46,7 +46,7 @@ final class Gate {
                 return !access.flushEnabled() && refuse(result, Status.CLIENT_ERROR, "flush_all not allowed");
             }
             case SCAN -> {
-                return !access.dumpEnabled() && refuse(result, Status.REFUSED, "ERROR listing keys is not allowed");
+                return !access.dumpEnabled() && refuse(result, Status.REFUSED, "ERROR metadump not allowed");
             }
             case STATS -> {
                 if (!command.text.equals("conns")) {

@@ -13,12 +13,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
+import java.security.KeyFactory;
 import java.security.NoSuchAlgorithmException;
 import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.Signature;
 import java.security.SignatureException;
 import java.security.cert.CertificateFactory;
+import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.List;
 import javax.net.ssl.SSLContext;
@@ -115,11 +117,15 @@ public final class ServerTls {
     private static void checkKeyMatches(Settings settings) throws IOException, GeneralSecurityException {
         try (InputStream in = Files.newInputStream(settings.chain())) {
             PrivateKey key = PemKeys.read(settings.key().toFile());
+            if (key.getAlgorithm().equals("ECDSA")) {
+                // Bouncy Castle's name for it, which the JDK's signer does not take.
+                key = KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(key.getEncoded()));
+            }
             PublicKey published = CertificateFactory.getInstance("X.509")
                     .generateCertificate(in)
                     .getPublicKey();
             String algorithm = switch (key.getAlgorithm()) {
-                case "EC", "ECDSA" -> "SHA256withECDSA";
+                case "EC" -> "SHA256withECDSA";
                 case "RSA", "DSA" -> "SHA256with" + key.getAlgorithm();
                 default -> key.getAlgorithm();
             };

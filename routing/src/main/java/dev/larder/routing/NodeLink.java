@@ -24,6 +24,8 @@ import org.jspecify.annotations.Nullable;
 final class NodeLink implements Dialer.Listener {
     private static final int PROBE_MILLIS = 1000;
     private static final int RETRY_MILLIS = 100;
+    /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
+    private static final int HANDSHAKE_MILLIS = 3000;
     /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
     private static final int EAGER_RETRY_MILLIS = 10;
 
@@ -138,7 +140,7 @@ final class NodeLink implements Dialer.Listener {
         if (wire != null && isOlder(wire.inFlight.peek(), expired)) {
             timeOut(wire);
         }
-        if (dialer != null && dialedAtMillis < expired) {
+        if (dialer != null && dialedAtMillis < expired - (settings.tls() == null ? 0 : HANDSHAKE_MILLIS)) {
             dialer.cancel();
             failed(timeoutReason());
             unresponsive = true;
