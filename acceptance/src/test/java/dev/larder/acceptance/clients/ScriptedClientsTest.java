@@ -42,6 +42,7 @@ class ScriptedClientsTest {
     @NodeAndRouter
     void dalliPassesARound(Target target) throws Exception {
         DebianPackage.DALLI.require();
+        DebianPackage.RUBY.require();
         assertRoundCompletes("/usr/bin/ruby", "dalli_round.rb", target.port());
     }
 
