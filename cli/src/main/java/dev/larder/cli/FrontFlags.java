@@ -8,6 +8,7 @@ import dev.larder.net.StartupException;
 import dev.larder.net.Transport;
 import dev.larder.protocol.WireLimits;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -87,6 +88,12 @@ final class FrontFlags {
             description = "Commands of one connection that run before others get a turn (default: ${DEFAULT-VALUE}).")
     int requestsPerTurn = FrontSettings.DEFAULT_REQUESTS_PER_TURN;
 
+    @Option(
+            names = "--stream-timeout",
+            paramLabel = "TIME",
+            description = "Close a client whose big value stands still this long (default: 30s).")
+    Duration streamTimeout = Duration.ofMillis(FrontSettings.DEFAULT_STREAM_TIMEOUT_MILLIS);
+
     @Mixin
     final AccessFlags access = new AccessFlags();
 
@@ -137,6 +144,7 @@ final class FrontFlags {
                 (int) Quantities.within("-b", backlog, 1, Integer.MAX_VALUE),
                 (int) Quantities.within("-R", requestsPerTurn, 1, Integer.MAX_VALUE),
                 options.idleSeconds(),
+                Quantities.within("--stream-timeout, in ms,", streamTimeout.toMillis(), 1, 86_400_000),
                 new WireLimits((int) Quantities.within("-I", maxItemBytes, 1 << 10, 1 << 30)),
                 allowed,
                 transport != null ? transport : Transport.best(),

@@ -25,6 +25,13 @@ final class ServerCommand extends ServingCommand {
     long memoryBytes = 64L << 20;
 
     @Option(
+            names = "--max-stream-size",
+            paramLabel = "SIZE",
+            converter = Quantities.Bytes.class,
+            description = "Largest streamed value (default: half of -m).")
+    long maxStreamBytes;
+
+    @Option(
             names = {"-M", "--disable-evictions"},
             description = "Refuse writes when memory is full, instead of evicting.")
     boolean noEvictions;
@@ -97,11 +104,15 @@ final class ServerCommand extends ServingCommand {
                 .toList();
         FrontSettings settings = front.settings(lifetime, needless);
         MemoryLimit.check(1, memoryBytes, settings);
+        if (maxStreamBytes > memoryBytes - memoryBytes / 8) {
+            throw new StartupException("--max-stream-size can be 7/8 of -m at most; the rest is kept for small items");
+        }
         if (lockMemory) {
             Posix.raiseLimit(Posix.RLIMIT_MEMLOCK);
         }
         return () -> {
-            var kept = new NodeSettings(memoryBytes, !noEvictions, preallocate, lockMemory, restartFile);
+            var kept =
+                    new NodeSettings(memoryBytes, maxStreamBytes, !noEvictions, preallocate, lockMemory, restartFile);
             Node node = lifetime.own(new Node(kept, settings));
             return new Service(node.front(), node.routes());
         };

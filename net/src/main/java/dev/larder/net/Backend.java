@@ -1,5 +1,7 @@
 package dev.larder.net;
 
+import dev.larder.protocol.ValueSink;
+
 /** What carries commands out: a store, or other nodes. Each event loop has its own, and alone calls it. */
 public interface Backend {
     /** Sees a batch of commands, linked by {@link Exchange#next}, before any is executed, and sets their hashes. */
@@ -10,6 +12,12 @@ public interface Backend {
      * Command#detach detaches} it. Commands on one key take effect in the order of these calls.
      */
     void execute(Exchange exchange);
+
+    /**
+     * Like {@link #execute}, for a command whose value is streamed. The exchange is completed after the commit, or
+     * before it if the write fails; the sink is then not used again.
+     */
+    ValueSink open(Exchange exchange);
 
     /** Called every {@link Loop#TICK_MILLIS}. */
     default void tick() {}

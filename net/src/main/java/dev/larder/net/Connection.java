@@ -180,10 +180,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         if (stop == Pipeline.Stop.TURN_USED) {
             worker.counters.count(Counter.CONN_YIELDS);
             wake();
-        } else {
-            flush();
         }
-        boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.isIdle());
+        flush();
+        boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.dependsOnInput());
         if (stop == Pipeline.Stop.QUIT || (inputEnded && finished)) {
             closeAfterReplies();
         } else if (commands != null && !closing) {
@@ -218,13 +217,14 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private void settleAccount(Pipeline commands) {
         long owed = Math.max(0, inbox.capacity() + commands.heldBytes() + unsentBytes() - BufferBudget.ALLOWANCE_BYTES);
         if (owed != chargedBytes) {
-            lastProgressMillis = chargedBytes == 0 ? worker.loop.nowMillis : lastProgressMillis;
+
             budget.add(owed - chargedBytes);
             chargedBytes = owed;
         }
-        boolean watch = owed > 0 || stop == Pipeline.Stop.OUTPUT_FULL;
+        boolean watch = owed > 0 || stop == Pipeline.Stop.OUTPUT_FULL || commands.isStreaming();
         if (watch != watched) {
             watched = watch;
+            lastProgressMillis = worker.loop.nowMillis;
             if (watch) {
                 worker.watched.add(this);
             } else {
@@ -255,7 +255,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     }
 
     void closeIfIdleSince(long millis) {
-        if (lastProgressMillis < millis && lastReadMillis < millis && (pipeline == null || pipeline.isIdle())) {
+        if (lastProgressMillis < millis && lastReadMillis < millis && (pipeline == null || pipeline.dependsOnInput())) {
             worker.counters.count(Counter.IDLE_KICKS);
             channel.close();
         }
@@ -263,7 +263,14 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     /** Called each tick while watched: no event tells a connection that the budget has changed. */
     void reviewBuffers() {
-        if (chargedBytes > 0 && budget.isSpent() && worker.loop.nowMillis - lastProgressMillis > STALL_MILLIS) {
+        long stalledMillis = worker.loop.nowMillis - lastProgressMillis;
+        if (pipeline != null
+                && pipeline.isStreaming()
+                && stalledMillis > worker.front.settings().streamTimeoutMillis()) {
+            LOG.info("closing {}: its stream has stood still for {} ms", channel.remoteAddress(), stalledMillis);
+            worker.counters.count(Counter.STREAM_TIMEOUTS);
+            channel.close();
+        } else if (chargedBytes > 0 && budget.isSpent() && stalledMillis > STALL_MILLIS) {
             LOG.warn("closing {}: it holds {} buffer bytes that others need", channel.remoteAddress(), chargedBytes);
             worker.counters.count(Counter.SHED_CONNECTIONS);
             channel.close();
@@ -275,6 +282,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     /** Closing with input unread would reset the connection and could take the last replies with it. */
     private void closeAfterReplies() {
         closing = true;
+        if (pipeline != null) {
+            pipeline.close();
+        }
         inbox.clear();
         setReading(true);
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {

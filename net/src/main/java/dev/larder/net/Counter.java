@@ -8,6 +8,8 @@ public enum Counter {
     REJECTED_CONNECTIONS,
     /** Closed because they held buffers that others needed. Larder's own. */
     SHED_CONNECTIONS,
+    /** Closed because a big value on its way in or out stood still. Larder's own. */
+    STREAM_TIMEOUTS,
     CONN_YIELDS,
     IDLE_KICKS,
     AUTH_CMDS,

@@ -85,7 +85,9 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
             Pipeline.Stop stop = pipeline.run(input);
             if (stop == Pipeline.Stop.TURN_USED) {
                 wake();
-            } else if (!accepts() || stop == Pipeline.Stop.QUIT || pipeline.isIdle()) {
+            } else if (!accepts()
+                    || stop == Pipeline.Stop.QUIT
+                    || (stop == Pipeline.Stop.NEEDS_INPUT && pipeline.dependsOnInput())) {
                 pipeline.close();
                 serve = () -> {};
                 openRequests--;

@@ -3,6 +3,7 @@ package dev.larder.net;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
 import org.jspecify.annotations.Nullable;
 
 /** A command on its way, and the place for its result. It stays on one thread from start to end. */
@@ -10,6 +11,9 @@ public final class Exchange {
     /** Whoever waits for the result. */
     public interface Owner {
         void completed(Exchange exchange);
+
+        /** The exchange's sink takes more, or its source has more. */
+        default void progressed(Exchange exchange) {}
     }
 
     public final Command command = new Command();
@@ -19,10 +23,14 @@ public final class Exchange {
     public long hash;
     /** Set by a backend to hold the connection's later commands back until this one is complete. */
     public boolean exclusive;
+    /** Set by the owner after {@link Status#BULKY}, before it has the command executed again. */
+    public boolean expectsBulk;
     /** For the backend's own queue. */
     public @Nullable Exchange nextInBackend;
 
     public long sentAtMillis;
+    /** The backend's sink for a streamed value. */
+    public @Nullable ValueSink sink;
 
     Owner owner;
 
@@ -50,6 +58,10 @@ public final class Exchange {
     /** Hands the result to the owner, who takes a copy of its value if it must wait. */
     public void complete() {
         owner.completed(this);
+    }
+
+    public void wake() {
+        owner.progressed(this);
     }
 
     public void fail(Status status, String message) {

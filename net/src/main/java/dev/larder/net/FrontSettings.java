@@ -14,12 +14,14 @@ public record FrontSettings(
         int backlog,
         int requestsPerTurn,
         int idleSeconds,
+        long streamTimeoutMillis,
         WireLimits limits,
         Access access,
         Transport transport,
         Clock clock) {
     public static final int DEFAULT_MAX_CONNECTIONS = 1024;
     public static final int DEFAULT_BACKLOG = 1024;
+    public static final long DEFAULT_STREAM_TIMEOUT_MILLIS = 30_000;
     public static final int DEFAULT_REQUESTS_PER_TURN = 256;
     public static final int DEFAULT_MAX_ITEM_BYTES = 1 << 20;
 
@@ -30,6 +32,7 @@ public record FrontSettings(
                 DEFAULT_BACKLOG,
                 DEFAULT_REQUESTS_PER_TURN,
                 0,
+                DEFAULT_STREAM_TIMEOUT_MILLIS,
                 new WireLimits(DEFAULT_MAX_ITEM_BYTES),
                 Access.OPEN,
                 Transport.best(),

@@ -1,5 +1,7 @@
 package dev.larder.net;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
@@ -7,6 +9,8 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,29 +41,19 @@ final class Pipeline implements Exchange.Owner {
     /** Enough keys for their cache misses to overlap. */
     private static final int BATCH = 32;
 
-    private static final int MAX_IN_FLIGHT = 256;
-    private static final int MAX_IN_FLIGHT_BYTES = 1 << 20;
-    /** Values that arrive beyond this, for a client that is behind, are let go and read again in their turn. */
-    private static final int MAX_WAITING_BYTES = 4 << 20;
-
     private final Worker worker;
     private final Backend backend;
     private final Dialect dialect;
     private final Outlet outlet;
     private final ReplyWriter replies;
     private final Gate gate;
+    private final Window window;
 
     private @Nullable Exchange head;
     private @Nullable Exchange tail;
     private @Nullable Exchange waiting;
-    private int inFlight;
-    private int readsInFlight;
-    private int exclusiveInFlight;
-    private long chargedBytes;
-    private int expectedValueBytes = MAX_IN_FLIGHT_BYTES / 32;
-    private long sentBytes;
-    private long waitingBytes;
-    private long answered;
+    private @Nullable Intake intake;
+    private long steps;
     private boolean running;
     private boolean quitDecoded;
     private boolean closed;
@@ -70,26 +64,32 @@ final class Pipeline implements Exchange.Owner {
         this.outlet = outlet;
         backend = worker.backend;
         gate = new Gate(worker, dialect);
+        window = new Window(worker.front.budget);
         replies = new ReplyWriter(dialect, outlet, worker.output);
     }
 
-    boolean isIdle() {
-        return head == null;
+    /** Whether nothing is left to do until more input comes. */
+    boolean dependsOnInput() {
+        return head == null || intake != null;
+    }
+
+    /** Whether a big value is on its way in or out, and so holds memory that a stalled client would keep. */
+    boolean isStreaming() {
+        return intake != null || replies.isMidValue();
     }
 
     /** Grows whenever the client is served. */
     long progress() {
-        return answered + replies.piecesWritten();
+        return steps + replies.piecesWritten() + (intake == null ? 0 : intake.piecesRead());
     }
 
-    /** Memory held for this client in values that are on their way in either direction. */
     long heldBytes() {
-        return sentBytes + waitingBytes;
+        return window.heldBytes() + (intake == null ? 0 : intake.bufferedBytes());
     }
 
     /** Decodes a batch for the next {@link #run}, so that the backend sees many clients' keys before it needs one. */
     void readAhead(Input in) {
-        if (waiting == null && !quitDecoded) {
+        if (waiting == null && intake == null && !quitDecoded) {
             decodeBatch(in);
             detachWaiting();
         }
@@ -103,6 +103,7 @@ final class Pipeline implements Exchange.Owner {
 
     Stop run(Input in) {
         running = true;
+        replies.beginTurn();
         try {
             return advance(in);
         } finally {
@@ -115,20 +116,25 @@ final class Pipeline implements Exchange.Owner {
     private Stop advance(Input in) {
         int turn = worker.front.settings().requestsPerTurn();
         while (true) {
-            if (!answerInOrder()) {
-                return Stop.OUTPUT_FULL;
+            Stop stop = answerInOrder();
+            if (stop != null) {
+                return stop;
             }
-            if (replies.isBroken()) {
-                return Stop.QUIT;
+            if (intake != null) {
+                stop = intake.feed(in);
+                if (stop != null) {
+                    // A write that has failed is answered before the rest of it has come.
+                    return Objects.requireNonNullElse(answerInOrder(), stop);
+                }
+                steps += intake.piecesRead();
+                intake = null;
+                continue;
             }
             Exchange next = waiting == null && !quitDecoded ? decodeBatch(in) : waiting;
             if (next == null) {
                 return !quitDecoded ? Stop.NEEDS_INPUT : head == null ? Stop.QUIT : Stop.BACKEND_BUSY;
             }
-            if (closed) {
-                return Stop.QUIT;
-            }
-            if (next != head && !mayOverlap(next)) {
+            if (next != head && !window.admits(requireNonNull(head), next)) {
                 return Stop.BACKEND_BUSY;
             }
             if (next.command.last && turn-- == 0) {
@@ -142,8 +148,9 @@ final class Pipeline implements Exchange.Owner {
     private @Nullable Exchange decodeBatch(Input in) {
         for (int count = 0; count < BATCH && !quitDecoded; count++) {
             Exchange exchange = worker.takeExchange(this);
+            Command command = exchange.command;
             in.wanted = 0;
-            if (!dialect.decode(in, exchange.command)) {
+            if (!dialect.decode(in, command)) {
                 worker.recycle(exchange);
                 break;
             }
@@ -154,8 +161,8 @@ final class Pipeline implements Exchange.Owner {
             }
             tail = exchange;
             waiting = waiting == null ? exchange : waiting;
-            quitDecoded = exchange.command.op == Op.QUIT;
-            if (exchange.command.value.length > BufferBudget.ALLOWANCE_BYTES) {
+            quitDecoded = command.op == Op.QUIT;
+            if (command.value.length > BufferBudget.ALLOWANCE_BYTES || command.has(Options.STREAMED)) {
                 break;
             }
         }
@@ -165,52 +172,22 @@ final class Pipeline implements Exchange.Owner {
         return waiting;
     }
 
-    /** Whether the command may start while earlier ones are unanswered. */
-    private boolean mayOverlap(Exchange next) {
-        Command command = next.command;
-        if (inFlight >= MAX_IN_FLIGHT || chargedBytes >= MAX_IN_FLIGHT_BYTES || exclusiveInFlight > 0) {
-            return false;
-        }
-        if (replies.isMidValue() || (heldBytes() > BufferBudget.ALLOWANCE_BYTES && worker.front.budget.isSpent())) {
-            return false;
-        }
-        if (!command.op.hasKey()) {
-            return command.op == Op.ANSWER || command.op == Op.QUIT;
-        }
-        if (readsInFlight > 0 && command.writes()) {
-            // A read may be repeated, and must not then see this write.
-            for (Exchange earlier = head; earlier != next && earlier != null; earlier = earlier.next) {
-                if (earlier.hash == next.hash && isRead(earlier.command) && (!earlier.done || earlier.deferred)) {
-                    return false;
-                }
-            }
-        }
-        return true;
-    }
-
-    private static boolean isRead(Command command) {
-        return command.op == Op.GET && command.has(Options.WANT_VALUE);
-    }
-
     private void dispatch(Exchange exchange) {
         Command command = exchange.command;
         boolean answeredHere = gate.answers(command, exchange.result);
-        inFlight++;
-        if (isRead(command)) {
-            readsInFlight++;
-            exchange.chargedBytes = expectedValueBytes;
-        } else {
-            exchange.chargedBytes = command.value.length;
-            sentBytes += exchange.chargedBytes;
-        }
-        chargedBytes += exchange.chargedBytes;
+        window.enter(exchange);
+        exchange.exclusive = !answeredHere && (!command.op.hasKey() || command.isBulky());
+        intake = command.has(Options.STREAMED) ? new Intake(exchange) : null;
         if (answeredHere) {
             exchange.complete();
-            return;
+        } else if (intake != null) {
+            intake.open(backend);
+        } else {
+            backend.execute(exchange);
+            if (!exchange.done && Window.returnsValue(command)) {
+                command.detach(); // It may have to be sent again.
+            }
         }
-        exchange.exclusive = !command.op.hasKey();
-        backend.execute(exchange);
-        exclusiveInFlight += exchange.exclusive ? 1 : 0;
     }
 
     @Override
@@ -222,75 +199,71 @@ final class Pipeline implements Exchange.Owner {
         }
         exchange.done = true;
         gate.conceal(result);
-        if (running && exchange == head) {
-            return; // It is written next, while its view is still good.
+        if (intake != null) {
+            intake.completed(exchange);
         }
-        if (exchange != head && mustDefer(exchange)) {
+        // A client that shares this connection among its callers is told, and fetches the value on another.
+        boolean bulky = result.status == Status.BULKY && !exchange.command.has(Options.SHARED_LINK);
+        if (bulky || (exchange != head && window.isTooMuchToKeep(exchange))) {
+            exchange.expectsBulk = bulky;
             exchange.deferred = true;
             result.reset();
         }
-        result.value.detach();
-        waitingBytes += result.value.length;
-        exchange.copiedBytes = result.value.length;
+        if (running && exchange == head) {
+            return; // It is written next, while its view is still good.
+        }
+        window.keep(exchange);
+        progressed(exchange);
+    }
+
+    @Override
+    public void progressed(Exchange exchange) {
         if (!running && exchange == head) {
             outlet.wake();
         }
     }
 
-    private boolean mustDefer(Exchange exchange) {
-        long limit = worker.front.budget.isSpent() ? BufferBudget.ALLOWANCE_BYTES : MAX_WAITING_BYTES;
-        return exchange.result.value.length > 0
-                && waitingBytes + exchange.result.value.length > limit
-                && exchange.command.op == Op.GET
-                && !exchange.result.has(Result.WON);
-    }
-
-    /** Writes the replies that are due. Returns false if the client takes no more for now. */
-    private boolean answerInOrder() {
+    /** Writes the replies that are due. Returns why nothing else can be done for now, or null. */
+    private @Nullable Stop answerInOrder() {
         for (Exchange first = head; first != null && first.done; first = head) {
-            if (first.deferred) {
-                if (!replies.hasRoom()) {
-                    return false;
+            if (!first.deferred) {
+                Stop unfinished = replies.write(first.command, first.result);
+                if (unfinished != null) {
+                    return unfinished;
                 }
+                steps++;
+                if (dialect.continues(first.command, first.result)) {
+                    first.result.reset();
+                    first.deferred = true;
+                    return Stop.TURN_USED;
+                }
+                retire(first);
+            } else if (replies.hasRoom()) {
                 first.deferred = false;
                 first.done = false;
                 backend.execute(first);
-            } else if (!replies.write(first.command, first.result)) {
-                break;
-            } else if (dialect.continues(first.command, first.result)) {
-                first.result.reset();
-                first.deferred = true;
-                answered++;
-            } else {
-                retire(first);
-                if (!replies.hasRoom()) {
-                    return false;
-                }
+                continue;
+            }
+            if (!replies.hasRoom()) {
+                return Stop.OUTPUT_FULL;
             }
         }
-        return replies.hasRoom();
+        return replies.hasRoom() ? null : Stop.OUTPUT_FULL;
     }
 
     private void retire(Exchange first) {
         head = first.next;
         tail = head == null ? null : tail;
-        inFlight--;
-        exclusiveInFlight -= first.exclusive ? 1 : 0;
-        chargedBytes -= first.chargedBytes;
-        waitingBytes -= first.copiedBytes;
-        if (isRead(first.command)) {
-            readsInFlight--;
-            expectedValueBytes = Math.max(first.result.value.length, expectedValueBytes - expectedValueBytes / 4);
-        } else {
-            sentBytes -= first.chargedBytes;
-        }
-        answered++;
+        window.leave(first);
         worker.recycle(first);
     }
 
-    /** Lets go of everything. Commands that are with the backend still take effect. */
+    /** Lets go of everything. Commands that are with the backend still take effect, but an unfinished stream does not. */
     void close() {
         closed = true;
+        if (intake != null) {
+            intake.abort();
+        }
         for (Exchange exchange = head; exchange != null; exchange = exchange.next) {
             if (exchange.done) {
                 exchange.result.reset();

@@ -2,13 +2,17 @@ package dev.larder.net;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Frames;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.ValueSource;
+import org.jspecify.annotations.Nullable;
 
 /** Gathers one client's replies into few writes, and feeds it big values no faster than it takes them. */
 final class ReplyWriter {
-    private static final int WRITE_BYTES = Loop.SCRATCH_BYTES;
+    private static final int WRITE_BYTES = Frames.MAX_FRAME_BYTES;
+    /** How much of big values one client gets before others have a turn. */
+    private static final int BYTES_PER_TURN = 256 << 10;
 
     private final Dialect dialect;
     private final Pipeline.Outlet outlet;
@@ -18,8 +22,8 @@ final class ReplyWriter {
     private long valueBytesLeft = -1;
 
     private long piecesWritten;
+    private int bytesThisTurn;
     private boolean blocked;
-    private boolean broken;
 
     ReplyWriter(Dialect dialect, Pipeline.Outlet outlet, Output out) {
         this.dialect = dialect;
@@ -31,13 +35,12 @@ final class ReplyWriter {
         return valueBytesLeft >= 0;
     }
 
-    /** A value broke off in the middle, so the client can only be told by closing the connection. */
-    boolean isBroken() {
-        return broken;
-    }
-
     long piecesWritten() {
         return piecesWritten;
+    }
+
+    void beginTurn() {
+        bytesThisTurn = 0;
     }
 
     /** Whether to produce more replies. */
@@ -51,34 +54,47 @@ final class ReplyWriter {
         return !blocked;
     }
 
-    /** Returns false if the reply is not written to its end; call again with the same one. */
-    boolean write(Command command, Result result) {
+    /** Returns null once the reply is written to its end. Otherwise it says why not; call again with the same one. */
+    Pipeline.@Nullable Stop write(Command command, Result result) {
         ValueSource source = result.source;
         if (source == null) {
             dialect.encode(command, result, out);
-            return true;
+            return null;
         }
         if (!isMidValue()) {
             if (!dialect.encodeHead(command, result, out)) {
-                return true;
+                return null;
             }
             valueBytesLeft = result.size;
         }
         while (valueBytesLeft > 0) {
-            long available = hasRoom() ? source.available() : 0;
-            if (available <= 0) {
-                broken = available < 0;
-                return false;
+            if (!hasRoom()) {
+                return Pipeline.Stop.OUTPUT_FULL;
             }
-            int piece = (int) Math.min(Math.min(available, valueBytesLeft), WRITE_BYTES);
-            int at = out.reserve(piece);
-            source.read(out.data, at, piece);
-            valueBytesLeft -= piece;
-            piecesWritten++;
+            long available = source.available();
+            if (available <= 0) {
+                // Half a value cannot be taken back, so closing is the only way to say that the rest is lost.
+                return available == 0 ? Pipeline.Stop.BACKEND_BUSY : Pipeline.Stop.QUIT;
+            }
+            if (bytesThisTurn >= BYTES_PER_TURN) {
+                return Pipeline.Stop.TURN_USED;
+            }
+            writePiece(command, source, (int) Math.min(Math.min(available, valueBytesLeft), WRITE_BYTES));
         }
         valueBytesLeft = -1;
         dialect.encodeTail(command, out);
-        return true;
+        return null;
+    }
+
+    private void writePiece(Command command, ValueSource source, int length) {
+        if (dialect.framesValue(command)) {
+            out.putShort(length);
+        }
+        int at = out.reserve(length);
+        source.read(out.data, at, length);
+        valueBytesLeft -= length;
+        bytesThisTurn += length;
+        piecesWritten++;
     }
 
     /** The output buffer is shared with other clients, so it is emptied before they are served. */

@@ -16,7 +16,7 @@ public final class Worker {
     public final Loop loop;
     public final Counters counters = new Counters();
 
-    final Output output = new Output(2 * Loop.SCRATCH_BYTES);
+    final Output output = new Output(3 * Loop.SCRATCH_BYTES);
     final Backend backend;
     final Set<Connection> connections = ConcurrentHashMap.newKeySet();
     /** Connections that hold more than their allowance, or wait for the budget. */
@@ -60,6 +60,8 @@ public final class Worker {
         exchange.command.reset();
         exchange.result.reset();
         exchange.exclusive = false;
+        exchange.expectsBulk = false;
+        exchange.sink = null;
         exchange.done = false;
         exchange.deferred = false;
         exchange.copiedBytes = 0;

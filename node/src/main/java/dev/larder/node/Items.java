@@ -1,7 +1,5 @@
 package dev.larder.node;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.larder.net.Counter;
 import dev.larder.net.Counters;
 import dev.larder.net.Exchange;
@@ -12,8 +10,8 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSource;
+import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
-import dev.larder.store.NewValue;
 import dev.larder.store.PinnedValue;
 import dev.larder.store.Store;
 
@@ -67,6 +65,11 @@ final class Items {
         failForMemory(exchange.result);
     }
 
+    void failForSize(Result result) {
+        counters.count(Counter.STORE_TOO_LARGE);
+        result.fail(Status.TOO_LARGE, "");
+    }
+
     void failForMemory(Result result) {
         counters.count(Counter.STORE_NO_MEMORY);
         result.fail(Status.OUT_OF_MEMORY, "");
@@ -103,9 +106,7 @@ final class Items {
 
     /** Stores the first {@code length} bytes of the scratch array, which must be a short value, under the open key. */
     boolean putScratch(int length, int flags, long deadline) {
-        try (NewValue value = requireNonNull(cursor.prepare(scratch, 0, length, now()))) {
-            return cursor.put(value, flags, deadline);
-        }
+        return cursor.put(scratch, length, flags, deadline);
     }
 
     /** Gives a changed item the token that the command asks for, if it does. */
@@ -117,6 +118,17 @@ final class Items {
 
     boolean casDiffers(Command command) {
         return command.has(Options.COMPARE_CAS) && command.cas != cursor.cas();
+    }
+
+    /** Whether the open item is too long for the connection that the command came on. The result then says so. */
+    boolean isTooBulky(Command command, Result result) {
+        long length = cursor.valueLength();
+        boolean bulky = length > WireLimits.MAX_SHARED_VALUE_BYTES
+                && command.has(Options.SHARED_LINK)
+                && command.has(Options.WANT_VALUE)
+                && !(command.has(Options.RANGE) && command.rangeLength(length) <= WireLimits.MAX_SHARED_VALUE_BYTES);
+        result.status = bulky ? Status.BULKY : result.status;
+        return bulky;
     }
 
     /** Puts the open item's value in the result. Returns false, with the result failed, if it cannot be read now. */

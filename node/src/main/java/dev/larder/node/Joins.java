@@ -1,13 +1,13 @@
 package dev.larder.node;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
-import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
 import dev.larder.store.NewValue;
 import dev.larder.store.PinnedValue;
@@ -22,7 +22,9 @@ import org.jspecify.annotations.Nullable;
 final class Joins implements Items.Step {
     private final Items items;
     private final Cursor cursor;
-    private final WireLimits limits;
+
+    private @Nullable NewValue added;
+    private long maxBytes;
 
     /** Set by a step that wants the long way, to the old value if there is one. */
     private boolean mustBuild;
@@ -32,13 +34,14 @@ final class Joins implements Items.Step {
     private boolean builtOnItem;
     private long builtOnCas;
 
-    Joins(Items items, WireLimits limits) {
+    Joins(Items items) {
         this.items = items;
-        this.limits = limits;
         cursor = items.cursor;
     }
 
-    void execute(Exchange exchange) {
+    void execute(Exchange exchange, NewValue value, long maxLength) {
+        added = value;
+        maxBytes = maxLength;
         try {
             do {
                 mustBuild = false;
@@ -60,10 +63,10 @@ final class Joins implements Items.Step {
             return true;
         }
         long oldLength = found ? cursor.valueLength() : 0;
-        long length = oldLength + command.value.length;
+        long length = oldLength + requireNonNull(added).length();
         int flags = found ? cursor.flags() : command.flags;
         long deadline = found ? cursor.deadline() : items.deadline(command.vivifyExpiry);
-        if (!limits.fits(command.keyLength, flags, length)) {
+        if (length > maxBytes) {
             result.status = Status.NOT_STORED;
             return true;
         }
@@ -88,12 +91,14 @@ final class Joins implements Items.Step {
     }
 
     private void joinInScratch(boolean found, Command command, int oldLength) {
-        Slice added = command.value;
         boolean append = command.mode == Mode.APPEND;
-        if (found) {
-            cursor.copyValue(items.scratch, append ? 0 : added.length);
+        try (PinnedValue bytes = requireNonNull(added).read()) {
+            int addedLength = (int) bytes.remaining();
+            if (found) {
+                cursor.copyValue(items.scratch, append ? 0 : addedLength);
+            }
+            bytes.read(items.scratch, append ? oldLength : 0, addedLength);
         }
-        System.arraycopy(added.array, added.offset, items.scratch, append ? oldLength : 0, added.length);
     }
 
     private boolean stored(Command command, Result result) {
@@ -105,14 +110,13 @@ final class Joins implements Items.Step {
 
     private boolean build(Exchange exchange) {
         dropBuilt();
-        Slice added = exchange.command.value;
+
         boolean append = exchange.command.mode == Mode.APPEND;
         try (Upload upload = cursor.beginUpload();
-                PinnedValue pinned = old) {
+                PinnedValue before = old;
+                PinnedValue bytes = requireNonNull(added).read()) {
             old = null;
-            if ((!append || copy(pinned, upload))
-                    && upload.write(added.array, added.offset, added.length, items.now())
-                    && (append || copy(pinned, upload))) {
+            if (copy(append ? before : bytes, upload) && copy(append ? bytes : before, upload)) {
                 built = upload.finish();
                 return true;
             }

@@ -54,7 +54,7 @@ public final class Node implements AutoCloseable {
         front = new Front(
                 "node",
                 frontSettings,
-                (self, loop, counters) -> new StoreBackend(store, administration, self, loop, counters));
+                (self, loop, counters) -> new StoreBackend(store, settings, administration, self, loop, counters));
         maintenance.scheduleWithFixedDelay(
                 () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
     }

@@ -74,6 +74,7 @@ final class NodeStats {
                 .addMissing(front.settings().toMap())
                 .put("evictions", settings.evicts() ? "on" : "off")
                 .put("memory_file", Objects.toString(settings.restartFile(), "NULL"))
+                .put("max_stream_size", settings.maxStreamBytes(store.limitBytes()))
                 .put("lru_crawler", true)
                 .put("slab_reassign", false)
                 .put("growth_factor", "1.00")

@@ -26,6 +26,9 @@ final class Reads implements Items.Step {
             count(command, false);
             return true;
         }
+        if (found && items.isTooBulky(command, result)) {
+            return true;
+        }
         long deadlineBefore = found ? cursor.deadline() : Store.NEVER;
         if (!found) {
             if (!items.putScratch(0, 0, items.deadlineOfCreated(command))) {

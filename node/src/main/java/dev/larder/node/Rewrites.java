@@ -38,7 +38,9 @@ final class Rewrites implements Items.Step {
             cursor.copyValue(items.scratch, 0);
             old.view(items.scratch, 0, (int) cursor.valueLength());
         }
-        if (found && command.has(Options.WANT_VALUE) && !items.readValue(command, result)) {
+        if (found
+                && command.has(Options.WANT_VALUE)
+                && (items.isTooBulky(command, result) || !items.readValue(command, result))) {
             return true;
         }
         long oldDeadline = found ? cursor.deadline() : Store.NEVER;

@@ -5,11 +5,13 @@ import dev.larder.net.Counters;
 import dev.larder.net.Exchange;
 import dev.larder.net.Front;
 import dev.larder.net.Loop;
+import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;
 
 /** One event loop's way to the store. Every command is complete when {@link #execute} returns. */
 final class StoreBackend implements Backend {
     private final Store store;
+    private final NodeSettings settings;
     private final Administration administration;
     private final Front front;
     private final Items items;
@@ -22,8 +24,15 @@ final class StoreBackend implements Backend {
 
     private int upcomingCount;
 
-    StoreBackend(Store store, Administration administration, Front front, Loop loop, Counters counters) {
+    StoreBackend(
+            Store store,
+            NodeSettings settings,
+            Administration administration,
+            Front front,
+            Loop loop,
+            Counters counters) {
         this.store = store;
+        this.settings = settings;
         this.administration = administration;
         this.front = front;
         items = new Items(store.newCursor(), loop, counters);
@@ -59,5 +68,10 @@ final class StoreBackend implements Backend {
             default -> administration.execute(exchange.command, exchange.result, front, items);
         }
         exchange.complete();
+    }
+
+    @Override
+    public ValueSink open(Exchange exchange) {
+        return new StreamedWrite(items, writes, exchange, settings.maxStreamBytes(store.limitBytes()));
     }
 }

@@ -31,7 +31,7 @@ final class Writes implements Items.Step {
         this.items = items;
         this.limits = limits;
         cursor = items.cursor;
-        joins = new Joins(items, limits);
+        joins = new Joins(items);
         rewrites = new Rewrites(items);
         drop = (found, _, _) -> {
             if (found) {
@@ -41,41 +41,49 @@ final class Writes implements Items.Step {
         };
     }
 
+    /** Writes the value that is in the command. */
     void execute(Exchange exchange) {
         Command command = exchange.command;
-        Result result = exchange.result;
         Slice bytes = command.value;
         if (command.has(Options.OVERSIZED)
                 || (bytes.length > 0 && !limits.fits(command.keyLength, command.flags, bytes.length))) {
-            items.counters.count(Counter.STORE_TOO_LARGE);
-            result.fail(Status.TOO_LARGE, "");
-        } else if (command.op == Op.REWRITE) {
-            store(rewrites, exchange);
+            items.failForSize(exchange.result);
         } else {
-            items.counters.count(Counter.CMD_SET);
-            result.size = bytes.length;
-            if (command.mode.joins()) {
-                joins.execute(exchange);
-            } else {
-                store(this, exchange);
+            NewValue prepared = cursor.prepare(bytes.array, bytes.offset, bytes.length, items.now());
+            if (prepared != null) {
+                commit(exchange, prepared, limits.maxValueBytes(command.keyLength, 0));
+                return;
             }
+            items.failForMemory(exchange.result);
         }
-        if (result.status.isError() && command.has(Options.DROP_IF_REFUSED)) {
-            items.run(drop, exchange);
-        }
+        dropIfRefused(exchange);
     }
 
-    private void store(Items.Step step, Exchange exchange) {
-        Slice bytes = exchange.command.value;
-        NewValue prepared = cursor.prepare(bytes.array, bytes.offset, bytes.length, items.now());
-        if (prepared == null) {
-            items.failForMemory(exchange.result);
-            return;
-        }
+    /** Writes the value and closes it. An append may make the item {@code maxBytes} long. */
+    void commit(Exchange exchange, NewValue prepared, long maxBytes) {
         try (prepared) {
-            value = prepared;
-            rewrites.value = prepared;
-            items.run(step, exchange);
+            if (exchange.command.op == Op.REWRITE) {
+                rewrites.value = prepared;
+                items.run(rewrites, exchange);
+            } else {
+                items.counters.count(Counter.CMD_SET);
+                exchange.result.size = prepared.length();
+                if (exchange.command.mode.joins()) {
+                    joins.execute(exchange, prepared, maxBytes);
+                } else {
+                    value = prepared;
+                    items.run(this, exchange);
+                }
+            }
+        }
+        dropIfRefused(exchange);
+    }
+
+    void dropIfRefused(Exchange exchange) {
+        Status status = exchange.result.status;
+        if ((status == Status.TOO_LARGE || status == Status.OUT_OF_MEMORY)
+                && exchange.command.has(Options.DROP_IF_REFUSED)) {
+            items.run(drop, exchange);
         }
     }
 

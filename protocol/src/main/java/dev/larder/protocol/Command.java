@@ -116,6 +116,29 @@ public final class Command {
         return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
     }
 
+    /** Whether the command carries more than a shared connection should. */
+    public boolean isBulky() {
+        return has(Options.STREAMED) || value.length > WireLimits.MAX_SHARED_VALUE_BYTES;
+    }
+
+    /** Takes all that a node needs from another command. The value is a view of that one's. */
+    public void copyFrom(Command other) {
+        op = other.op;
+        mode = other.mode;
+        options = other.options;
+        key(other.key, 0, other.keyLength);
+        value.view(other.value.array, other.value.offset, other.value.length);
+        flags = other.flags;
+        expiry = other.expiry;
+        vivifyExpiry = other.vivifyExpiry;
+        recacheExpiry = other.recacheExpiry;
+        cas = other.cas;
+        newCas = other.newCas;
+        number = other.number;
+        initial = other.initial;
+        text = other.text;
+    }
+
     /** The first byte of a {@link Options#RANGE} in a value of this size. */
     public long rangeStart(long size) {
         return Math.min(size, initial < 0 ? Math.max(0, size + initial) : initial);

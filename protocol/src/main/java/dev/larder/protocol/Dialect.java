@@ -7,12 +7,18 @@ package dev.larder.protocol;
 public interface Dialect {
     /**
      * Fills a freshly reset command from the input. Returns false, perhaps after consuming some bytes, if there is no
-     * whole command yet. Bad input comes out as a refused command, never as an exception.
+     * whole command yet. Bad input comes out as a refused command, never as an exception. After a command that is {@link Options#STREAMED}, refused or not,
+     * the caller consumes its frames.
      */
     boolean decode(Input in, Command command);
 
     /** Writes the reply up to its value. Returns true if the value and then the tail are to follow. */
     boolean encodeHead(Command command, Result result, Output out);
+
+    /** Whether this reply's value is written as {@link Frames}; the tail then ends them. */
+    default boolean framesValue(Command command) {
+        return false;
+    }
 
     void encodeTail(Command command, Output out);
 
@@ -27,7 +33,11 @@ public interface Dialect {
     /** Writes a whole reply whose value, if any, is in the result. */
     default void encode(Command command, Result result, Output out) {
         if (encodeHead(command, result, out)) {
-            out.put(result.value);
+            if (framesValue(command)) {
+                Frames.write(result.value.array, result.value.offset, result.value.length, out);
+            } else {
+                out.put(result.value);
+            }
             encodeTail(command, out);
         }
     }

@@ -13,6 +13,12 @@ public interface NodeCodec {
 
     void encode(Command command, Output out);
 
+    /**
+     * From now on the connection carries one command at a time. A reply's value may then be left in the input, which
+     * shows as a result whose value is shorter than its size.
+     */
+    default void dedicate() {}
+
     /** What was encoded so far has been sent, and the output may no longer be amended. */
     void sent();
 

@@ -44,5 +44,10 @@ public final class Options {
     /** If the node does not answer, this read is an error and never a miss. */
     public static final int STRICT = 1 << 20;
 
+    /** The value is not in the command. It follows as {@link Frames}. */
+    public static final int STREAMED = 1 << 21;
+    /** Others wait behind this read, so a bulky value is not to be sent: the answer is {@link Status#BULKY}. */
+    public static final int SHARED_LINK = 1 << 22;
+
     private Options() {}
 }

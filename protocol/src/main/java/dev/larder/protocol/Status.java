@@ -7,6 +7,8 @@ public enum Status {
     NOT_STORED(2),
     /** The CAS token did not match. */
     EXISTS(3),
+    /** Nothing was done. The command is to be sent again on a connection of its own. */
+    BULKY(4),
     NOT_NUMERIC(16),
     TOO_LARGE(17),
     OUT_OF_MEMORY(18),

@@ -5,6 +5,7 @@ import dev.larder.net.Exchange;
 import dev.larder.net.Front;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
 import dev.larder.routing.PoolBackend;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
@@ -34,6 +35,11 @@ final class RouterBackend implements Backend {
         } else {
             exchange.fail(Status.UNKNOWN_COMMAND, "");
         }
+    }
+
+    @Override
+    public ValueSink open(Exchange exchange) {
+        return pool.open(exchange);
     }
 
     @Override

@@ -9,9 +9,13 @@ import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.text.StockCodec;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.DuplexChannel;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,11 +37,17 @@ final class NodeLink implements Dialer.Listener {
 
     final Loop loop;
     final LinkSettings settings;
+    final Transfers transfers;
+
     private final ExchangeQueue waiting = new ExchangeQueue();
+    /** Connections that timed out, and when. */
+    private final Map<Channel, Long> draining = new HashMap<>();
+
+    private final String timeoutReason;
 
     private @Nullable Dialer dialer;
     private @Nullable Wire wire;
-    private @Nullable Wire draining;
+
     private long dialedAtMillis = -RETRY_MILLIS;
     private long connectedAtMillis;
     private long lastSentMillis;
@@ -53,6 +63,8 @@ final class NodeLink implements Dialer.Listener {
         this.loop = loop;
         this.node = node;
         this.settings = settings;
+        transfers = new Transfers(this);
+        timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
 
     void send(Exchange exchange) {
@@ -73,6 +85,13 @@ final class NodeLink implements Dialer.Listener {
         }
     }
 
+    ValueSink open(Exchange exchange) {
+        var sink = new PendingSink();
+        exchange.sink = sink;
+        send(exchange);
+        return sink;
+    }
+
     private void transmit(Wire open, Exchange exchange) {
         if (node.doubts.version() != clearedDoubts) {
             clearDoubts(open);
@@ -80,6 +99,10 @@ final class NodeLink implements Dialer.Listener {
         String objection = open.codec.objection(exchange.command);
         if (objection != null) {
             exchange.fail(Status.CLIENT_ERROR, objection);
+        } else if (exchange.command.has(Options.STREAMED)) {
+            stream(open, exchange, (PendingSink) requireNonNull(exchange.sink));
+        } else if (open.codec.canEncode(exchange.command) && (exchange.expectsBulk || exchange.command.isBulky())) {
+            transfers.start(exchange);
         } else if (open.codec.canEncode(exchange.command)) {
             lastSentMillis = loop.nowMillis;
             open.send(exchange);
@@ -89,6 +112,19 @@ final class NodeLink implements Dialer.Listener {
             exchange.exclusive = true;
             exchange.command.detach();
             new StockSteps(this, exchange).start();
+        }
+    }
+
+    private void stream(Wire open, Exchange exchange, PendingSink sink) {
+        if (sink.isAborted()) {
+            return;
+        }
+        if (open.codec instanceof StockCodec) {
+            var upload = new StockUpload(this, exchange);
+            sink.become(upload);
+            upload.start(open);
+        } else {
+            sink.become(transfers.start(exchange));
         }
     }
 
@@ -142,11 +178,12 @@ final class NodeLink implements Dialer.Listener {
         }
         if (dialer != null && dialedAtMillis < expired - (settings.tls() == null ? 0 : HANDSHAKE_MILLIS)) {
             dialer.cancel();
-            failed(timeoutReason());
+            failed(timeoutReason);
             unresponsive = true;
         }
-        if (draining != null && wire != null && connectedAtMillis < expired) {
-            draining.channel.close(); // The node has been answering for a while, so the old connection is dead.
+        transfers.tick(expired, timeoutReason);
+        if (!draining.isEmpty()) {
+            reviewDraining(expired);
         }
         sendWaiting();
         while (isOlder(waiting.peek(), expired)) {
@@ -158,6 +195,18 @@ final class NodeLink implements Dialer.Listener {
                 && (loop.nowMillis - lastSentMillis >= PROBE_MILLIS || node.doubts.version() != clearedDoubts)) {
             send(own(Op.ANSWER, this::probed));
         }
+    }
+
+    /** A node that has been answering for a while, and still has not closed an old connection, will never see it. */
+    private void reviewDraining(long expired) {
+        if (wire != null && wire.inFlight.peek() == null) {
+            wire.send(own(Op.ANSWER, probe -> {}));
+        }
+        Map.copyOf(draining).forEach((channel, since) -> {
+            if (wire != null && Math.max(since, connectedAtMillis) < expired - Loop.TICK_MILLIS * 2) {
+                channel.close();
+            }
+        });
     }
 
     private void probed(Exchange probe) {
@@ -215,24 +264,23 @@ final class NodeLink implements Dialer.Listener {
 
     private void timeOut(Wire late) {
         unresponsive = true;
-        lastFailure = timeoutReason();
+        lastFailure = timeoutReason;
         node.lost(lastFailure);
-        if (draining != null) {
-            draining.channel.close();
-        }
-        draining = late;
-        node.undrainedLinks.incrementAndGet();
-        late.channel.closeFuture().addListener(gone -> {
-            draining = draining == late ? null : draining;
-            node.undrainedLinks.decrementAndGet();
-        });
+        late.abandon();
+        drain(late.channel);
         giveUp(late);
         waiting.drain(this::fail);
-        ((DuplexChannel) late.channel).shutdownOutput();
     }
 
-    private String timeoutReason() {
-        return "no answer in " + settings.timeoutMillis() + " ms";
+    /** Holds back all commands to the node until it has worked through what it was sent on this connection. */
+    void drain(Channel late) {
+        draining.put(late, loop.nowMillis);
+        node.undrainedLinks.incrementAndGet();
+        late.closeFuture().addListener(gone -> {
+            draining.remove(late);
+            node.undrainedLinks.decrementAndGet();
+        });
+        ((DuplexChannel) late).shutdownOutput();
     }
 
     private void giveUp(Wire old) {
@@ -242,6 +290,10 @@ final class NodeLink implements Dialer.Listener {
     }
 
     void fail(Exchange exchange) {
+        fail(exchange, lastFailure);
+    }
+
+    void fail(Exchange exchange, String reason) {
         Command command = exchange.command;
         if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
             node.doubts.add(command);
@@ -252,7 +304,7 @@ final class NodeLink implements Dialer.Listener {
         if (mayMiss && settings.missIfUnavailable()) {
             exchange.fail(Status.NOT_FOUND, "");
         } else {
-            exchange.fail(Status.UNAVAILABLE, "node " + node.address().name() + " is unavailable: " + lastFailure);
+            exchange.fail(Status.UNAVAILABLE, "node " + node.address().name() + " is unavailable: " + reason);
         }
     }
 
@@ -266,9 +318,8 @@ final class NodeLink implements Dialer.Listener {
         if (wire != null) {
             broke(lastFailure);
         }
-        if (draining != null) {
-            draining.channel.close();
-        }
+        transfers.close(lastFailure);
+        List.copyOf(draining.keySet()).forEach(Channel::close);
         waiting.drain(this::fail);
     }
 }

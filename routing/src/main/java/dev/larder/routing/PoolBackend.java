@@ -8,8 +8,10 @@ import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.ValueSink;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** One event loop's way to a pool: a command with a key goes to its owner, and any other to every node. */
@@ -54,6 +56,11 @@ public final class PoolBackend implements Backend {
         });
     }
 
+    @Override
+    public ValueSink open(Exchange exchange) {
+        return links[ring.owner(exchange.hash)].open(exchange);
+    }
+
     /** The nodes are scanned one after another. A position is a node's index above a position on that node. */
     private void scan(Exchange exchange) {
         long index = exchange.command.number >>> NODE_POSITION_BITS;
@@ -75,20 +82,18 @@ public final class PoolBackend implements Backend {
         links[(int) index].send(page);
     }
 
-    /** Sends a command without a key to every node, and hands over their results once all are in. */
+    /** Sends a command without a key to every node, and hands over their results, in the nodes' order, once all are in. */
     public void askAll(Command command, Consumer<List<Result>> then) {
         var results = new ArrayList<Result>();
+        var missing = new AtomicInteger(links.length);
         for (NodeLink link : links) {
             var part = new Exchange(done -> {
-                results.add(done.result);
-                if (results.size() == links.length) {
+                if (missing.decrementAndGet() == 0) {
                     then.accept(results);
                 }
             });
-            part.command.op = command.op;
-            part.command.expiry = command.expiry;
-            part.command.number = command.number;
-            part.command.text = command.text;
+            results.add(part.result);
+            part.command.copyFrom(command);
             link.send(part);
         }
     }

@@ -1,5 +1,8 @@
 package dev.larder.routing;
 
+import dev.larder.net.Exchange;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Status;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
@@ -14,9 +17,9 @@ public final class RemoteNode {
     /** Connections that timed out, whose writes the node may yet carry out. Nothing is sent while there are any. */
     final AtomicInteger undrainedLinks = new AtomicInteger();
 
-    final LongAdder requests = new LongAdder();
-    final LongAdder hits = new LongAdder();
-    final LongAdder misses = new LongAdder();
+    private final LongAdder requests = new LongAdder();
+    private final LongAdder hits = new LongAdder();
+    private final LongAdder misses = new LongAdder();
 
     private final NodeAddress address;
     private volatile @Nullable Boolean reachable;
@@ -48,6 +51,16 @@ public final class RemoteNode {
 
     public long misses() {
         return misses.sum();
+    }
+
+    void record(Exchange answered) {
+        Status status = answered.result.status;
+        if (answered.command.op.hasKey() && status != Status.BULKY) {
+            requests.increment();
+            if (answered.command.op == Op.GET && !status.isError()) {
+                (status == Status.OK ? hits : misses).increment();
+            }
+        }
     }
 
     synchronized void reached() {

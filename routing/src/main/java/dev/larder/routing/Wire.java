@@ -6,14 +6,14 @@ import dev.larder.net.Loop;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
-import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
-import dev.larder.protocol.Status;
+import dev.larder.protocol.WireLimits;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write. */
 final class Wire extends ChannelInboundHandlerAdapter {
@@ -22,6 +22,9 @@ final class Wire extends ChannelInboundHandlerAdapter {
     final Channel channel;
     final NodeCodec codec;
     final ExchangeQueue inFlight = new ExchangeQueue();
+    /** A stock node's item limit, once it has been asked for. */
+    @Nullable
+    WireLimits stockLimits;
 
     private final Loop loop;
     private final RemoteNode node;
@@ -31,8 +34,6 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private final Runnable flush = this::flush;
     private boolean flushScheduled;
     private boolean abandoned;
-    private int hits;
-    private int misses;
 
     Wire(Loop loop, RemoteNode node, Channel channel, NodeCodec codec, Consumer<String> onFailure) {
         this.loop = loop;
@@ -90,7 +91,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     }
 
     private void readReplies(Input in) {
-        int requests = 0;
+
         while (!abandoned && in.remaining() > 0) {
             Exchange exchange = inFlight.peek();
             if (exchange == null) {
@@ -101,18 +102,9 @@ final class Wire extends ChannelInboundHandlerAdapter {
                 break;
             }
             inFlight.poll();
-            requests += exchange.command.op.hasKey() ? 1 : 0;
-            if (exchange.command.op == Op.GET) {
-                hits += exchange.result.status == Status.OK ? 1 : 0;
-                misses += exchange.result.status == Status.NOT_FOUND ? 1 : 0;
-            }
+            node.record(exchange);
             exchange.complete();
         }
-        node.requests.add(requests);
-        node.hits.add(hits);
-        node.misses.add(misses);
-        hits = 0;
-        misses = 0;
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.larder.store;
 
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +14,7 @@ public final class Cursor implements AutoCloseable {
     private final Reclaimer reclaimer;
     private final ItemWriter writer;
     private final NewValue shortValue;
+    private final NewValue directValue;
 
     private Shard shard;
     private byte[] key = {};
@@ -31,6 +33,7 @@ public final class Cursor implements AutoCloseable {
         reclaimer = new Reclaimer(store);
         writer = new ItemWriter(store);
         shortValue = new NewValue(store);
+        directValue = new NewValue(store);
         shard = store.shards[0];
     }
 
@@ -209,9 +212,8 @@ public final class Cursor implements AutoCloseable {
     }
 
     /**
-     * Readies bytes for {@link #put}; the array must not change until the result is closed. Up to {@link
-     * Store#MAX_SHORT_VALUE_BYTES} this allocates nothing, cannot fail, and may be called while open; there is one
-     * such value at a time. Returns null if there is no room.
+     * Readies bytes for {@link #put}, while closed; the array must not change until the result is closed. Less than a
+     * page allocates nothing, and there is one such value at a time. Returns null if there is no room.
      */
     public @Nullable NewValue prepare(byte[] bytes, int offset, int length, long nowMillis) {
         int tailLength = length & (store.pages.pageBytes - 1);
@@ -226,6 +228,14 @@ public final class Cursor implements AutoCloseable {
         }
         value.tail(bytes, offset + length - tailLength, tailLength);
         return value;
+    }
+
+    /** Puts up to {@link Store#MAX_SHORT_VALUE_BYTES} from the start of an array. */
+    public boolean put(byte[] bytes, int length, int flags, long deadline) {
+        try (directValue) {
+            directValue.tail(bytes, 0, Objects.checkIndex(length, Store.MAX_SHORT_VALUE_BYTES + 1));
+            return put(directValue, flags, deadline);
+        }
     }
 
     public Upload beginUpload() {

@@ -1,5 +1,7 @@
 package dev.larder.store;
 
+import java.util.Arrays;
+
 /** The bytes of a value to be stored: a chain of whole pages, if any, and a tail shorter than a page. Reusable. */
 public final class NewValue implements AutoCloseable {
     private static final byte[] EMPTY = {};
@@ -18,6 +20,14 @@ public final class NewValue implements AutoCloseable {
 
     public long length() {
         return ((long) chainPages << store.pages.shift) + tailLength;
+    }
+
+    /** Reads the bytes back. The result is closed apart from this. */
+    public PinnedValue read() {
+        if (chain != 0) {
+            store.pool.tryAddReader(chain); // It has a reader already, so this cannot fail.
+        }
+        return new PinnedValue(store, chain, chainPages, Arrays.copyOfRange(tail, tailOffset, tailOffset + tailLength));
     }
 
     /** Lets go of the bytes. A chain that was stored lives on with its item. */

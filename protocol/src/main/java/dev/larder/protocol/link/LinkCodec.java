@@ -10,6 +10,7 @@ import dev.larder.protocol.Listed;
 import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
@@ -26,6 +27,8 @@ public final class LinkCodec implements NodeCodec {
     /** After a listed item's key: expiry, last access, CAS token and size, and a byte for "fetched". */
     private static final int LISTED_FIGURES_BYTES = 33;
 
+    private boolean dedicated;
+
     @Override
     public @Nullable String objection(Command command) {
         return null;
@@ -39,7 +42,9 @@ public final class LinkCodec implements NodeCodec {
     @Override
     public void encode(Command command, Output out) {
         int start = out.reserve(Integer.BYTES);
-        out.put(command.op.code).put(command.mode.code).putInt(command.options);
+        out.put(command.op.code)
+                .put(command.mode.code)
+                .putInt(dedicated ? command.options & ~Options.SHARED_LINK : command.options | Options.SHARED_LINK);
         out.putShort(command.keyLength).put(0);
         int maskAt = out.length - 1;
         putNumber(out, maskAt, 0, command.flags);
@@ -57,6 +62,11 @@ public final class LinkCodec implements NodeCodec {
             out.put(command.text);
         }
         out.setInt(start, out.length - start - Integer.BYTES);
+    }
+
+    @Override
+    public void dedicate() {
+        dedicated = true;
     }
 
     @Override
@@ -80,7 +90,7 @@ public final class LinkCodec implements NodeCodec {
         }
         int marks = in.data[at + 5] & 0xff;
         long size = getNumber(in, maskAt, 4);
-        long valueLength = (marks & Result.HAS_VALUE) == 0 ? 0 : size;
+        long valueLength = (marks & Result.HAS_VALUE) == 0 || dedicated ? 0 : size;
         if (valueLength < 0 || valueLength > MAX_VALUE_BYTES) {
             throw new MalformedReplyException("a value of " + valueLength + " bytes");
         }

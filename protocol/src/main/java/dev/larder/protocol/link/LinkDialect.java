@@ -63,7 +63,7 @@ public final class LinkDialect implements Dialect {
         }
         in.position += headLength;
         toDiscard = in.discard(valueLength);
-        if (op == null || mode == null) {
+        if (op == null || mode == null || (op != Op.STORE && command.has(Options.STREAMED))) {
             return command.refuse(Status.UNKNOWN_COMMAND, "");
         }
         command.op = op;

@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  *  k  key
  *  n  value, or the text of a keyless command
  * </pre>
+ *
+ * <p>A streamed write has no value in its request, and is followed by {@link dev.larder.protocol.Frames}.
  */
 public final class LinkFormat {
     public static final String GREETING = "LARDER 1\r\n";

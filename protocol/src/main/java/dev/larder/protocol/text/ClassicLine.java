@@ -19,19 +19,19 @@ final class ClassicLine {
     /** Returns the length of the value that follows the line, or -1 if none does. */
     static int read(Verb verb, Words words, Command command) {
         switch (verb) {
-            case SET, CAS -> {
+            case SET, CAS, SSET, SCAS -> {
                 return store(verb, Mode.SET, words, command);
             }
-            case ADD -> {
+            case ADD, SADD -> {
                 return store(verb, Mode.ADD, words, command);
             }
-            case REPLACE -> {
+            case REPLACE, SREPLACE -> {
                 return store(verb, Mode.REPLACE, words, command);
             }
-            case APPEND -> {
+            case APPEND, SAPPEND -> {
                 return store(verb, Mode.APPEND, words, command);
             }
-            case PREPEND -> {
+            case PREPEND, SPREPEND -> {
                 return store(verb, Mode.PREPEND, words, command);
             }
             case DELETE -> delete(words, command);
@@ -81,12 +81,14 @@ final class ClassicLine {
         command.mode = mode;
         command.flags = words.flags(2, 0);
         command.expiry = words.expiry(3, 0);
-        int length = words.valueLength(4);
-        if (verb == Verb.CAS) {
-            command.options = Options.COMPARE_CAS;
-            command.cas = words.unsigned(5, 0);
-        } else if (verb == Verb.SET) {
-            command.options = Options.DROP_IF_REFUSED;
+        boolean streamed = verb.writesFrames();
+        int length = streamed ? -1 : words.valueLength(4);
+        command.options = streamed ? Options.STREAMED : 0;
+        if (verb == Verb.CAS || verb == Verb.SCAS) {
+            command.options |= Options.COMPARE_CAS;
+            command.cas = words.unsigned(streamed ? 4 : 5, 0);
+        } else if (mode == Mode.SET) {
+            command.options |= Options.DROP_IF_REFUSED;
         }
         keyed(Op.STORE, words, command, BAD_FORMAT);
         return command.refusal == Status.OK ? length : -1;

@@ -15,7 +15,7 @@ final class TextDecoder {
     static final String BAD_FORMAT = "bad command line format";
     static final String BAD_EXPTIME = "invalid exptime argument";
 
-    private static final Pattern MANY_KEYS = Pattern.compile(" *(gets?|gats?) ");
+    private static final Pattern MANY_KEYS = Pattern.compile(" *(s?gets?|gats?) ");
 
     private final WireLimits limits;
     private final Words words = new Words();

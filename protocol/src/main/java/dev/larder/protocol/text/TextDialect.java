@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Frames;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** memcached's text and meta protocols, which share a connection. */
 public final class TextDialect implements Dialect {
     private static final byte[] VALUE = "VALUE ".getBytes(ISO_8859_1);
+    private static final byte[] STREAMED_VALUE = "SVALUE ".getBytes(ISO_8859_1);
     private static final byte[] END = "END\r\n".getBytes(ISO_8859_1);
 
     private final TextDecoder decoder;
@@ -37,7 +39,7 @@ public final class TextDialect implements Dialect {
         Verb verb = Verb.of(command);
         boolean failed = result.status.isError();
         switch (verb) {
-            case GET, GETS, GAT, GATS -> {
+            case GET, GETS, GAT, GATS, SGET, SGETS -> {
                 return retrieval(verb, command, result, out);
             }
             case MG, MS, MD, MA, ME -> {
@@ -63,8 +65,17 @@ public final class TextDialect implements Dialect {
     }
 
     @Override
+    public boolean framesValue(Command command) {
+        return Verb.of(command).readsFrames();
+    }
+
+    @Override
     public void encodeTail(Command command, Output out) {
-        out.endLine();
+        if (framesValue(command)) {
+            Frames.writeEnd(out);
+        } else {
+            out.endLine();
+        }
         if (Verb.of(command).takesManyKeys()) {
             endRetrieval(command, out);
         }
@@ -101,9 +112,14 @@ public final class TextDialect implements Dialect {
             endRetrieval(command, out);
             return false;
         }
-        out.put(VALUE).put(command.key, 0, command.keyLength).put(' ');
-        out.putUnsigned(Integer.toUnsignedLong(result.flags)).put(' ').putUnsigned(result.size);
-        if (verb == Verb.GETS || verb == Verb.GATS) {
+        out.put(verb.readsFrames() ? STREAMED_VALUE : VALUE)
+                .put(command.key, 0, command.keyLength)
+                .put(' ');
+        out.putUnsigned(Integer.toUnsignedLong(result.flags));
+        if (!verb.readsFrames()) {
+            out.put(' ').putUnsigned(result.size);
+        }
+        if (verb == Verb.GETS || verb == Verb.GATS || verb == Verb.SGETS) {
             out.put(' ').putUnsigned(result.cas);
         }
         out.endLine();
@@ -125,7 +141,8 @@ public final class TextDialect implements Dialect {
             return;
         }
         switch (verb) {
-            case SET, ADD, REPLACE, APPEND, PREPEND, CAS -> out.put("STORED");
+            case SET, ADD, REPLACE, APPEND, PREPEND, CAS, SSET, SADD, SREPLACE, SAPPEND, SPREPEND, SCAS ->
+                out.put("STORED");
             case DELETE -> out.put("DELETED");
             case TOUCH -> out.put("TOUCHED");
             case INCR, DECR -> out.putUnsigned(result.number);

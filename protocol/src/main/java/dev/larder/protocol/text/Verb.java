@@ -16,6 +16,14 @@ enum Verb {
     APPEND(5, 6),
     PREPEND(5, 6),
     CAS(6, 7),
+    SGET(2, Integer.MAX_VALUE),
+    SGETS(2, Integer.MAX_VALUE),
+    SSET(4, 5),
+    SADD(4, 5),
+    SREPLACE(4, 5),
+    SAPPEND(4, 5),
+    SPREPEND(4, 5),
+    SCAS(5, 6),
     DELETE(2, 4),
     INCR(3, 4),
     DECR(3, 4),
@@ -68,6 +76,14 @@ enum Verb {
     }
 
     boolean takesManyKeys() {
-        return this == GET || this == GETS || this == GAT || this == GATS;
+        return this == GET || this == GETS || this == GAT || this == GATS || readsFrames();
+    }
+
+    boolean readsFrames() {
+        return this == SGET || this == SGETS;
+    }
+
+    boolean writesFrames() {
+        return compareTo(SSET) >= 0 && compareTo(SCAS) <= 0;
     }
 }

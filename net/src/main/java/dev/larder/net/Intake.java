@@ -1,0 +1,76 @@
+package dev.larder.net;
+
+import dev.larder.protocol.Frames;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.Slice;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
+import org.jspecify.annotations.Nullable;
+
+/** Feeds the frames of one streamed write to its sink. If the write is refused, it reads them to their end anyway. */
+final class Intake {
+    private final Frames frames = new Frames();
+    private final Slice piece = new Slice();
+    private final Exchange exchange;
+    private @Nullable ValueSink sink;
+    private long piecesRead;
+
+    Intake(Exchange exchange) {
+        this.exchange = exchange;
+    }
+
+    void open(Backend backend) {
+        ValueSink opened = backend.open(exchange);
+        sink = exchange.done ? null : opened;
+    }
+
+    /** The exchange may be reused once it is complete, so it is not touched after this. */
+    void completed(Exchange done) {
+        sink = done == exchange ? null : sink;
+    }
+
+    long piecesRead() {
+        return piecesRead;
+    }
+
+    long bufferedBytes() {
+        return sink == null ? 0 : sink.bufferedBytes();
+    }
+
+    /** Returns null once the value has ended. */
+    Pipeline.@Nullable Stop feed(Input in) {
+        while (sink == null || sink.isReady()) {
+            Frames.Step step = frames.next(in, piece);
+            if (step == Frames.Step.NEEDS_INPUT) {
+                piece.clear();
+                return Pipeline.Stop.NEEDS_INPUT;
+            }
+            piecesRead++;
+            if (step != Frames.Step.PIECE) {
+                end(step == Frames.Step.END);
+                return null;
+            }
+            if (sink != null) {
+                sink.write(piece.array, piece.offset, piece.length);
+            }
+        }
+        piece.clear();
+        return Pipeline.Stop.BACKEND_BUSY;
+    }
+
+    private void end(boolean wellFormed) {
+        if (sink != null && wellFormed) {
+            sink.commit();
+        } else if (sink != null) {
+            abort();
+            exchange.fail(Status.CLIENT_ERROR, "bad data chunk");
+        }
+    }
+
+    void abort() {
+        if (sink != null) {
+            sink.abort();
+            sink = null;
+        }
+    }
+}

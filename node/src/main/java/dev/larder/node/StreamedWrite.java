@@ -1,0 +1,52 @@
+package dev.larder.node;
+
+import dev.larder.net.Exchange;
+import dev.larder.protocol.ValueSink;
+import dev.larder.store.Upload;
+
+/** A write whose frames go straight into the store's pages. The item changes at the commit, in one step. */
+final class StreamedWrite implements ValueSink {
+    private final Items items;
+    private final Writes writes;
+    private final Exchange exchange;
+    private final long maxBytes;
+    private final Upload upload;
+
+    StreamedWrite(Items items, Writes writes, Exchange exchange, long maxBytes) {
+        this.items = items;
+        this.writes = writes;
+        this.exchange = exchange;
+        this.maxBytes = maxBytes;
+        upload = items.cursor.beginUpload();
+    }
+
+    @Override
+    public boolean isReady() {
+        return true;
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int count) {
+        if (upload.length() + count > maxBytes) {
+            items.failForSize(exchange.result);
+        } else if (!upload.write(bytes, offset, count, items.now())) {
+            items.failForMemory(exchange.result);
+        } else {
+            return;
+        }
+        upload.close();
+        writes.dropIfRefused(exchange);
+        exchange.complete();
+    }
+
+    @Override
+    public void commit() {
+        writes.commit(exchange, upload.finish(), maxBytes);
+        exchange.complete();
+    }
+
+    @Override
+    public void abort() {
+        upload.close();
+    }
+}

@@ -1,0 +1,48 @@
+package dev.larder.routing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.protocol.ValueSink;
+import org.jspecify.annotations.Nullable;
+
+/** The sink of a streamed write while its node's connection is not yet up, and it is unknown what the node speaks. */
+final class PendingSink implements ValueSink {
+    private @Nullable ValueSink actual;
+    private boolean aborted;
+
+    boolean isAborted() {
+        return aborted;
+    }
+
+    void become(ValueSink sink) {
+        actual = sink;
+    }
+
+    @Override
+    public boolean isReady() {
+        return actual != null && actual.isReady();
+    }
+
+    @Override
+    public void write(byte[] bytes, int offset, int count) {
+        requireNonNull(actual).write(bytes, offset, count);
+    }
+
+    @Override
+    public void commit() {
+        requireNonNull(actual).commit();
+    }
+
+    @Override
+    public void abort() {
+        aborted = true;
+        if (actual != null) {
+            actual.abort();
+        }
+    }
+
+    @Override
+    public long bufferedBytes() {
+        return actual == null ? 0 : actual.bufferedBytes();
+    }
+}
