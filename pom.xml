@@ -21,6 +21,8 @@
     <module>node</module>
     <module>routing</module>
     <module>router</module>
+    <module>client</module>
+    <module>tools</module>
     <module>cli</module>
     <module>acceptance</module>
   </modules>

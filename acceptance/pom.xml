@@ -10,6 +10,18 @@
   <description>Tests that drive ./larder over real sockets, beside real peers and clients.</description>
   <dependencies>
     <dependency>
+      <groupId>dev.larder</groupId>
+      <artifactId>larder-client</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.larder</groupId>
+      <artifactId>larder-node</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
       <scope>test</scope>

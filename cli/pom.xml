@@ -11,6 +11,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.larder</groupId>
+      <artifactId>larder-tools</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.larder</groupId>
       <artifactId>larder-node</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -2,6 +2,7 @@
 module dev.larder.cli {
     requires dev.larder.node;
     requires dev.larder.router;
+    requires dev.larder.tools;
     requires info.picocli;
     requires jdk.unsupported;
 

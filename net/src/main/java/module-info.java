@@ -14,6 +14,7 @@ module dev.larder.net {
     requires io.netty.transport.unix.common;
 
     exports dev.larder.net to
+            dev.larder.client,
             dev.larder.node,
             dev.larder.routing,
             dev.larder.router,

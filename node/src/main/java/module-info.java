@@ -1,9 +1,10 @@
-/** A Larder node. */
+/** A Larder node. Its public API is {@link dev.larder.embedded.EmbeddedLarder} alone. */
 @SuppressWarnings("module") // The module that reads this one is compiled later.
 module dev.larder.node {
     requires transitive dev.larder.net;
     requires dev.larder.store;
 
+    exports dev.larder.embedded;
     exports dev.larder.node to
             dev.larder.cli;
 }

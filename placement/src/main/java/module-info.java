@@ -5,6 +5,7 @@ module dev.larder.placement {
     requires static transitive org.jspecify;
 
     exports dev.larder.placement to
+            dev.larder.client,
             dev.larder.routing,
             dev.larder.router,
             dev.larder.cli;

@@ -4,6 +4,7 @@ module dev.larder.protocol {
     requires static transitive org.jspecify;
 
     exports dev.larder.protocol to
+            dev.larder.client,
             dev.larder.net,
             dev.larder.node,
             dev.larder.routing,

@@ -5,6 +5,7 @@ module dev.larder.routing {
     requires transitive dev.larder.placement;
 
     exports dev.larder.routing to
+            dev.larder.client,
             dev.larder.router,
             dev.larder.cli;
 }

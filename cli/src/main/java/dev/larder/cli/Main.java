@@ -46,6 +46,7 @@ public final class Main {
         verbs.put("up", UpCommand::new);
         verbs.put("server", ServerCommand::new);
         verbs.put("router", RouterCommand::new);
+        verbs.put("bench", BenchCommand::new);
         verbs.put("rehearse", RehearseCommand::new);
         if (verbs.containsKey(word)) {
             verbs.keySet().retainAll(Set.of(word));

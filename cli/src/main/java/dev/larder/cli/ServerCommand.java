@@ -1,12 +1,9 @@
 package dev.larder.cli;
 
 import dev.larder.net.FrontSettings;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Supplier;
@@ -80,13 +77,6 @@ final class ServerCommand extends ServingCommand {
     @Nullable
     String napiIds;
 
-    /**
-     * For {@code larder up}: read a password or an empty line, print the port, which the system picks if it is 0, and
-     * stop when standard input ends.
-     */
-    @Option(names = "--child", hidden = true)
-    boolean child;
-
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
         if (prefixDelimiter != null) {
@@ -94,10 +84,6 @@ final class ServerCommand extends ServingCommand {
         }
         if (napiIds != null) {
             throw new StartupException("-N: Larder does not have thread selection by NAPI id");
-        }
-        if (child) {
-            front.access.fixedLogin = LocalNode.readLogin();
-            lifetime.endWithParent();
         }
         List<String> needless = Stream.of(growthFactor == null ? "" : "-f", minChunk == null ? "" : "-n")
                 .filter(flag -> !flag.isEmpty())
@@ -116,17 +102,5 @@ final class ServerCommand extends ServingCommand {
             Node node = lifetime.own(new Node(kept, settings));
             return new Service(node.front(), node.routes());
         };
-    }
-
-    @Override
-    String listen(Listeners listeners, Service service, Lifetime lifetime) {
-        if (!child) {
-            return super.listen(listeners, service, lifetime);
-        }
-        var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
-        InetSocketAddress opened =
-                Listeners.bind("-p", address, asked -> service.front().listen(asked, Protocols.AUTO));
-        System.out.println(opened.getPort());
-        return Listeners.show(opened);
     }
 }

@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.Front;
 import dev.larder.net.HttpEndpoint;
+import dev.larder.net.Protocols;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +33,13 @@ abstract class ServingCommand implements Callable<Integer> {
     @Mixin
     final ProcessFlags process = new ProcessFlags();
 
+    /**
+     * For a {@link ChildServer}: read a password or an empty line, print the port, which the system picks if it is 0, and
+     * stop when standard input ends.
+     */
+    @Option(names = "--child", hidden = true)
+    boolean child;
+
     @Spec
     @Nullable
     CommandSpec spec;
@@ -37,7 +47,14 @@ abstract class ServingCommand implements Callable<Integer> {
     /** Reads and checks what needs the starting user's rights. What it returns runs after {@code -u} has dropped them. */
     abstract Supplier<Service> prepare(Lifetime lifetime);
 
-    String listen(Listeners listeners, Service service, Lifetime lifetime) {
+    private String listen(Listeners listeners, Service service, Lifetime lifetime) {
+        if (child) {
+            var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
+            InetSocketAddress opened =
+                    Listeners.bind("-p", address, asked -> service.front().listen(asked, Protocols.AUTO));
+            System.out.println(opened.getPort());
+            return Listeners.show(opened);
+        }
         listeners.openHttp(httpPort, service.routes(), service.front(), lifetime);
         listeners.openResp(respPort, service.front());
         return listeners.openMemcached(service.front(), lifetime);
@@ -52,6 +69,10 @@ abstract class ServingCommand implements Callable<Integer> {
         front.configureLogging();
         var listeners = new Listeners(front);
         try (var lifetime = new Lifetime()) {
+            if (child) {
+                front.access.fixedLogin = ChildServer.readLogin();
+                lifetime.endWithParent();
+            }
             Supplier<Service> starter = prepare(lifetime);
             process.dropPrivileges();
             Service service = starter.get();

@@ -61,7 +61,7 @@ final class UpCommand implements Callable<Integer> {
             MemoryLimit.check(nodeCount, memoryBytes, settings);
             boolean tls = settings.access().tls() != null;
             // The nodes' own ports must not be a way round the router's checks.
-            Login login = tls || settings.access().users() != null ? LocalNode.newLogin() : null;
+            Login login = tls || settings.access().users() != null ? ChildServer.newLogin() : null;
             Router router = lifetime.own(new Router(routing.pool(startNodes(login, lifetime), null, login), settings));
             router.awaitFirstContact();
             String admin = optional(
@@ -85,12 +85,12 @@ final class UpCommand implements Callable<Integer> {
     }
 
     private List<NodeAddress> startNodes(@Nullable Login login, Lifetime lifetime) {
-        List<String> flags =
-                List.of("-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
-        List<LocalNode> nodes = IntStream.rangeClosed(1, nodeCount)
-                .mapToObj(number -> lifetime.own(new LocalNode("node" + number, flags, login)))
+        List<String> flags = List.of(
+                "server", "-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
+        List<ChildServer> nodes = IntStream.rangeClosed(1, nodeCount)
+                .mapToObj(number -> lifetime.own(new ChildServer("node" + number, flags, login)))
                 .toList();
-        return nodes.stream().map(LocalNode::awaitAddress).toList();
+        return nodes.stream().map(ChildServer::awaitAddress).toList();
     }
 
     /** Opens a listener and says where. A default port that is taken only turns the listener off. */

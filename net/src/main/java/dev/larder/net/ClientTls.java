@@ -1,31 +1,48 @@
 package dev.larder.net;
 
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
 import java.nio.file.Path;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLException;
+import javax.net.ssl.SSLParameters;
 import org.jspecify.annotations.Nullable;
 
 /** How to reach servers over TLS. Their certificates and host names are always checked. */
 public final class ClientTls {
-    private final Supplier<SslContextBuilder> builders;
-    private final @Nullable String expectedName;
-    private volatile SslContext context;
+    private interface Engines {
+        SSLEngine create(ByteBufAllocator buffers, String host, int port);
+    }
 
-    /** {@code expectedName} is the name in the servers' certificates, if it is not the host that is dialled. */
-    public ClientTls(Supplier<SslContextBuilder> builders, @Nullable String expectedName) {
-        this.builders = builders;
+    private final Supplier<Engines> source;
+    /** The name in the servers' certificates, if it is not the host that is dialled. */
+    private final @Nullable String expectedName;
+
+    private volatile Engines engines;
+
+    private ClientTls(Supplier<Engines> source, @Nullable String expectedName) {
+        this.source = source;
         this.expectedName = expectedName;
-        context = load();
+        engines = source.get();
+    }
+
+    public static ClientTls of(SSLContext context, @Nullable String expectedName) {
+        return new ClientTls(() -> (buffers, host, port) -> context.createSSLEngine(host, port), expectedName);
     }
 
     /** Without {@code authorities} the system's are trusted. A key may be in its certificate's file. */
     public static ClientTls fromFiles(
             @Nullable Path authorities, @Nullable Path certificate, @Nullable Path key, @Nullable String expectedName) {
-        Supplier<SslContextBuilder> builders = () -> {
+        return new ClientTls(() -> load(authorities, certificate, key)::newEngine, expectedName);
+    }
+
+    private static SslContext load(@Nullable Path authorities, @Nullable Path certificate, @Nullable Path key) {
+        try {
             SslContextBuilder builder = SslContextBuilder.forClient();
             if (authorities != null) {
                 builder.trustManager(ServerTls.readable(authorities));
@@ -34,24 +51,22 @@ public final class ClientTls {
                 builder.keyManager(
                         ServerTls.readable(certificate), ServerTls.readable(key == null ? certificate : key));
             }
-            return builder;
-        };
-        return new ClientTls(builders, expectedName);
-    }
-
-    public void reload() {
-        context = load();
-    }
-
-    private SslContext load() {
-        try {
-            return builders.get().endpointIdentificationAlgorithm("HTTPS").build();
+            return builder.build();
         } catch (IllegalArgumentException | SSLException e) {
             throw new StartupException("TLS: " + e.getMessage(), e);
         }
     }
 
+    public void reload() {
+        engines = source.get();
+    }
+
     public SslHandler newHandler(Channel channel, String host, int port) {
-        return context.newHandler(channel.alloc(), expectedName == null ? host : expectedName, port);
+        SSLEngine engine = engines.create(channel.alloc(), expectedName == null ? host : expectedName, port);
+        engine.setUseClientMode(true);
+        SSLParameters parameters = engine.getSSLParameters();
+        parameters.setEndpointIdentificationAlgorithm("HTTPS");
+        engine.setSSLParameters(parameters);
+        return new SslHandler(engine);
     }
 }

@@ -10,6 +10,11 @@ public record Partition(Ring ring, Supplier<KeyHasher> hashers) {
         return new Partition(Ring.even(names), KeyHasher::standard);
     }
 
+    /** twemproxy's ketama with MD5 and equal weights. */
+    public static Partition ketama(List<String> names) {
+        return ketama(Ketama.ring(names), KetamaHash.MD5, null);
+    }
+
     public static Partition ketama(Ring ring, KetamaHash hash, @Nullable HashTag tag) {
         return new Partition(ring, () -> Ketama.hasher(hash, tag));
     }

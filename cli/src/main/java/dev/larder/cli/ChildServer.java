@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.routing.NodeAddress;
+import dev.larder.tools.Processes;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
@@ -21,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A node in a child process. It is started again on the same port if it dies, and it ends when this process does. */
-final class LocalNode implements AutoCloseable {
-    private static final Logger LOG = LoggerFactory.getLogger(LocalNode.class);
+/** A node or router in a child process. It is started again on the same port if it dies, and it ends when this process does. */
+final class ChildServer implements Processes.Server {
+    private static final Logger LOG = LoggerFactory.getLogger(ChildServer.class);
     private static final Duration RESTART_DELAY = Duration.ofSeconds(1);
     private static final int STOP_SECONDS = 10;
     private static final String USER = "router";
@@ -35,8 +36,8 @@ final class LocalNode implements AutoCloseable {
     private int port;
     private boolean closed;
 
-    /** The login, if any, travels by pipe, where other users cannot see it as they would a flag. */
-    LocalNode(String name, List<String> flags, @Nullable Login login) {
+    /** The flags begin with the verb. The login, if any, travels by pipe, where other users cannot see it as they would a flag. */
+    ChildServer(String name, List<String> flags, @Nullable Login login) {
         this.login = login;
         this.name = name;
         this.flags = flags;
@@ -60,8 +61,9 @@ final class LocalNode implements AutoCloseable {
     }
 
     private Process spawn() {
-        var command = new ArrayList<>(List.of(Launcher.path(), "server", "--child", "-p", Integer.toString(port)));
+        var command = new ArrayList<>(List.of(Launcher.path()));
         command.addAll(flags);
+        command.addAll(List.of("--child", "-p", Integer.toString(port)));
         try {
             Process child = new ProcessBuilder(command)
                     .redirectError(ProcessBuilder.Redirect.INHERIT)
@@ -87,6 +89,16 @@ final class LocalNode implements AutoCloseable {
                 .orElseThrow(() -> new StartupException(name + " did not start"));
         watch();
         return new NodeAddress(name, InetAddress.getLoopbackAddress().getHostAddress(), port, "");
+    }
+
+    @Override
+    public synchronized int port() {
+        return port;
+    }
+
+    @Override
+    public synchronized long pid() {
+        return process.pid();
     }
 
     private void watch() {

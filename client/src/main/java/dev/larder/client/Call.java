@@ -1,0 +1,121 @@
+package dev.larder.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.Backend;
+import dev.larder.net.Exchange;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSource;
+import dev.larder.protocol.WireLimits;
+import java.io.ByteArrayInputStream;
+import java.io.InputStream;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One command of the application's. The caller fills it in and submits it; from then on it is the event loop's, until
+ * the future completes and the result is the caller's to read.
+ */
+final class Call implements Exchange.Owner {
+    final Exchange exchange = new Exchange(this);
+    final Command command = exchange.command;
+    final Result result = exchange.result;
+    final CompletableFuture<Call> done = new CompletableFuture<>();
+    final String key;
+
+    /** The value, if it is streamed out. */
+    @Nullable
+    Outgoing outgoing;
+    /** Leaves a big value unfetched, with {@link Status#BULKY} as the status. */
+    boolean skipsBulk;
+
+    private @Nullable Incoming incoming;
+    private @Nullable Engine engine;
+    private boolean ended;
+
+    Call(Op op, String key, int options) {
+        this.key = key;
+        byte[] bytes = key.getBytes(UTF_8);
+        if (op.hasKey() && (bytes.length == 0 || bytes.length > WireLimits.MAX_LONG_KEY_BYTES)) {
+            throw new IllegalArgumentException(
+                    "a key is 1 to " + WireLimits.MAX_LONG_KEY_BYTES + " bytes, not " + bytes.length);
+        }
+        command.op = op;
+        command.options = options;
+        command.key(bytes, 0, bytes.length);
+    }
+
+    void stream(Outgoing value) {
+        outgoing = value;
+        command.options |= Options.STREAMED;
+    }
+
+    void start(Engine owner, Backend backend) {
+        engine = owner;
+        backend.prepare(exchange);
+        if (outgoing == null) {
+            backend.execute(exchange);
+        } else {
+            outgoing.attach(backend.open(exchange));
+        }
+    }
+
+    @Override
+    public void completed(Exchange same) {
+        Engine owner = requireNonNull(engine);
+        if (ended) {
+            return; // An abandoned stream may still be failed by its connection.
+        }
+        if (result.status == Status.BULKY && !skipsBulk && !exchange.expectsBulk) {
+            result.reset();
+            exchange.expectsBulk = true;
+            start(owner, owner.backend);
+            return;
+        }
+        ended = true;
+        result.value.detach();
+        ValueSource source = result.source;
+        if (source != null) {
+            incoming = new Incoming(owner, source, result.size);
+            incoming.pump();
+        }
+        if (outgoing != null) {
+            outgoing.end();
+        }
+        owner.finished(this);
+        if (result.status.isError() || (result.status == Status.BULKY && !skipsBulk)) {
+            done.completeExceptionally(LarderException.of(result));
+        } else if (!done.complete(this) && incoming != null) {
+            incoming.close();
+        }
+    }
+
+    @Override
+    public void progressed(Exchange same) {
+        if (incoming != null) {
+            incoming.pump();
+        } else if (outgoing != null) {
+            outgoing.pump();
+        }
+    }
+
+    boolean isHit() {
+        return result.status == Status.OK;
+    }
+
+    InputStream value() {
+        return incoming != null
+                ? incoming
+                : new ByteArrayInputStream(result.value.array, result.value.offset, result.value.length);
+    }
+
+    /** Waits for the result. It always comes, because every command has a deadline. */
+    Call await() {
+        return Engine.await(done);
+    }
+}

@@ -1,0 +1,104 @@
+package dev.larder.client;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import java.io.IOException;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Get-or-load without a stampede. On a miss the server gives one caller, of all processes, a lease on an empty
+ * placeholder; the others wait for its value, or take the stale one if the item was only invalidated.
+ */
+final class Leases<V> {
+    private static final System.Logger LOG = System.getLogger(Leases.class.getName());
+    private static final long FIRST_PAUSE_MILLIS = 2;
+    private static final long MAX_PAUSE_MILLIS = 100;
+
+    private final Operations<V> operations;
+    private final long leaseMillis;
+
+    Leases(Operations<V> operations, long leaseMillis) {
+        this.operations = operations;
+        this.leaseMillis = leaseMillis;
+    }
+
+    static boolean isPlaceholder(Result result) {
+        return result.size == 0 && result.has(Result.WON | Result.TOKEN_SENT | Result.STALE);
+    }
+
+    V getOrLoad(String key, Ttl ttl, Function<? super String, ? extends V> loader) {
+        long waitedMillis = 0;
+        for (long pause = FIRST_PAUSE_MILLIS;
+                waitedMillis <= 2 * leaseMillis;
+                pause = Math.min(2 * pause, MAX_PAUSE_MILLIS)) {
+            Call read = claim(key);
+            if (read == null || !read.isHit()) {
+                break;
+            }
+            if (read.result.has(Result.WON)) {
+                return refill(read, ttl, loader);
+            }
+            if (!isPlaceholder(read.result)) {
+                return operations.decode(read);
+            }
+            sleep(pause);
+            waitedMillis += pause;
+        }
+        return requireNonNull(loader.apply(key), "the loader returned null");
+    }
+
+    /** Returns null if the cache cannot be used, in which case the application still gets its value. */
+    private @Nullable Call claim(String key) {
+        var call = new Call(Op.GET, key, Options.WANT_VALUE | Options.LEASES | Options.VIVIFY);
+        call.command.vivifyExpiry = leaseMillis;
+        try {
+            return operations.engine.submit(call).await();
+        } catch (LarderException e) {
+            tolerate(e, key);
+            return null;
+        }
+    }
+
+    /** The write is conditional, so a value loaded before a delete or an invalidation does not outlive it. */
+    private V refill(Call lease, Ttl ttl, Function<? super String, ? extends V> loader) {
+        boolean settled = false;
+        try {
+            lease.value().close();
+            V value = requireNonNull(loader.apply(lease.key), "the loader returned null");
+            try {
+                operations.write(lease.key, value, Write.ifUnchanged(lease.result.cas, ttl));
+                settled = true;
+            } catch (LarderException e) {
+                tolerate(e, lease.key);
+            }
+            return value;
+        } catch (IOException e) {
+            throw LarderException.fromStream(e);
+        } finally {
+            if (!settled) {
+                operations.deleteIfUnchanged(lease.key, lease.result.cas); // So that the next caller need not wait.
+            }
+        }
+    }
+
+    /** The application's own mistakes are thrown; the cache's troubles only cost it a load. */
+    private static void tolerate(LarderException failure, String key) {
+        switch (failure.reason()) {
+            case UNAVAILABLE, TOO_LARGE, OUT_OF_MEMORY ->
+                LOG.log(System.Logger.Level.DEBUG, () -> "cannot cache " + key, failure);
+            default -> throw failure;
+        }
+    }
+
+    private static void sleep(long millis) {
+        try {
+            Thread.sleep(millis);
+        } catch (InterruptedException e) {
+            throw Engine.interrupted(e);
+        }
+    }
+}

@@ -1,0 +1,2 @@
+/** The Java client of Larder and of memcached. Start at {@link LarderClient}. */
+package dev.larder.client;

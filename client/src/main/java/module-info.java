@@ -1,0 +1,7 @@
+/** The Java client of Larder and of memcached. */
+module dev.larder.client {
+    requires dev.larder.routing;
+    requires static org.jspecify;
+
+    exports dev.larder.client;
+}

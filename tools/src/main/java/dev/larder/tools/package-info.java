@@ -1,0 +1,2 @@
+/** What the tools share. */
+package dev.larder.tools;

@@ -1,0 +1,13 @@
+/** Larder's tools. Not a public API. */
+@SuppressWarnings("module") // The module that reads this one is compiled later.
+module dev.larder.tools {
+    requires com.fasterxml.jackson.databind;
+    requires dev.larder.client;
+    requires HdrHistogram;
+    requires static transitive org.jspecify;
+
+    exports dev.larder.tools to
+            dev.larder.cli;
+    exports dev.larder.tools.stream to
+            dev.larder.cli;
+}
