@@ -70,9 +70,12 @@ final class BenchCommand {
         @CommandLine.Parameters(index = "1")
         long bytes;
 
+        @CommandLine.Parameters(index = "2")
+        long bytesPerSecond;
+
         @Override
         public Integer call() throws IOException {
-            BigValue.move(address, bytes, System.out);
+            BigValue.move(address, bytes, bytesPerSecond, System.out);
             return 0;
         }
     }

@@ -137,7 +137,7 @@ public final class LarderClient implements AutoCloseable {
         private final List<NodeAddress> nodes;
         private long timeoutMillis = 2000;
         private long leaseMillis = 10_000;
-        private int bufferBytes = 16 << 10;
+        private int bufferBytes = 2 << 10;
         private boolean missIfUnavailable;
         private boolean ketama;
         private @Nullable ClientTls tls;
@@ -161,7 +161,7 @@ public final class LarderClient implements AutoCloseable {
             return this;
         }
 
-        /** Values up to this many bytes go as one ordinary write, and longer ones are streamed. The default is 16 KiB. */
+        /** Values up to this many bytes go as one ordinary write, and longer ones are streamed. The default is 2 KiB. */
         public Builder bufferSize(int bytes) {
             if (bytes < 0) {
                 throw new IllegalArgumentException("bufferSize must not be negative");

@@ -5,6 +5,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.WireLimits;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -88,7 +89,7 @@ final class Operations<V> {
         var bytes = new ByteArrayOutputStream();
         try {
             codec.encode(value, bytes);
-            if (bytes.size() > bufferBytes) {
+            if (bytes.size() > Math.max(bufferBytes, WireLimits.MAX_SHARED_VALUE_BYTES)) {
                 Outgoing.sendWhole(engine, call, bytes.toByteArray());
             } else {
                 call.command.value.view(bytes.toByteArray());

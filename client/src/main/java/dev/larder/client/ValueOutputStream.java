@@ -1,6 +1,7 @@
 package dev.larder.client;
 
 import dev.larder.protocol.Frames;
+import dev.larder.protocol.WireLimits;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
@@ -20,11 +21,12 @@ public final class ValueOutputStream extends OutputStream {
 
     private final Engine engine;
     private final Call call;
-    private final int bufferBytes;
+
     /** A codec or a writer may close its stream in a finally block, so for them closing decides nothing. */
     private final boolean closeCommits;
 
     private byte[] buffer = new byte[FIRST_BYTES];
+    private int bufferBytes;
     private int count;
     private long sentBytes;
     private @Nullable Outgoing outgoing;
@@ -48,6 +50,9 @@ public final class ValueOutputStream extends OutputStream {
     @Override
     public void write(byte[] bytes, int offset, int length) throws IOException {
         Objects.checkFromIndexSize(offset, length, bytes.length);
+        if (count == 0 && outgoing == null && length <= WireLimits.MAX_SHARED_VALUE_BYTES && bufferBytes > 0) {
+            bufferBytes = Math.max(bufferBytes, length); // This may be all of it, with nothing left to overlap.
+        }
         while (length > 0) {
             makeRoom(length);
             int piece = Math.min(length, buffer.length - count);

@@ -38,7 +38,7 @@ final class AddressBook implements Serializable {
     /** A book whose serialised form is close to this size. */
     static AddressBook ofBytes(long bytes) throws IOException {
         long empty = new AddressBook(1).length();
-        int sample = (int) Math.clamp(bytes / 100, 2, 100_000);
+        int sample = Math.clamp(bytes / 100, 2, 100_000);
         double perPerson = (new AddressBook(sample).length() - empty) / (sample - 1.0);
         return new AddressBook(1 + (int) Math.max(0, Math.round((bytes - empty) / perPerson)));
     }

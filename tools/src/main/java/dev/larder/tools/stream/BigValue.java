@@ -9,7 +9,6 @@ import dev.larder.tools.Processes;
 import dev.larder.tools.Table;
 import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -33,53 +32,64 @@ public final class BigValue {
     private static final String STARTED = "started";
     private static final Duration QUIET_TIME = Duration.ofSeconds(3);
     private static final long GET_PAUSE_NANOS = 500_000;
-    private static final long WARM_UP_BYTES = 256 << 20;
+    private static final long WARM_UP_BYTES = 512 << 20;
+    private static final long GIGABIT_BYTES = 125_000_000;
+    private static final int BLOCK_BYTES = 32 << 10;
 
     private BigValue() {}
 
-    /** {@code moverArguments} run {@link #move} in another process, given an address and a size. */
+    /** {@code moverArguments} run {@link #move} in another process, given an address, a size and a pace. */
     public static Table measure(Processes processes, long bytes, String... moverArguments)
             throws IOException, InterruptedException {
         var table = new Table(
                 "big_value",
                 "One value up and down through a router, by a client with a heap of " + HEAP,
+                "pace",
                 "bytes",
                 "up s",
                 "down s",
                 "router growth MiB",
                 "quiet get p99 us",
                 "busy get p99 us");
-        try (Processes.Server node = processes.serve("server", "-m", "" + (2 * (bytes >> 20) + 640));
+        try (Processes.Server node = processes.serve("server", "-L", "-m", "" + (2 * (bytes >> 20) + 640));
                 Processes.Server router = processes.serve("router", "--nodes", node.address(), "--timeout", "10s");
                 var gets = new Socket(InetAddress.getLoopbackAddress(), router.port())) {
             gets.setTcpNoDelay(true);
             gets.setSoTimeout(30_000);
-            long quietUntil = System.nanoTime() + 2 * QUIET_TIME.toNanos();
-            timeGets(gets, 0, () -> System.nanoTime() < quietUntil - QUIET_TIME.toNanos());
-            Histogram quiet = timeGets(gets, GET_PAUSE_NANOS, () -> System.nanoTime() < quietUntil);
+            timeGets(gets, 0, during(QUIET_TIME));
             double before = mebibytes(router.pid(), "VmRSS:");
-            String[] arguments = Stream.concat(Arrays.stream(moverArguments), Stream.of(router.address(), "" + bytes))
-                    .toArray(String[]::new);
-            Process mover = processes.run("-Xmx" + HEAP + " -Xmn8m", arguments);
-            try {
-                BufferedReader lines = mover.inputReader();
-                boolean started = lines.lines().anyMatch(STARTED::equals);
-                Histogram busy = timeGets(gets, GET_PAUSE_NANOS, mover::isAlive);
-                if (!started || mover.waitFor() != 0) {
-                    throw new IOException("the big value did not come back intact");
+            for (long bytesPerSecond : new long[] {Long.MAX_VALUE, GIGABIT_BYTES}) {
+                Histogram quiet = timeGets(gets, GET_PAUSE_NANOS, during(QUIET_TIME));
+                Stream<String> own = Stream.of(router.address(), "" + bytes, "" + bytesPerSecond);
+                Process mover = processes.run(
+                        "-Xmx" + HEAP + " -Xmn8m",
+                        Stream.concat(Arrays.stream(moverArguments), own).toArray(String[]::new));
+                try {
+                    BufferedReader lines = mover.inputReader();
+                    boolean started = lines.lines().anyMatch(STARTED::equals);
+                    Histogram busy = timeGets(gets, GET_PAUSE_NANOS, mover::isAlive);
+                    if (!started || mover.waitFor() != 0) {
+                        throw new IOException("the big value did not come back intact");
+                    }
+                    table.add(
+                            bytesPerSecond == GIGABIT_BYTES ? "1 Gbit/s" : "unlimited",
+                            bytes,
+                            Double.parseDouble(lines.readLine()),
+                            Double.parseDouble(lines.readLine()),
+                            mebibytes(router.pid(), "VmHWM:") - before,
+                            quiet.getValueAtPercentile(99),
+                            busy.getValueAtPercentile(99));
+                } finally {
+                    mover.destroyForcibly();
                 }
-                table.add(
-                        bytes,
-                        Double.parseDouble(lines.readLine()),
-                        Double.parseDouble(lines.readLine()),
-                        mebibytes(router.pid(), "VmHWM:") - before,
-                        quiet.getValueAtPercentile(99),
-                        busy.getValueAtPercentile(99));
-            } finally {
-                mover.destroyForcibly();
             }
         }
         return table;
+    }
+
+    private static BooleanSupplier during(Duration time) {
+        long end = System.nanoTime() + time.toNanos();
+        return () -> System.nanoTime() < end;
     }
 
     private static Histogram timeGets(Socket socket, long pauseNanos, BooleanSupplier goOn) throws IOException {
@@ -106,38 +116,44 @@ public final class BigValue {
     }
 
     /** The small-heaped client: writes random bytes, reads them back, and prints the seconds that each took. */
-    public static void move(String address, long bytes, PrintStream report) throws IOException {
+    public static void move(String address, long bytes, long bytesPerSecond, PrintStream report) throws IOException {
         try (LarderClient client =
                 LarderClient.builder(address).timeout(Duration.ofSeconds(30)).build()) {
-            roundTrip(
-                    client,
-                    Math.min(bytes, WARM_UP_BYTES),
-                    new PrintStream(OutputStream.nullOutputStream(), false, US_ASCII));
+            roundTrip(client, Math.min(bytes, WARM_UP_BYTES), Long.MAX_VALUE);
             report.println(STARTED);
-            roundTrip(client, bytes, report);
+            Arrays.stream(roundTrip(client, bytes, bytesPerSecond)).forEach(report::println);
         }
     }
 
-    private static void roundTrip(LarderClient client, long bytes, PrintStream report) throws IOException {
+    private static double[] roundTrip(LarderClient client, long bytes, long bytesPerSecond) throws IOException {
         var written = new CRC32C();
         long start = System.nanoTime();
         client.stream("big", Write.set(Ttl.none()), out -> {
-            var block = ByteBuffer.allocate(32 << 10);
-            new Random(bytes).nextBytes(block.array());
-            for (long at = 0; at < bytes; at += block.capacity()) {
-                int count = (int) Math.min(block.capacity(), bytes - at);
-                written.update(block.putLong(0, at).array(), 0, count);
-                out.write(block.array(), 0, count);
+            byte[] content = new byte[BLOCK_BYTES];
+            new Random(bytes).nextBytes(content);
+            for (long at = 0; at < bytes; at += BLOCK_BYTES) {
+                int count = (int) Math.min(BLOCK_BYTES, bytes - at);
+                ByteBuffer.wrap(content).putLong(at);
+                written.update(content, 0, count);
+                out.write(content, 0, count);
+                keepPace(start, at, bytesPerSecond);
             }
         });
         long stored = System.nanoTime();
+        long length = 0;
         try (var in = new CheckedInputStream(client.openInput("big").orElseThrow(), new CRC32C())) {
-            if (in.transferTo(OutputStream.nullOutputStream()) != bytes
-                    || in.getChecksum().getValue() != written.getValue()) {
+            byte[] content = new byte[BLOCK_BYTES];
+            for (int count; (count = in.read(content)) >= 0; length += count) {
+                keepPace(stored, length, bytesPerSecond);
+            }
+            if (length != bytes || in.getChecksum().getValue() != written.getValue()) {
                 throw new IOException("the value came back changed");
             }
         }
-        report.println((stored - start) / 1e9);
-        report.println((System.nanoTime() - stored) / 1e9);
+        return new double[] {(stored - start) / 1e9, (System.nanoTime() - stored) / 1e9};
+    }
+
+    private static void keepPace(long startNanos, long bytesMoved, long bytesPerSecond) {
+        LockSupport.parkNanos(startNanos + (long) (1e9 * bytesMoved / bytesPerSecond) - System.nanoTime());
     }
 }
