@@ -28,6 +28,9 @@ final class RoutingFlags {
     PartitionKind partition = PartitionKind.EVEN;
 
     @Mixin
+    final AdaptiveFlags adaptive = new AdaptiveFlags();
+
+    @Mixin
     final KetamaFlags ketama = new KetamaFlags();
 
     @Option(names = "--timeout", paramLabel = "TIME", description = "How long to wait for a node (default: 2s).")

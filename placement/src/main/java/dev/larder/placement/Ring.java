@@ -1,8 +1,10 @@
 package dev.larder.placement;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
@@ -13,6 +15,7 @@ public final class Ring {
     public static final long SIZE = 1L << 32;
 
     private static final int BUCKET_BITS = 12;
+    private static final int ARC_BYTES = 6;
 
     /** Ascending from 0. An arc reaches to the next one's start. */
     private final long[] starts;
@@ -53,6 +56,70 @@ public final class Ring {
         }
         long[] starts = new long[owners.length];
         Arrays.setAll(starts, arc -> arc * SIZE / owners.length);
+        return new Ring(starts, owners);
+    }
+
+    /** The ring after the moves, which must not overlap. Neighbouring arcs of one owner become one. */
+    public Ring with(List<Move> moves) {
+        var arcs = new TreeMap<Long, Integer>();
+        for (int arc = 0; arc < starts.length; arc++) {
+            arcs.put(starts[arc], owners[arc]);
+        }
+        for (Move move : moves) {
+            if (move.end() < SIZE) {
+                arcs.putIfAbsent(move.end(), owner(move.end()));
+            }
+            arcs.subMap(move.start(), move.end()).clear();
+            arcs.put(move.start(), move.to());
+        }
+        return joined(
+                arcs.keySet().stream().mapToLong(start -> start).toArray(),
+                arcs.values().stream().mapToInt(owner -> owner).toArray());
+    }
+
+    private static Ring joined(long[] starts, int[] owners) {
+        int[] kept = IntStream.range(0, starts.length)
+                .filter(arc -> arc == 0 || owners[arc] != owners[arc - 1])
+                .toArray();
+        return new Ring(
+                Arrays.stream(kept).mapToLong(arc -> starts[arc]).toArray(),
+                Arrays.stream(kept).map(arc -> owners[arc]).toArray());
+    }
+
+    /** The same ring for a list of nodes from which one that owns nothing has been taken. */
+    public Ring withoutNode(int index) {
+        if (Arrays.stream(owners).anyMatch(owner -> owner == index)) {
+            throw new IllegalArgumentException("node " + index + " still owns arcs");
+        }
+        return new Ring(
+                starts,
+                Arrays.stream(owners)
+                        .map(owner -> owner > index ? owner - 1 : owner)
+                        .toArray());
+    }
+
+    /** Each arc as its length less one in 4 bytes and its owner in 2, big-endian. Saved maps depend on this form. */
+    public byte[] toBytes() {
+        ByteBuffer bytes = ByteBuffer.wrap(new byte[starts.length * ARC_BYTES]);
+        for (int arc = 0; arc < starts.length; arc++) {
+            bytes.putInt((int) (end(arc) - start(arc) - 1)).putShort((short) owners[arc]);
+        }
+        return bytes.array();
+    }
+
+    public static Ring fromBytes(byte[] encoded, int nodes) {
+        ByteBuffer bytes = ByteBuffer.wrap(encoded);
+        long[] starts = new long[encoded.length / ARC_BYTES];
+        int[] owners = new int[starts.length];
+        long next = 0;
+        for (int arc = 0; arc < starts.length; arc++) {
+            starts[arc] = next;
+            next += Integer.toUnsignedLong(bytes.getInt()) + 1;
+            owners[arc] = Short.toUnsignedInt(bytes.getShort());
+        }
+        if (next != SIZE || bytes.hasRemaining() || Arrays.stream(owners).anyMatch(owner -> owner >= nodes)) {
+            throw new IllegalArgumentException("its arcs do not make a ring of " + nodes + " nodes");
+        }
         return new Ring(starts, owners);
     }
 
