@@ -6,4 +6,8 @@ module dev.larder.router {
 
     exports dev.larder.router to
             dev.larder.cli;
+    exports dev.larder.router.control to
+            dev.larder.cli;
+    exports dev.larder.router.map to
+            dev.larder.cli;
 }

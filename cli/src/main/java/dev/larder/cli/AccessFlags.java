@@ -74,7 +74,7 @@ final class AccessFlags {
         Login login = fixedLogin;
         Path file = authFile;
         if (login != null) {
-            return new Users(() -> List.of(login));
+            return Users.only(login);
         }
         if (file != null) {
             return new Users(() -> Login.read(file));

@@ -11,10 +11,8 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
-import java.security.SecureRandom;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -45,9 +43,7 @@ final class ChildServer implements Processes.Server {
     }
 
     static Login newLogin() {
-        byte[] secret = new byte[24];
-        new SecureRandom().nextBytes(secret);
-        return new Login(USER, HexFormat.of().formatHex(secret));
+        return Login.withRandomPassword(USER);
     }
 
     /** The child's side. */

@@ -53,6 +53,10 @@ final class Listeners {
         }
     }
 
+    InetAddress firstHost() {
+        return hosts.getFirst().address();
+    }
+
     /** Opens the listeners for memcached's protocols, and says where they are. */
     String openMemcached(Front front, Lifetime lifetime) {
         if (flags.socket != null) {

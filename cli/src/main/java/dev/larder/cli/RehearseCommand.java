@@ -10,8 +10,11 @@ import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import dev.larder.protocol.Output;
 import dev.larder.router.Router;
+import dev.larder.router.Tuning;
+import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.map.LocalMapStore;
+import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Pool;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -49,9 +52,18 @@ final class RehearseCommand implements Callable<Integer> {
         try (var node = new Node(NodeSettings.ofMemory(8 << 20), settings)) {
             InetSocketAddress direct = node.front().listen(anyPort, Protocols.AUTO);
             drive(direct);
-            Pool pool = new RoutingFlags().pool(List.of(NodeAddress.parse(Listeners.show(direct))), null, null);
-            try (var router = new Router(pool, settings);
-                    var http = new HttpEndpoint(router.routes(), Access.OPEN);
+            var routing = new RoutingFlags();
+            Tuning tuning = routing.adaptive.tuning();
+            List<NodeAddress> nodes = List.of(NodeAddress.parse(Listeners.show(direct)));
+            var alone = RoutingFlags.alone(
+                    nodes,
+                    Member.Origin.OPERATOR,
+                    routing.links(null, null),
+                    LocalMapStore.open(null, false),
+                    () -> tuning,
+                    null);
+            try (var router = new Router(new AdaptiveCluster(alone, settings), settings);
+                    var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
                 drive(router.front().listen(anyPort, Protocols.AUTO));
                 admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));

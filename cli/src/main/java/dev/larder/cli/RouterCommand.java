@@ -1,15 +1,30 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.ClientTls;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.Login;
+import dev.larder.net.StartupException;
+import dev.larder.router.Cluster;
+import dev.larder.router.CommandNodes;
+import dev.larder.router.NodeSource;
 import dev.larder.router.Router;
+import dev.larder.router.StandbyNodes;
+import dev.larder.router.Tuning;
+import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.map.LocalMapStore;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
+import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Pool;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -23,10 +38,9 @@ import picocli.CommandLine.Option;
 final class RouterCommand extends ServingCommand {
     @Option(
             names = "--nodes",
-            required = true,
             split = ",",
             paramLabel = "NODE",
-            description = "The nodes, each as [name=]host:port[@rack].")
+            description = "The nodes, each as [name=]host:port[@rack]. A saved map wins over them.")
     List<NodeAddress> nodes = new ArrayList<>();
 
     @Mixin
@@ -64,18 +78,95 @@ final class RouterCommand extends ServingCommand {
     @Nullable
     String nodeTlsName;
 
+    @Mixin
+    final EtcdFlags etcd = new EtcdFlags();
+
+    @Option(
+            names = "--standby",
+            split = ",",
+            paramLabel = "NODE",
+            description = "Running nodes that --autoscale may add.")
+    List<NodeAddress> standby = new ArrayList<>();
+
+    @Option(
+            names = "--start-command",
+            paramLabel = "COMMAND",
+            description = "What --autoscale runs, without a shell, to start a node. Its last line is the node.")
+    String startCommand = "";
+
+    @Option(
+            names = "--stop-command",
+            paramLabel = "COMMAND",
+            description = "What it runs for a drained node, with {name}, {address}, {host} and {port} filled in.")
+    String stopCommand = "";
+
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
         FrontSettings settings = front.settings(lifetime, List.of());
-        Pool pool = routing.pool(
-                nodes,
+        LinkSettings links = routing.links(
                 tls(lifetime),
                 nodeAuthFile == null ? null : Login.read(nodeAuthFile).getFirst());
+        String token = routing.adminToken();
+        Supplier<Cluster> cluster = routing.isAdaptive() ? adaptive(links, settings, lifetime) : fixed(links);
         return () -> {
-            Router router = lifetime.own(new Router(pool, settings));
-            router.awaitFirstContact();
-            return new Service(router.front(), router.routes());
+            Router router = lifetime.own(new Router(cluster.get(), settings));
+            return new Service(router.front(), router.routes(token));
         };
+    }
+
+    private Supplier<Cluster> fixed(LinkSettings links) {
+        if (etcd.isOn()) {
+            throw new StartupException(
+                    "--etcd needs --partition adaptive; routers with a static partition agree without it");
+        }
+        Cluster cluster = routing.staticCluster(nodes, links);
+        return () -> cluster;
+    }
+
+    private Supplier<Cluster> adaptive(LinkSettings links, FrontSettings settings, Lifetime lifetime) {
+        var tuning = new AtomicReference<>(routing.adaptive.tuning());
+        Supplier<Tuning> current = () -> requireNonNull(tuning.get());
+        NodeSource source = source();
+        boolean hasMap = routing.stateDir != null && LocalMapStore.hasMap(routing.stateDir);
+        if (!nodes.isEmpty() || !(etcd.isOn() || hasMap || routing.adaptive.discover != null)) {
+            RoutingFlags.checkNodes("--nodes", nodes);
+        }
+        if (etcd.isOn()) {
+            MapStore store = etcd.store(settings.clock());
+            InetSocketAddress peers = etcd.peerAddress(new Listeners(front).firstHost());
+            var shared = new AdaptiveSettings(
+                    nodes, Member.Origin.OPERATOR, links, store, current, source, peers, etcd.advertisedHost(peers));
+            return () -> new AdaptiveCluster(shared, settings);
+        }
+        return () -> new AdaptiveCluster(
+                RoutingFlags.alone(
+                        nodes,
+                        Member.Origin.OPERATOR,
+                        links,
+                        LocalMapStore.open(routing.stateDir, true),
+                        current,
+                        source),
+                settings);
+    }
+
+    private @Nullable NodeSource source() {
+        if (!standby.isEmpty() && !startCommand.isBlank()) {
+            throw new StartupException("give --standby or --start-command, not both");
+        }
+        if (!standby.isEmpty()) {
+            RoutingFlags.checkNodes("--standby", standby);
+            return new StandbyNodes(standby);
+        }
+        if (routing.adaptive.autoscale && startCommand.isBlank()) {
+            throw new StartupException("--autoscale needs --standby or --start-command, to get nodes from");
+        }
+        try {
+            return startCommand.isBlank()
+                    ? null
+                    : new CommandNodes(CommandNodes.words(startCommand), CommandNodes.words(stopCommand));
+        } catch (IllegalArgumentException e) {
+            throw new StartupException(String.valueOf(e.getMessage()), e);
+        }
     }
 
     /** Any of the TLS flags turns it on: nobody who names a certificate wants plain text. */

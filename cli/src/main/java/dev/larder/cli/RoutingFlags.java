@@ -4,12 +4,22 @@ import dev.larder.net.ClientTls;
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.placement.Partition;
+import dev.larder.router.Cluster;
+import dev.larder.router.NodeSource;
+import dev.larder.router.StaticCluster;
+import dev.larder.router.Tuning;
+import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.Pool;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,6 +27,7 @@ import picocli.CommandLine.Option;
 /** The flags that say how a router places keys and treats its nodes. */
 final class RoutingFlags {
     enum PartitionKind {
+        ADAPTIVE,
         EVEN,
         KETAMA
     }
@@ -24,8 +35,9 @@ final class RoutingFlags {
     @Option(
             names = "--partition",
             paramLabel = "NAME",
-            description = "even: equal shares. ketama: where twemproxy puts keys. (default: even)")
-    PartitionKind partition = PartitionKind.EVEN;
+            description =
+                    "adaptive: balances, heals and resizes. even: fixed equal shares. ketama: where twemproxy puts keys. (default: adaptive)")
+    PartitionKind partition = PartitionKind.ADAPTIVE;
 
     @Mixin
     final AdaptiveFlags adaptive = new AdaptiveFlags();
@@ -42,20 +54,69 @@ final class RoutingFlags {
     @Option(
             names = "--state-dir",
             paramLabel = "DIR",
-            description = "Folder for the router's state; the even and ketama partitions have none.")
+            description = "Where an adaptive router without etcd keeps its map (default: in memory only).")
     @Nullable
     Path stateDir;
 
-    Pool pool(List<NodeAddress> nodes, @Nullable ClientTls tls, @Nullable Login login) {
+    @Option(
+            names = "--admin-token-file",
+            paramLabel = "FILE",
+            description = "The token that changes over HTTP must carry. Without it only loopback may make them.")
+    @Nullable
+    Path adminTokenFile;
+
+    boolean isAdaptive() {
+        return partition == PartitionKind.ADAPTIVE;
+    }
+
+    @Nullable
+    String adminToken() {
+        return adminTokenFile == null ? null : Login.readToken(adminTokenFile);
+    }
+
+    /** Also checks that the flags fit the partition. */
+    LinkSettings links(@Nullable ClientTls tls, @Nullable Login login) {
         if (partition != PartitionKind.KETAMA && ketama.isCustomised()) {
             throw new StartupException("the --ketama- flags need --partition ketama");
         }
-        var links = new LinkSettings(
+        if (!isAdaptive() && (adaptive.autoscale || adaptive.discover != null)) {
+            throw new StartupException("--autoscale and --discover need --partition adaptive");
+        }
+        return new LinkSettings(
                 Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet, tls, login);
+    }
+
+    Cluster staticCluster(List<NodeAddress> nodes, LinkSettings links) {
+        checkNodes("--nodes", nodes);
+        return new StaticCluster(
+                Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links));
+    }
+
+    /** For a router that shares its map with no other. */
+    static AdaptiveSettings alone(
+            List<NodeAddress> seeds,
+            Member.Origin origin,
+            LinkSettings links,
+            MapStore store,
+            Supplier<Tuning> tuning,
+            @Nullable NodeSource source) {
+        InetAddress loopback = InetAddress.getLoopbackAddress();
+        return new AdaptiveSettings(
+                seeds,
+                origin,
+                links,
+                store,
+                tuning,
+                source,
+                new InetSocketAddress(loopback, 0),
+                loopback.getHostAddress());
+    }
+
+    static void checkNodes(String flag, List<NodeAddress> nodes) {
         try {
-            return Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links);
+            NodeAddress.checkPool(nodes);
         } catch (IllegalArgumentException e) {
-            throw new StartupException("--nodes: " + e.getMessage(), e);
+            throw new StartupException(flag + ": " + e.getMessage(), e);
         }
     }
 }

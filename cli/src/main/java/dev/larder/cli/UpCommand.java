@@ -3,13 +3,19 @@ package dev.larder.cli;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
+import dev.larder.router.Cluster;
 import dev.larder.router.Router;
+import dev.larder.router.Tuning;
+import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.map.LocalMapStore;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
+import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.IntFunction;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -62,13 +68,13 @@ final class UpCommand implements Callable<Integer> {
             boolean tls = settings.access().tls() != null;
             // The nodes' own ports must not be a way round the router's checks.
             Login login = tls || settings.access().users() != null ? ChildServer.newLogin() : null;
-            Router router = lifetime.own(new Router(routing.pool(startNodes(login, lifetime), null, login), settings));
-            router.awaitFirstContact();
+            String token = routing.adminToken();
+            Router router = lifetime.own(new Router(cluster(login, settings, lifetime), settings));
             String admin = optional(
                     httpPort,
                     DEFAULT_HTTP_PORT,
                     (tls ? "https" : "http") + "://%s/api/v1/cluster",
-                    port -> listeners.openHttp(port, router.routes(), router.front(), lifetime));
+                    port -> listeners.openHttp(port, router.routes(token), router.front(), lifetime));
             String redis =
                     optional(respPort, DEFAULT_RESP_PORT, "%s", port -> listeners.openResp(port, router.front()));
             String memcached = listeners.openMemcached(router.front(), lifetime);
@@ -84,13 +90,20 @@ final class UpCommand implements Callable<Integer> {
         }
     }
 
-    private List<NodeAddress> startNodes(@Nullable Login login, Lifetime lifetime) {
+    /** The nodes are new and empty at every start, so a saved map says nothing about them. */
+    private Cluster cluster(@Nullable Login login, FrontSettings settings, Lifetime lifetime) {
+        LinkSettings links = routing.links(null, login);
+        Tuning tuning = routing.adaptive.tuning();
         List<String> flags = List.of(
                 "server", "-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
-        List<ChildServer> nodes = IntStream.rangeClosed(1, nodeCount)
-                .mapToObj(number -> lifetime.own(new ChildServer("node" + number, flags, login)))
-                .toList();
-        return nodes.stream().map(ChildServer::awaitAddress).toList();
+        LocalNodes local = lifetime.own(new LocalNodes(flags, login));
+        List<NodeAddress> nodes = local.startAll(nodeCount);
+        if (!routing.isAdaptive()) {
+            return routing.staticCluster(nodes, links);
+        }
+        MapStore store = LocalMapStore.open(routing.stateDir, false);
+        return new AdaptiveCluster(
+                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local), settings);
     }
 
     /** Opens a listener and says where. A default port that is taken only turns the listener off. */

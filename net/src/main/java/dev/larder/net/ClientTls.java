@@ -2,9 +2,11 @@ package dev.larder.net;
 
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.Channel;
+import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -41,9 +43,14 @@ public final class ClientTls {
         return new ClientTls(() -> load(authorities, certificate, key)::newEngine, expectedName);
     }
 
+    /** The same, for the JDK's own clients. */
+    public static SSLContext jdkContext(@Nullable Path authorities, @Nullable Path certificate, @Nullable Path key) {
+        return ((JdkSslContext) load(authorities, certificate, key)).context();
+    }
+
     private static SslContext load(@Nullable Path authorities, @Nullable Path certificate, @Nullable Path key) {
         try {
-            SslContextBuilder builder = SslContextBuilder.forClient();
+            SslContextBuilder builder = SslContextBuilder.forClient().sslProvider(SslProvider.JDK);
             if (authorities != null) {
                 builder.trustManager(ServerTls.readable(authorities));
             }

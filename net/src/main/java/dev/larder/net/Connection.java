@@ -265,7 +265,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     void reviewBuffers() {
         long stalledMillis = worker.loop.nowMillis - lastProgressMillis;
         if (pipeline != null
-                && pipeline.isStreaming()
+                && (closing || pipeline.isStreaming())
                 && stalledMillis > worker.front.settings().streamTimeoutMillis()) {
             LOG.info("closing {}: its stream has stood still for {} ms", channel.remoteAddress(), stalledMillis);
             worker.counters.count(Counter.STREAM_TIMEOUTS);
@@ -286,6 +286,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             pipeline.close();
         }
         inbox.clear();
+        if (pipeline != null) {
+            settleAccount(pipeline);
+        }
         setReading(true);
         channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
             if (sent.isSuccess() && !inputEnded && channel instanceof DuplexChannel duplex) {

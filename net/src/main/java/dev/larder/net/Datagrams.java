@@ -82,7 +82,15 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         }
 
         private void serve(Pipeline pipeline, Input input) {
-            Pipeline.Stop stop = pipeline.run(input);
+            Pipeline.Stop stop = Pipeline.Stop.QUIT;
+            try {
+                stop = pipeline.run(input);
+            } finally {
+                goOn(stop, pipeline);
+            }
+        }
+
+        private void goOn(Pipeline.Stop stop, Pipeline pipeline) {
             if (stop == Pipeline.Stop.TURN_USED) {
                 wake();
             } else if (!accepts()

@@ -4,6 +4,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A command on its way, and the place for its result. It stays on one thread from start to end. */
@@ -32,6 +33,11 @@ public final class Exchange {
     /** The backend's sink for a streamed value. */
     public @Nullable ValueSink sink;
 
+    /** Sees the next completion in place of the owner, and completes the exchange again to pass it on. */
+    public @Nullable Owner observer;
+    /** For a scan: the only keys that are wanted. A node may list others too. */
+    public @Nullable Predicate<byte[]> wantedKeys;
+
     Owner owner;
 
     @Nullable
@@ -57,7 +63,9 @@ public final class Exchange {
 
     /** Hands the result to the owner, who takes a copy of its value if it must wait. */
     public void complete() {
-        owner.completed(this);
+        Owner first = observer;
+        observer = null;
+        (first == null ? owner : first).completed(this);
     }
 
     public void wake() {

@@ -40,7 +40,8 @@ import org.slf4j.LoggerFactory;
 
 /** A small HTTP server on a thread of its own, so that a slow route never holds up the cache. */
 public final class HttpEndpoint implements AutoCloseable {
-    public record Request(String method, String path, byte[] body) {}
+    /** {@code hasToken} says whether it came with a bearer token that the routes accept. */
+    public record Request(String method, String path, byte[] body, boolean hasToken, boolean onLoopback) {}
 
     public record Response(int status, String contentType, byte[] body) {
         public static Response text(int status, String text) {
@@ -52,6 +53,11 @@ public final class HttpEndpoint implements AutoCloseable {
     public interface Routes {
         @Nullable
         Response answer(Request request);
+
+        /** A good token also stands in for a login. */
+        default boolean acceptsToken(String token) {
+            return false;
+        }
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(HttpEndpoint.class);
@@ -148,22 +154,28 @@ public final class HttpEndpoint implements AutoCloseable {
             } catch (IllegalArgumentException e) {
                 return Response.text(400, "malformed path");
             }
-            if (!path.equals("/healthz") && !isLoggedIn(request.headers())) {
+            String[] credentials =
+                    request.headers().get(HttpHeaderNames.AUTHORIZATION, "").split(" +", 2);
+            boolean hasToken = credentials.length == 2
+                    && credentials[0].equalsIgnoreCase("Bearer")
+                    && routes.acceptsToken(credentials[1]);
+            if (!path.equals("/healthz") && !hasToken && !isLoggedIn(credentials)) {
                 return Response.text(401, "log in with a user and password of the cache");
             }
             String method = request.method().equals(HttpMethod.HEAD)
                     ? "GET"
                     : request.method().name();
-            Response response = routes.answer(new Request(method, path, ByteBufUtil.getBytes(request.content())));
+            Response response = routes.answer(
+                    new Request(method, path, ByteBufUtil.getBytes(request.content()), hasToken, onLoopback));
             return response != null ? response : Response.text(404, "no such route");
         }
 
-        private boolean isLoggedIn(HttpHeaders headers) {
+        private boolean isLoggedIn(String[] header) {
             Users users = access.users();
             if (users == null) {
                 return true;
             }
-            String[] header = headers.get(HttpHeaderNames.AUTHORIZATION, "").split(" +", 2);
+
             try {
                 String both =
                         header.length < 2 ? "" : new String(Base64.getDecoder().decode(header[1]), ISO_8859_1);

@@ -13,7 +13,7 @@ final class Intake {
     private final Slice piece = new Slice();
     private final Exchange exchange;
     private @Nullable ValueSink sink;
-    private long piecesRead;
+    private long bytesRead;
 
     Intake(Exchange exchange) {
         this.exchange = exchange;
@@ -29,8 +29,8 @@ final class Intake {
         sink = done == exchange ? null : sink;
     }
 
-    long piecesRead() {
-        return piecesRead;
+    long progress() {
+        return bytesRead / Pipeline.PROGRESS_BYTES;
     }
 
     long bufferedBytes() {
@@ -45,11 +45,12 @@ final class Intake {
                 piece.clear();
                 return Pipeline.Stop.NEEDS_INPUT;
             }
-            piecesRead++;
+
             if (step != Frames.Step.PIECE) {
                 end(step == Frames.Step.END);
                 return null;
             }
+            bytesRead += piece.length;
             if (sink != null) {
                 sink.write(piece.array, piece.offset, piece.length);
             }

@@ -8,7 +8,9 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.SecureRandom;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 
 /** A user and a password, as bytes with one character each. It never prints the password. */
@@ -18,6 +20,12 @@ public record Login(String user, String password) {
     public static Login ofText(String user, String password) {
         return new Login(
                 new String(user.getBytes(UTF_8), ISO_8859_1), new String(password.getBytes(UTF_8), ISO_8859_1));
+    }
+
+    public static Login withRandomPassword(String user) {
+        byte[] secret = new byte[24];
+        new SecureRandom().nextBytes(secret);
+        return new Login(user, HexFormat.of().formatHex(secret));
     }
 
     /** Reads lines of {@code user:password}, and skips blank lines and those that begin with {@code #}. */
@@ -44,6 +52,15 @@ public record Login(String user, String password) {
             throw new StartupException(file + ": expected at least one line of user:password");
         }
         return logins;
+    }
+
+    /** Reads a file that holds one secret and nothing else but white space. */
+    public static String readToken(Path file) {
+        String token = bytesOf(file).trim();
+        if (!token.matches("[!-~]+")) {
+            throw new StartupException(file + ": expected one token of printable ASCII, without spaces");
+        }
+        return token;
     }
 
     /** Passwords are bytes, so only a byte-order mark makes the file be decoded: clients send such text as UTF-8. */

@@ -38,6 +38,8 @@ final class Pipeline implements Exchange.Owner {
         QUIT
     }
 
+    static final int PROGRESS_BYTES = 1 << 10;
+
     /** Enough keys for their cache misses to overlap. */
     private static final int BATCH = 32;
 
@@ -54,6 +56,7 @@ final class Pipeline implements Exchange.Owner {
     private @Nullable Exchange waiting;
     private @Nullable Intake intake;
     private long steps;
+    private long waitingValueBytes;
     private boolean running;
     private boolean quitDecoded;
     private boolean closed;
@@ -78,13 +81,13 @@ final class Pipeline implements Exchange.Owner {
         return intake != null || replies.isMidValue();
     }
 
-    /** Grows whenever the client is served. */
+    /** Grows with each reply, and with each {@link #PROGRESS_BYTES} of a stream; a trickle is no progress. */
     long progress() {
-        return steps + replies.piecesWritten() + (intake == null ? 0 : intake.piecesRead());
+        return steps + replies.progress() + (intake == null ? 0 : intake.progress());
     }
 
     long heldBytes() {
-        return window.heldBytes() + (intake == null ? 0 : intake.bufferedBytes());
+        return window.heldBytes() + waitingValueBytes + (intake == null ? 0 : intake.bufferedBytes());
     }
 
     /** Decodes a batch for the next {@link #run}, so that the backend sees many clients' keys before it needs one. */
@@ -96,8 +99,10 @@ final class Pipeline implements Exchange.Owner {
     }
 
     private void detachWaiting() {
+        waitingValueBytes = 0;
         for (Exchange exchange = waiting; exchange != null; exchange = exchange.next) {
             exchange.command.detach();
+            waitingValueBytes += exchange.command.value.length;
         }
     }
 
@@ -126,7 +131,7 @@ final class Pipeline implements Exchange.Owner {
                     // A write that has failed is answered before the rest of it has come.
                     return Objects.requireNonNullElse(answerInOrder(), stop);
                 }
-                steps += intake.piecesRead();
+                steps += intake.progress() + 1;
                 intake = null;
                 continue;
             }

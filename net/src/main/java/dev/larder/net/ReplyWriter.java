@@ -21,7 +21,7 @@ final class ReplyWriter {
     /** What is left of the value being written, or -1 between replies. */
     private long valueBytesLeft = -1;
 
-    private long piecesWritten;
+    private long streamedBytes;
     private int bytesThisTurn;
     private boolean blocked;
 
@@ -35,8 +35,8 @@ final class ReplyWriter {
         return valueBytesLeft >= 0;
     }
 
-    long piecesWritten() {
-        return piecesWritten;
+    long progress() {
+        return streamedBytes / Pipeline.PROGRESS_BYTES;
     }
 
     void beginTurn() {
@@ -94,7 +94,7 @@ final class ReplyWriter {
         source.read(out.data, at, length);
         valueBytesLeft -= length;
         bytesThisTurn += length;
-        piecesWritten++;
+        streamedBytes += length;
     }
 
     /** The output buffer is shared with other clients, so it is emptied before they are served. */

@@ -17,6 +17,10 @@ public final class Users {
         digests = load();
     }
 
+    public static Users only(Login login) {
+        return new Users(() -> List.of(login));
+    }
+
     /** Connections that have logged in stay so. If the source fails, the old logins stay too. */
     public void reload() {
         digests = load();

@@ -59,6 +59,19 @@ public final class Result {
         return (marks & mark) != 0;
     }
 
+    /** Takes an item's figures from another result. The value is a view of that one's. */
+    public void copyFrom(Result other) {
+        fail(other.status, other.message);
+        marks = other.marks;
+        flags = other.flags;
+        cas = other.cas;
+        ttlMillis = other.ttlMillis;
+        idleSeconds = other.idleSeconds;
+        size = other.size;
+        number = other.number;
+        value.view(other.value.array, other.value.offset, other.value.length);
+    }
+
     public void fail(Status failure, String reason) {
         reset();
         status = failure;

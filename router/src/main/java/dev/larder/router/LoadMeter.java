@@ -1,9 +1,9 @@
 package dev.larder.router;
 
 import dev.larder.routing.RemoteNode;
-import java.util.ArrayList;
-import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Each node's recent load, as exponentially weighted averages of what this router sent it. */
 final class LoadMeter {
@@ -17,38 +17,42 @@ final class LoadMeter {
 
     private static final double NEWEST_WEIGHT = 0.3;
 
-    private final List<RemoteNode> nodes;
-    private final long[][] counts;
+    private record Reading(long requests, long hits, long misses, Load load) {
+        static final Reading NONE = new Reading(0, 0, 0, new Load(0, 0, 0));
+    }
+
     private long sampledAtMillis;
-    private volatile List<Load> loads;
+    private volatile Map<RemoteNode, Reading> readings = Map.of();
 
-    LoadMeter(List<RemoteNode> nodes, long nowMillis) {
-        this.nodes = nodes;
-        counts = new long[nodes.size()][3];
+    LoadMeter(long nowMillis) {
         sampledAtMillis = nowMillis;
-        loads = Collections.nCopies(nodes.size(), new Load(0, 0, 0));
     }
 
-    /** In the order of the nodes. */
-    List<Load> loads() {
-        return loads;
+    Load of(RemoteNode node) {
+        return readings.getOrDefault(node, Reading.NONE).load;
     }
 
-    void sample(long nowMillis) {
+    void sample(List<RemoteNode> nodes, long nowMillis) {
         double seconds = Math.max(1, nowMillis - sampledAtMillis) / 1000.0;
         sampledAtMillis = nowMillis;
-        var next = new ArrayList<Load>();
-        for (int i = 0; i < nodes.size(); i++) {
-            RemoteNode node = nodes.get(i);
-            long[] now = {node.requests(), node.hits(), node.misses()};
-            Load old = loads.get(i);
-            next.add(new Load(
-                    blend(old.requestsPerSecond(), (now[0] - counts[i][0]) / seconds),
-                    blend(old.hitsPerSecond(), (now[1] - counts[i][1]) / seconds),
-                    blend(old.missesPerSecond(), (now[2] - counts[i][2]) / seconds)));
-            counts[i] = now;
+        var next = new HashMap<RemoteNode, Reading>();
+        for (RemoteNode node : nodes) {
+            Reading old = readings.getOrDefault(node, Reading.NONE);
+            long requests = node.requests();
+            long hits = node.hits();
+            long misses = node.misses();
+            next.put(
+                    node,
+                    new Reading(
+                            requests,
+                            hits,
+                            misses,
+                            new Load(
+                                    blend(old.load.requestsPerSecond, (requests - old.requests) / seconds),
+                                    blend(old.load.hitsPerSecond, (hits - old.hits) / seconds),
+                                    blend(old.load.missesPerSecond, (misses - old.misses) / seconds))));
         }
-        loads = next;
+        readings = next;
     }
 
     private static double blend(double average, double newest) {

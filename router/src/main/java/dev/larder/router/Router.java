@@ -3,48 +3,49 @@ package dev.larder.router;
 import dev.larder.net.Front;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.HttpEndpoint;
-import dev.larder.routing.Pool;
-import dev.larder.routing.PoolBackend;
-import dev.larder.routing.RemoteNode;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /** A proxy for a pool of nodes. It listens once its front is told to. */
 public final class Router implements AutoCloseable {
-    private final Pool pool;
+    private final Cluster cluster;
     private final Front front;
     private final LoadMeter load;
-    private final ScheduledExecutorService control =
-            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("control", true));
+    private final ScheduledExecutorService metering =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("metering", true));
 
-    public Router(Pool pool, FrontSettings settings) {
-        this.pool = pool;
-        front = new Front("router", settings, (self, loop, _) -> new RouterBackend(new PoolBackend(pool, loop), self));
-        load = new LoadMeter(pool.nodes(), settings.clock().nowMillis());
-        control.scheduleWithFixedDelay(() -> load.sample(settings.clock().nowMillis()), 1, 1, TimeUnit.SECONDS);
-    }
-
-    /** Waits, for a second at most, until every node has been tried, so that the first report on them is true. */
-    public void awaitFirstContact() {
-        for (int waits = 0; waits < 200 && !pool.nodes().stream().allMatch(RemoteNode::wasTried); waits++) {
-            LockSupport.parkNanos(5_000_000);
-        }
+    /** Takes the cluster over. */
+    public Router(Cluster cluster, FrontSettings settings) {
+        this.cluster = cluster;
+        front = new Front("router", settings, (self, loop, _) -> new RouterBackend(cluster.newBackend(loop), self));
+        load = new LoadMeter(settings.clock().nowMillis());
+        cluster.start();
+        metering.scheduleWithFixedDelay(
+                () -> load.sample(
+                        cluster.nodes().stream().map(Cluster.NodeStatus::node).toList(),
+                        settings.clock().nowMillis()),
+                1,
+                1,
+                TimeUnit.SECONDS);
     }
 
     public Front front() {
         return front;
     }
 
-    public HttpEndpoint.Routes routes() {
-        return new AdminApi(pool, load);
+    /** {@code adminToken} is what a request must carry to change the pool; without one, only loopback may. */
+    public HttpEndpoint.Routes routes(@Nullable String adminToken) {
+        return new AdminApi(cluster, load, adminToken);
     }
 
     @Override
     public void close() {
-        control.close();
+        metering.close();
+        cluster.stop();
         front.close();
+        cluster.close();
     }
 }

@@ -6,14 +6,14 @@ import dev.larder.net.Front;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
-import dev.larder.routing.PoolBackend;
+import dev.larder.routing.NodesBackend;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
 final class RouterBackend implements Backend {
-    private final PoolBackend pool;
+    private final NodesBackend pool;
     private final Front front;
 
-    RouterBackend(PoolBackend pool, Front front) {
+    RouterBackend(NodesBackend pool, Front front) {
         this.pool = pool;
         this.front = front;
     }

@@ -52,6 +52,7 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     private static final int MAX_LINE_BYTES = 1024;
 
     private final Loop loop;
+    private final RemoteNode node;
     private final NodeAddress address;
     private final Listener listener;
     private final LinkSettings settings;
@@ -61,10 +62,11 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     private @Nullable Channel channel;
     private boolean ended;
 
-    Dialer(Loop loop, NodeAddress address, LinkSettings settings, Listener listener) {
+    Dialer(Loop loop, RemoteNode node, LinkSettings settings, Listener listener) {
         this.settings = settings;
         this.loop = loop;
-        this.address = address;
+        this.node = node;
+        address = node.address();
         this.listener = listener;
     }
 
@@ -152,7 +154,8 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     }
 
     private void readGreeting(ChannelHandlerContext context, String reply) {
-        NodeCodec codec = reply.startsWith("LARDER") ? new LinkCodec() : new StockCodec(loop.clock::unixMillis);
+        NodeCodec codec =
+                reply.startsWith("LARDER") ? new LinkCodec() : new StockCodec(loop.clock::unixMillis, node::casOffset);
         Login login = settings.login();
         if (reply.equals(LinkFormat.GREETING) || reply.equals("ERROR\r\n")) {
             succeed(context, codec);

@@ -45,6 +45,10 @@ final class Doubts {
         version = next;
     }
 
+    synchronized boolean isEmpty() {
+        return keys.isEmpty() && everythingSince == 0;
+    }
+
     /** The doubts that were added after version {@code seen}. */
     synchronized Snapshot since(long seen) {
         List<byte[]> newer = keys.entrySet().stream()

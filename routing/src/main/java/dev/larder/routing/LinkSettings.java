@@ -1,7 +1,12 @@
 package dev.larder.routing;
 
 import dev.larder.net.ClientTls;
+import dev.larder.net.Exchange;
 import dev.larder.net.Login;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Status;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,4 +20,22 @@ public record LinkSettings(
         long timeoutMillis,
         boolean missIfUnavailable,
         @Nullable ClientTls tls,
-        @Nullable Login login) {}
+        @Nullable Login login) {
+    /** Ends a command whose node cannot be asked. */
+    void refuse(Exchange exchange, String reason) {
+        exchange.result.fail(Status.UNAVAILABLE, reason);
+        softenToMiss(exchange);
+        exchange.complete();
+    }
+
+    void softenToMiss(Exchange exchange) {
+        Command command = exchange.command;
+        if (exchange.result.status == Status.UNAVAILABLE
+                && missIfUnavailable
+                && command.op == Op.GET
+                && command.has(Options.WANT_VALUE)
+                && !command.has(Options.VIVIFY | Options.STRICT)) {
+            exchange.result.fail(Status.NOT_FOUND, "");
+        }
+    }
+}

@@ -9,7 +9,6 @@ import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.text.StockCodec;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.DuplexChannel;
@@ -25,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A connection that times out is half-closed, not dropped. The node closes its side once it has worked through what
  * it was sent, and only then is it spoken to again, so a write that timed out cannot land on top of a newer one.
  */
-final class NodeLink implements Dialer.Listener {
-    private static final int PROBE_MILLIS = 1000;
+final class NodeLink implements Route, Dialer.Listener {
+    private static final int PROBE_MILLIS = 500;
     private static final int RETRY_MILLIS = 100;
     /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
     private static final int HANDSHAKE_MILLIS = 3000;
@@ -67,7 +66,8 @@ final class NodeLink implements Dialer.Listener {
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
 
-    void send(Exchange exchange) {
+    @Override
+    public void send(Exchange exchange) {
         exchange.sentAtMillis = loop.nowMillis;
         if (wire != null && waiting.peek() == null && node.undrainedLinks.get() == 0) {
             transmit(wire, exchange);
@@ -83,13 +83,6 @@ final class NodeLink implements Dialer.Listener {
         } else {
             fail(exchange);
         }
-    }
-
-    ValueSink open(Exchange exchange) {
-        var sink = new PendingSink();
-        exchange.sink = sink;
-        send(exchange);
-        return sink;
     }
 
     private void transmit(Wire open, Exchange exchange) {
@@ -126,6 +119,11 @@ final class NodeLink implements Dialer.Listener {
         } else {
             sink.become(transfers.start(exchange));
         }
+    }
+
+    /** Whether the node is known to be a Larder. */
+    boolean speaksLink() {
+        return wire != null && !(wire.codec instanceof StockCodec);
     }
 
     /** Sends one step of a command that has had its turn already, ahead of any that wait. */
@@ -222,7 +220,7 @@ final class NodeLink implements Dialer.Listener {
     private void dial() {
         if (!closed) {
             dialedAtMillis = loop.nowMillis;
-            dialer = new Dialer(loop, node.address(), settings, this);
+            dialer = new Dialer(loop, node, settings, this);
             dialer.start();
         }
     }
@@ -295,17 +293,26 @@ final class NodeLink implements Dialer.Listener {
 
     void fail(Exchange exchange, String reason) {
         Command command = exchange.command;
+        if (exchange.sink instanceof PendingSink sink && sink.isAborted()) {
+            return; // Whoever aborted it has dealt with the exchange.
+        }
         if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
-            node.doubts.add(command);
+            node.doubt(command);
         }
-        boolean mayMiss = command.op == Op.GET
-                && command.has(Options.WANT_VALUE)
-                && !command.has(Options.VIVIFY | Options.STRICT);
-        if (mayMiss && settings.missIfUnavailable()) {
-            exchange.fail(Status.NOT_FOUND, "");
-        } else {
-            exchange.fail(Status.UNAVAILABLE, "node " + node.address().name() + " is unavailable: " + reason);
+        refuse(exchange, reason);
+    }
+
+    void refuse(Exchange exchange, String reason) {
+        settings.refuse(exchange, "node " + node.address().name() + " is unavailable: " + reason);
+    }
+
+    /** The tick of a link that gets no more commands. Returns true once it has closed. */
+    boolean closeIfIdle() {
+        transfers.tick(loop.nowMillis - settings.timeoutMillis(), timeoutReason);
+        if (transfers.isIdle()) {
+            close();
         }
+        return closed;
     }
 
     void close() {

@@ -9,6 +9,16 @@ import org.jspecify.annotations.Nullable;
 final class PendingSink implements ValueSink {
     private @Nullable ValueSink actual;
     private boolean aborted;
+    private boolean committed;
+    private Runnable onAbort = () -> {};
+
+    void onAbort(Runnable action) {
+        onAbort = action;
+    }
+
+    boolean isCommitted() {
+        return committed;
+    }
 
     boolean isAborted() {
         return aborted;
@@ -30,6 +40,7 @@ final class PendingSink implements ValueSink {
 
     @Override
     public void commit() {
+        committed = true;
         requireNonNull(actual).commit();
     }
 
@@ -39,6 +50,7 @@ final class PendingSink implements ValueSink {
         if (actual != null) {
             actual.abort();
         }
+        onAbort.run();
     }
 
     @Override

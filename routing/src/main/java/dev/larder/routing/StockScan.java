@@ -23,6 +23,7 @@ import java.util.Comparator;
 import java.util.PriorityQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,7 +63,7 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
         long timeout = link.settings.timeoutMillis();
         watchdog =
                 link.loop.executor.scheduleWithFixedDelay(this::checkProgress, timeout, timeout, TimeUnit.MILLISECONDS);
-        dialer = new Dialer(link.loop, link.node.address(), link.settings, this);
+        dialer = new Dialer(link.loop, link.node, link.settings, this);
         dialer.start();
     }
 
@@ -112,7 +113,8 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
             result.number = next % Ring.SIZE;
             end();
             exchange.complete();
-        } else if (line.startsWith("BUSY") && link.loop.nowMillis - exchange.sentAtMillis < MAX_BUSY_MILLIS) {
+        } else if ((line.startsWith("BUSY") || line.startsWith("ERROR locked"))
+                && link.loop.nowMillis - exchange.sentAtMillis < MAX_BUSY_MILLIS) {
             link.loop.executor.schedule(() -> ask(connection), BUSY_RETRY_MILLIS, TimeUnit.MILLISECONDS);
         } else {
             keep(Listings.parseMetadump(line));
@@ -121,7 +123,8 @@ final class StockScan extends ChannelInboundHandlerAdapter implements Dialer.Lis
 
     private void keep(Listed item) {
         long position = hasher.position(item.key(), item.key().length);
-        if (position >= exchange.command.number && position < next) {
+        Predicate<byte[]> wanted = exchange.wantedKeys;
+        if (position >= exchange.command.number && position < next && (wanted == null || wanted.test(item.key()))) {
             kept.add(new Placed(position, item));
             if (kept.size() > PAGE_ITEMS) {
                 next = kept.remove().position();

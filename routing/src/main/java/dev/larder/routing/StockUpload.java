@@ -71,9 +71,7 @@ final class StockUpload implements ValueSink {
     private void send(int options) {
         sent = true;
         var whole = new Exchange(done -> {
-            exchange.result.fail(done.result.status, done.result.message);
-            exchange.result.cas = done.result.cas;
-            exchange.result.size = done.result.size;
+            exchange.result.copyFrom(done.result);
             exchange.complete();
         });
         whole.command.copyFrom(exchange.command);

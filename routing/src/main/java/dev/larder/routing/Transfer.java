@@ -229,6 +229,8 @@ final class Transfer implements ValueSink, ValueSource {
         end(false);
         if (answered) {
             exchange.wake();
+        } else if (!committed && exchange.command.has(Options.STREAMED)) {
+            link.refuse(exchange, reason); // Without its last frame the write cannot have happened.
         } else {
             link.fail(exchange, reason);
         }

@@ -47,7 +47,7 @@ final class Transfers {
     }
 
     private void dial(Transfer transfer) {
-        var dialer = new Dialer(link.loop, link.node.address(), link.settings, new Dialer.Listener() {
+        var dialer = new Dialer(link.loop, link.node, link.settings, new Dialer.Listener() {
             @Override
             public void connected(Channel channel, NodeCodec codec) {
                 dialing.remove(transfer);
@@ -91,6 +91,10 @@ final class Transfers {
         while (!idle.isEmpty() && idle.element().idleSinceMillis < link.loop.nowMillis - MAX_IDLE_MILLIS) {
             idle.remove().channel.close();
         }
+    }
+
+    boolean isIdle() {
+        return active.isEmpty();
     }
 
     void close(String reason) {

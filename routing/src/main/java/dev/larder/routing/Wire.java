@@ -78,6 +78,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
+        loop.readClock();
         inbox.add((ByteBuf) message, true);
         try {
             readReplies(inbox.input);

@@ -29,13 +29,19 @@ public final class StockCodec implements NodeCodec {
     private static final int END_BYTES = "END\r\n".length();
 
     private final LongSupplier unixMillis;
+    private final LongSupplier casOffset;
     private final StockRequests requests;
     private final Words words = new Words();
     private Map<String, String> stats = new LinkedHashMap<>();
 
-    public StockCodec(LongSupplier unixMillis) {
+    /**
+     * Every memcached counts its CAS tokens from 1, so a token from one would soon match on another. {@code casOffset}
+     * is added to this node's tokens to tell them apart.
+     */
+    public StockCodec(LongSupplier unixMillis, LongSupplier casOffset) {
+        this.casOffset = casOffset;
         this.unixMillis = unixMillis;
-        requests = new StockRequests(unixMillis);
+        requests = new StockRequests(unixMillis, casOffset);
     }
 
     @Override
@@ -101,6 +107,11 @@ public final class StockCodec implements NodeCodec {
 
     /** Adds what a Larder node would have done itself. */
     private boolean finish(Command command, Result result) {
+        result.cas += result.cas == 0 ? 0 : casOffset.getAsLong();
+        if (command.op == Op.ARITHMETIC || (command.has(Options.COMPARE_CAS) && command.cas == result.cas)) {
+            result.marks &= ~Result.HAS_VALUE;
+            result.value.clear();
+        }
         if (command.op == Op.GET && result.ttlMillis != Result.NO_TTL) {
             result.number = unixMillis.getAsLong() / 1000 * 1000 + result.ttlMillis;
         }
@@ -170,11 +181,7 @@ public final class StockCodec implements NodeCodec {
         if (command.op == Op.ARITHMETIC) {
             result.number = words.decimals.counter(value.array, value.offset, value.offset + value.length);
         }
-        // mg's C flag is done here, so that it works on versions that lack it.
-        if (command.op == Op.ARITHMETIC || (command.has(Options.COMPARE_CAS) && command.cas == result.cas)) {
-            result.marks &= ~Result.HAS_VALUE;
-            value.clear();
-        }
+
         checkNumbers();
         return true;
     }

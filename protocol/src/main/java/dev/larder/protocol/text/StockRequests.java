@@ -40,12 +40,14 @@ final class StockRequests {
     private static final int MAX_KEYS_PER_GET = 64;
 
     private final LongSupplier unixMillis;
+    private final LongSupplier casOffset;
     /** The get that ends the unsent output. memcached serves one line of many keys far faster than many lines. */
     private @Nullable Command openGet;
 
     private int openGetKeys;
 
-    StockRequests(LongSupplier unixMillis) {
+    StockRequests(LongSupplier unixMillis, LongSupplier casOffset) {
+        this.casOffset = casOffset;
         this.unixMillis = unixMillis;
     }
 
@@ -144,7 +146,7 @@ final class StockRequests {
         times(command, out);
         expiry(command.has(RECACHE) && !command.has(RECACHE_BEFORE_TOUCH), " R", command.recacheExpiry, out);
         if (command.has(SET_CAS)) {
-            out.put(" E").putUnsigned(command.newCas);
+            out.put(" E").putUnsigned(command.newCas - casOffset.getAsLong());
         }
     }
 
@@ -186,12 +188,18 @@ final class StockRequests {
         out.put(ttlBeforeLast ? "" : " t");
     }
 
-    private static void tokens(Command command, Output out) {
+    private void tokens(Command command, Output out) {
         if (command.has(COMPARE_CAS)) {
-            out.put(" C").putUnsigned(command.cas);
+            long offset = casOffset.getAsLong();
+            // To a write that asks whether its token is older, one from below the offset is.
+            boolean older = command.op == Op.STORE
+                    && !command.mode.joins()
+                    && command.has(INVALIDATE)
+                    && Long.compareUnsigned(command.cas, offset) < 0;
+            out.put(" C").putUnsigned(older || command.cas == 0 ? 0 : command.cas - offset);
         }
         if (command.has(SET_CAS)) {
-            out.put(" E").putUnsigned(command.newCas);
+            out.put(" E").putUnsigned(command.newCas - casOffset.getAsLong());
         }
         out.put(command.has(INVALIDATE) ? " I" : "");
     }

@@ -71,6 +71,12 @@ final class TextDecoder {
             return command.refuse(Status.UNKNOWN_COMMAND, "");
         }
         command.form = verb.form();
+        if (!verb.fits(words)) {
+            // Only a streamed write gets here. Its frames must not be taken for commands.
+            in.position += words.lineLength;
+            command.options = Options.STREAMED;
+            return command.refuse(CLIENT_ERROR, BAD_FORMAT);
+        }
         if (verb.takesManyKeys()) {
             return firstKey(verb, in, command);
         }

@@ -60,10 +60,14 @@ enum Verb {
     static @Nullable Verb of(Words words) {
         for (Verb verb : ALL) {
             if (words.is(0, verb.word)) {
-                return words.count >= verb.minWords && words.count <= verb.maxWords ? verb : null;
+                return verb.fits(words) || verb.writesFrames() ? verb : null;
             }
         }
         return null;
+    }
+
+    boolean fits(Words words) {
+        return words.count >= minWords && words.count <= maxWords;
     }
 
     static Verb of(Command command) {

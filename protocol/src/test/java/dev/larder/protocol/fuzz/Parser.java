@@ -63,7 +63,7 @@ enum Parser {
                 new String(bytes, ISO_8859_1).startsWith(LinkFormat.GREETING)
                         ? requests(new LinkDialect(LIMITS), bytes, pieceBytes)
                         : "";
-            case STOCK_REPLIES -> replies(new StockCodec(() -> 0), bytes, pieceBytes);
+            case STOCK_REPLIES -> replies(new StockCodec(() -> 0, () -> 0), bytes, pieceBytes);
             case LINK_REPLIES -> replies(new LinkCodec(), bytes, pieceBytes);
         };
     }

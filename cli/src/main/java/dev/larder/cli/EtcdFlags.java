@@ -1,0 +1,124 @@
+package dev.larder.cli;
+
+import dev.larder.net.ClientTls;
+import dev.larder.net.Clock;
+import dev.larder.net.Login;
+import dev.larder.net.StartupException;
+import dev.larder.router.map.Etcd;
+import dev.larder.router.map.EtcdMapStore;
+import dev.larder.router.map.MapStore;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags by which several adaptive routers share one map. */
+final class EtcdFlags {
+    private static final Pattern HOST_AND_PORT = Pattern.compile("(?:\\[(.+)]|([^:]+))(?::(\\d{1,5}))?");
+
+    @Option(
+            names = "--etcd",
+            split = ",",
+            paramLabel = "URL",
+            description = "Share the map with other routers through this etcd.")
+    List<String> urls = new ArrayList<>();
+
+    @Option(
+            names = "--etcd-prefix",
+            paramLabel = "PREFIX",
+            description = "Where in etcd; one for each pool (default: ${DEFAULT-VALUE}).")
+    String prefix = "/larder";
+
+    @Option(
+            names = "--etcd-auth-file",
+            paramLabel = "FILE",
+            description = "Log in to etcd with this file's user:password.")
+    @Nullable
+    Path authFile;
+
+    @Option(
+            names = "--etcd-ca",
+            paramLabel = "FILE",
+            description = "Who signs etcd's certificates (default: the system's authorities).")
+    @Nullable
+    Path authorities;
+
+    @Option(names = "--etcd-cert", paramLabel = "FILE", description = "The certificate to show to etcd.")
+    @Nullable
+    Path certificate;
+
+    @Option(names = "--etcd-key", paramLabel = "FILE", description = "Its key (default: in the same file).")
+    @Nullable
+    Path key;
+
+    @Option(
+            names = "--advertise",
+            paramLabel = "HOST[:PORT]",
+            description = "Where other routers reach this one (default: the address of -l, and any free port).")
+    String advertise = "";
+
+    boolean isOn() {
+        return !urls.isEmpty();
+    }
+
+    MapStore store(Clock clock) {
+        List<URI> endpoints = urls.stream().map(EtcdFlags::endpoint).toList();
+        boolean ownTls = authorities != null || certificate != null;
+        if (ownTls
+                && endpoints.stream().anyMatch(endpoint -> endpoint.getScheme().equals("http"))) {
+            throw new StartupException("--etcd-ca and --etcd-cert need --etcd URLs that begin with https://");
+        }
+        var etcd = new Etcd(
+                endpoints,
+                ownTls ? ClientTls.jdkContext(authorities, certificate, key) : null,
+                authFile == null ? null : Login.read(authFile).getFirst());
+        return new EtcdMapStore(etcd, prefix, clock);
+    }
+
+    private static URI endpoint(String url) {
+        if (url.contains("@")) {
+            throw new StartupException(
+                    "--etcd: give the user and password with --etcd-auth-file, where other users cannot see them");
+        }
+        if (!url.strip().matches("https?://(\\[[0-9A-Fa-f:.]+]|[A-Za-z0-9.-]+)(:\\d{1,5})?/?")) {
+            throw new StartupException("--etcd: \"" + url + "\" is not a URL such as http://host:2379");
+        }
+        return URI.create(url.strip());
+    }
+
+    InetSocketAddress peerAddress(InetAddress listening) {
+        String port = advertise.isEmpty() ? null : advertised().group(3);
+        return new InetSocketAddress(
+                listening,
+                port == null ? 0 : (int) Quantities.within("--advertise's port", Long.parseLong(port), 1, 65535));
+    }
+
+    String advertisedHost(InetSocketAddress peerAddress) {
+        if (!advertise.isEmpty()) {
+            return Objects.requireNonNullElse(
+                    advertised().group(1), advertised().group(2));
+        }
+        try {
+            InetAddress bound = peerAddress.getAddress();
+            return (bound.isAnyLocalAddress() ? InetAddress.getLocalHost() : bound).getHostAddress();
+        } catch (UnknownHostException e) {
+            throw new StartupException("cannot find this host's address; give it with --advertise", e);
+        }
+    }
+
+    private Matcher advertised() {
+        Matcher parts = HOST_AND_PORT.matcher(advertise);
+        if (!parts.matches()) {
+            throw new StartupException("--advertise takes HOST or HOST:PORT, not \"" + advertise + '"');
+        }
+        return parts;
+    }
+}

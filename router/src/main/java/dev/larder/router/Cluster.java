@@ -1,0 +1,88 @@
+package dev.larder.router;
+
+import dev.larder.net.Loop;
+import dev.larder.placement.HotKeys;
+import dev.larder.router.control.Journal;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.NodesBackend;
+import dev.larder.routing.RemoteNode;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A router's pool, fixed or adaptive: the way of commands to it, and what the admin API shows and changes. */
+public interface Cluster extends AutoCloseable {
+    record NodeStatus(RemoteNode node, String state, double share) {}
+
+    /** {@code share} is the part of the ring that is changing owner. */
+    record MoveStatus(double share, String phase, long keys, long bytes) {}
+
+    record HotKeyStatus(HotKeys.Rate rate, String node, boolean copied) {}
+
+    /** A request that cannot be carried out, with the HTTP status that says why. */
+    final class Refusal extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        final int status;
+
+        public Refusal(int status, String message) {
+            super(message);
+            this.status = status;
+        }
+    }
+
+    NodesBackend newBackend(Loop loop);
+
+    /** Called once every backend is made. It waits a moment, until the first report on the nodes will be true. */
+    void start();
+
+    long epoch();
+
+    List<NodeStatus> nodes();
+
+    /** Whether commands reach nodes now. */
+    boolean serves();
+
+    /** The weight of the miss rate in a node's cost. */
+    default double alpha() {
+        return 0.5;
+    }
+
+    default boolean leads() {
+        return false;
+    }
+
+    /** What the operator should know is wrong, or null. */
+    default @Nullable String problem() {
+        return null;
+    }
+
+    default @Nullable MoveStatus move() {
+        return null;
+    }
+
+    default List<HotKeyStatus> hotKeys() {
+        throw fixed();
+    }
+
+    default List<Journal.Decision> decisions() {
+        return List.of();
+    }
+
+    default void add(NodeAddress node) {
+        throw fixed();
+    }
+
+    default void drain(String name) {
+        throw fixed();
+    }
+
+    private static Refusal fixed() {
+        return new Refusal(409, "this router's partition is static; that needs --partition adaptive");
+    }
+
+    /** Called while clients are still served, before {@link #close}. */
+    default void stop() {}
+
+    @Override
+    default void close() {}
+}

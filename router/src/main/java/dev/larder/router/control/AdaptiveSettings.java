@@ -1,0 +1,30 @@
+package dev.larder.router.control;
+
+import dev.larder.router.NodeSource;
+import dev.larder.router.Tuning;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
+import dev.larder.routing.LinkSettings;
+import dev.larder.routing.NodeAddress;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What an adaptive router starts with.
+ *
+ * @param seeds the first map's nodes; a saved map wins
+ * @param source where autoscaling gets nodes, or null
+ * @param peerAddress where the peer listener binds; the system picks a port of 0
+ * @param advertisedHost how other routers reach that listener
+ */
+public record AdaptiveSettings(
+        List<NodeAddress> seeds,
+        Member.Origin seedOrigin,
+        LinkSettings links,
+        MapStore store,
+        Supplier<Tuning> tuning,
+        @Nullable NodeSource source,
+        InetSocketAddress peerAddress,
+        String advertisedHost) {}

@@ -1,0 +1,106 @@
+package dev.larder.router.control;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.Clock;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
+import dev.larder.routing.AdaptiveBackend;
+import dev.larder.routing.OwnKeys;
+import dev.larder.routing.RemoteNode;
+import dev.larder.routing.View;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/** Turns maps into views for the event loops, and knows when they have all taken one up. */
+final class Views {
+    /** Failed writes are undone within moments if their node is there at all. */
+    private static final long SETTLE_MILLIS = 1000;
+
+    private final Contacts contacts;
+    private final Clock clock;
+    /** The mover's comes first: it must know of a move before any loop passes it a key. */
+    private final List<AdaptiveBackend> backends = new CopyOnWriteArrayList<>();
+
+    private @Nullable View installed;
+    private String installedCluster = "";
+    private long installedAtMillis;
+
+    Views(Contacts contacts, Clock clock) {
+        this.contacts = contacts;
+        this.clock = clock;
+    }
+
+    void add(AdaptiveBackend backend) {
+        backends.add(backend);
+    }
+
+    /** Returns whether the map was new. */
+    boolean install(ClusterMap map, MapStore.Standing standing) {
+        if (installed != null
+                && installed.epoch() == map.epoch()
+                && installed.permit().equals(standing.permit())
+                && installedCluster.equals(map.cluster())) {
+            return false;
+        }
+        View view = viewOf(map, standing);
+        backends.forEach(backend -> backend.install(view).join());
+        installed = view;
+        installedCluster = map.cluster();
+        installedAtMillis = clock.nowMillis();
+        return true;
+    }
+
+    boolean isTakenUp() {
+        View view = installed;
+        return view != null
+                && backends.stream().allMatch(backend -> backend.takenUpEpoch() == view.epoch())
+                && (clock.nowMillis() - installedAtMillis > SETTLE_MILLIS
+                        || view.nodes().stream().allMatch(node -> view.down().contains(node) || node.isSettled()));
+    }
+
+    private View viewOf(ClusterMap map, MapStore.Standing standing) {
+        var nodes = new LinkedHashMap<String, RemoteNode>();
+        var down = new HashSet<RemoteNode>();
+        for (Member member : map.members()) {
+            RemoteNode node = contacts.node(member.address());
+            node.tag(member.tag());
+            nodes.put(member.name(), node);
+            if (member.isDown()) {
+                down.add(node);
+            }
+        }
+        List<View.Copied> copied = map.hotKeys().stream()
+                .map(key -> new View.Copied(
+                        key.key().getBytes(ISO_8859_1),
+                        OwnKeys.named("copy:" + key.id()).getBytes(ISO_8859_1),
+                        key.holders().stream()
+                                .map(name -> requireNonNull(nodes.get(name)))
+                                .toList(),
+                        key.stage() == ClusterMap.HotKey.Stage.READ))
+                .toList();
+        ClusterMap.Migration migration = map.migration();
+        View.Moving moving = migration == null
+                ? null
+                : new View.Moving(
+                        map.ring().with(migration.moves()),
+                        migration.phase(),
+                        contacts.peer(migration.mover()),
+                        contacts.linksTo(migration.mover()),
+                        migration.mover().equals(standing.self()));
+        return new View(
+                map.epoch(),
+                List.copyOf(nodes.values()),
+                down,
+                map.ring(),
+                moving,
+                copied,
+                map.flushAtUnixMillis(),
+                standing.permit());
+    }
+}

@@ -1,0 +1,166 @@
+package dev.larder.router.map;
+
+import dev.larder.placement.Move;
+import dev.larder.placement.Policies;
+import dev.larder.placement.Ring;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.function.IntUnaryOperator;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Who owns which keys, and what is changing. Immutable; each published change has the next epoch.
+ *
+ * @param cluster tells this map's line of epochs from any other's
+ * @param pristine whether every key still belongs where the first ring put it
+ * @param flushAtUnixMillis when a delayed flush is due, or 0
+ */
+public record ClusterMap(
+        String cluster,
+        long epoch,
+        boolean pristine,
+        List<Member> members,
+        Ring ring,
+        @Nullable Migration migration,
+        List<HotKey> hotKeys,
+        long flushAtUnixMillis,
+        int lastTag) {
+
+    /** Until it ends, the ring still shows the old owners. */
+    public record Migration(List<Move> moves, View.Phase phase, Peer mover) {}
+
+    /**
+     * A key with copies.
+     *
+     * @param key one character for each byte
+     * @param id names its copies
+     */
+    public record HotKey(String key, String id, List<String> holders, Stage stage) {
+        /** Writers clear the copies in every stage. */
+        public enum Stage {
+            BEGINNING,
+            READ,
+            ENDING
+        }
+
+        public HotKey at(Stage next) {
+            return new HotKey(key, id, holders, next);
+        }
+    }
+
+    public static final int MAX_MEMBERS = 4096;
+
+    private static final int TAGS = 8191;
+
+    public static ClusterMap first(List<NodeAddress> nodes, Member.Origin origin, Predicate<NodeAddress> isEmpty) {
+        List<Member> members = IntStream.range(0, nodes.size())
+                .mapToObj(i ->
+                        new Member(nodes.get(i), Member.State.ACTIVE, origin, i + 1, isEmpty.test(nodes.get(i)), false))
+                .toList();
+        Ring ring = Policies.firstRing(nodes.stream().map(NodeAddress::name).toList());
+        return new ClusterMap(UUID.randomUUID().toString(), 1, true, members, ring, null, List.of(), 0, nodes.size());
+    }
+
+    /** -1 if there is none. */
+    public int indexOf(String name) {
+        return members.stream().map(Member::name).toList().indexOf(name);
+    }
+
+    public List<Move> moves() {
+        return migration == null ? List.of() : migration.moves();
+    }
+
+    /** Whether the node has arcs, or is about to. */
+    public boolean isInRing(int index) {
+        return ring.shares(members.size())[index] > 0 || moves().stream().anyMatch(move -> move.to() == index);
+    }
+
+    public ClusterMap nextEpoch() {
+        return new ClusterMap(
+                cluster, epoch + 1, pristine, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag);
+    }
+
+    public ClusterMap withMember(int index, UnaryOperator<Member> change) {
+        var changed = new ArrayList<>(members);
+        changed.set(index, change.apply(members.get(index)));
+        return withMembers(changed, lastTag);
+    }
+
+    public ClusterMap withNewTag(int index) {
+        int tag = nextTag();
+        return withMembers(withMember(index, member -> member.withTag(tag)).members, tag);
+    }
+
+    public ClusterMap withJoining(NodeAddress address, Member.Origin origin) {
+        var member = new Member(address, Member.State.JOINING, origin, nextTag(), false, false);
+        List<Member> more = Stream.concat(members.stream(), Stream.of(member)).toList();
+        NodeAddress.checkPool(more.stream().map(Member::address).toList());
+        if (more.size() > MAX_MEMBERS) {
+            throw new IllegalArgumentException("a pool has " + MAX_MEMBERS + " nodes at most");
+        }
+        return withMembers(more, member.tag());
+    }
+
+    private int nextTag() {
+        Set<Integer> used = members.stream().map(Member::tag).collect(Collectors.toSet());
+        return IntStream.iterate(lastTag % TAGS + 1, tag -> tag % TAGS + 1)
+                .filter(tag -> !used.contains(tag))
+                .findFirst()
+                .orElseThrow();
+    }
+
+    private ClusterMap withMembers(List<Member> changed, int tag) {
+        return new ClusterMap(
+                cluster, epoch, pristine, List.copyOf(changed), ring, migration, hotKeys, flushAtUnixMillis, tag);
+    }
+
+    /** For a node that is not in the ring. */
+    public ClusterMap without(int index) {
+        var fewer = new ArrayList<>(members);
+        fewer.remove(index);
+        IntUnaryOperator renumber = node -> node > index ? node - 1 : node;
+        List<Move> moves = moves().stream()
+                .map(move -> new Move(
+                        move.start(), move.end(), renumber.applyAsInt(move.from()), renumber.applyAsInt(move.to())))
+                .toList();
+        return withMembers(fewer, lastTag).withRing(ring.withoutNode(index), moves);
+    }
+
+    /** What is left of the migration goes on in its present phase. */
+    public ClusterMap withRing(Ring next, List<Move> stillMoving) {
+        Migration rest = migration == null || stillMoving.isEmpty()
+                ? null
+                : new Migration(stillMoving, migration.phase(), migration.mover());
+        return new ClusterMap(cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag);
+    }
+
+    public ClusterMap withMigration(List<Move> moves, View.Phase phase, Peer mover) {
+        return new ClusterMap(
+                cluster,
+                epoch,
+                false,
+                members,
+                ring,
+                new Migration(moves, phase, mover),
+                hotKeys,
+                flushAtUnixMillis,
+                lastTag);
+    }
+
+    public ClusterMap withHotKeys(List<HotKey> keys) {
+        return new ClusterMap(cluster, epoch, pristine, members, ring, migration, keys, flushAtUnixMillis, lastTag);
+    }
+
+    public ClusterMap withFlushAt(long unixMillis) {
+        return new ClusterMap(cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag);
+    }
+}

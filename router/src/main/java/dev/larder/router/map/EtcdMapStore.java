@@ -1,0 +1,186 @@
+package dev.larder.router.map;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.larder.net.Clock;
+import dev.larder.routing.Permit;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The map of many routers. Under a prefix, etcd holds:
+ *
+ * <pre>
+ * map                the map, replaced only by compare-and-swap
+ * leader             the leading router, on a lease
+ * routers/SESSION    {version: 1, session, address, secret, epoch, expelled}
+ * </pre>
+ *
+ * <p>A router registers before it reads the map, and its entry has no lease: one that has lost etcd may still be
+ * serving, so only it, or a leader that has expelled it, may take the entry away. Polling writes nothing.
+ */
+public final class EtcdMapStore implements MapStore {
+    private static final int LEADER_LEASE_SECONDS = 2;
+    private static final int KEEP_ALIVE_MILLIS = 400;
+
+    private final Etcd etcd;
+    private final Clock clock;
+    private final String mapKey;
+    private final String leaderKey;
+    private final String routersKey;
+
+    private @Nullable Registration own;
+    private Permit permit = new Permit();
+    private @Nullable ClusterMap map;
+    private long mapRevision;
+    private long lease;
+    private long keptAliveAtMillis;
+
+    public EtcdMapStore(Etcd etcd, String prefix, Clock clock) {
+        this.etcd = etcd;
+        this.clock = clock;
+        String folder = prefix.endsWith("/") ? prefix : prefix + "/";
+        mapKey = folder + "map";
+        leaderKey = folder + "leader";
+        routersKey = folder + "routers/";
+    }
+
+    @Override
+    public Standing poll(Peer self) throws IOException {
+        if (own == null) {
+            // The session is noted first, so that an answer that is lost leaves no entry that nobody knows of.
+            own = new Registration(new Peer(UUID.randomUUID().toString(), self.address(), self.secret()), 0, false, 0);
+            permit = new Permit();
+            write(own, 0, false);
+        }
+        Peer me = own.peer();
+        keepLeaseAlive();
+        long askedAtMillis = clock.nowMillis();
+        List<ObjectNode> reads = List.of(Etcd.list(routersKey), Etcd.get(leaderKey), Etcd.get(mapKey));
+        JsonNode responses = etcd.ifUnchanged(mapKey, mapRevision, reads.subList(0, 2), reads)
+                .path("responses");
+        List<Registration> routers = readRouters(entries(responses, 0));
+        own = routers.stream()
+                .filter(router -> router.peer().equals(me) && !router.expelled())
+                .findFirst()
+                .orElse(null);
+        if (own == null) {
+            resign();
+            throw new IOException("this router is not registered, or was expelled; it is joining again");
+        }
+        if (responses.size() == reads.size()) {
+            readMap(entries(responses, 2).path(0));
+        }
+        permit.extendTo(askedAtMillis + PERMIT_MILLIS);
+        JsonNode leader = entries(responses, 1).path(0);
+        if (leader.isMissingNode()) {
+            campaign(me);
+        }
+        return new Standing(
+                map,
+                me,
+                permit,
+                leader.isMissingNode() ? null : MapFormat.readPeer(MapFormat.JSON.readTree(Etcd.value(leader))),
+                routers);
+    }
+
+    private static JsonNode entries(JsonNode responses, int index) {
+        return responses.path(index).path("response_range").path("kvs");
+    }
+
+    private static List<Registration> readRouters(JsonNode entries) throws IOException {
+        var routers = new ArrayList<Registration>();
+        for (JsonNode entry : entries) {
+            JsonNode value = MapFormat.JSON.readTree(Etcd.value(entry));
+            routers.add(new Registration(
+                    MapFormat.readPeer(value),
+                    value.path("epoch").asLong(),
+                    value.path("expelled").asBoolean(),
+                    entry.path("mod_revision").asLong()));
+        }
+        return routers;
+    }
+
+    private void readMap(JsonNode entry) {
+        map = entry.isMissingNode() ? null : MapFormat.read(Etcd.value(entry), mapKey + " in etcd");
+        mapRevision = entry.path("mod_revision").asLong();
+    }
+
+    private void campaign(Peer me) throws IOException {
+        lease = etcd.call("lease/grant", Etcd.object().put("TTL", LEADER_LEASE_SECONDS))
+                .path("ID")
+                .asLong();
+        byte[] value = MapFormat.JSON.writeValueAsBytes(MapFormat.write(me));
+        if (!succeeded(etcd.ifUnchanged(leaderKey, 0, List.of(Etcd.put(leaderKey, value, lease)), List.of()))) {
+            lease = 0;
+        }
+    }
+
+    private void keepLeaseAlive() throws IOException {
+        if (lease != 0 && clock.nowMillis() - keptAliveAtMillis >= KEEP_ALIVE_MILLIS) {
+            keptAliveAtMillis = clock.nowMillis();
+            JsonNode reply = etcd.call("lease/keepalive", Etcd.object().put("ID", Long.toString(lease)));
+            lease = reply.path("result").path("TTL").asLong() > 0 ? lease : 0;
+        }
+    }
+
+    private void resign() throws IOException {
+        long held = lease;
+        lease = 0;
+        if (held != 0) {
+            etcd.call("kv/lease/revoke", Etcd.object().put("ID", Long.toString(held)));
+        }
+    }
+
+    @Override
+    public boolean publish(ClusterMap next) throws IOException {
+        return succeeded(
+                etcd.ifUnchanged(mapKey, mapRevision, List.of(Etcd.put(mapKey, MapFormat.write(next), 0)), List.of()));
+    }
+
+    @Override
+    public void acknowledge(long epoch) throws IOException {
+        if (own != null && own.epoch() != epoch) {
+            write(own, epoch, false);
+        }
+    }
+
+    @Override
+    public boolean expel(Registration router) throws IOException {
+        return write(router, router.epoch(), true);
+    }
+
+    private boolean write(Registration router, long epoch, boolean expelled) throws IOException {
+        byte[] value = MapFormat.JSON.writeValueAsBytes(MapFormat.write(router.peer())
+                .put("version", 1)
+                .put("epoch", epoch)
+                .put("expelled", expelled));
+        String key = routersKey + router.peer().session();
+        return succeeded(etcd.ifUnchanged(key, router.revision(), List.of(Etcd.put(key, value, 0)), List.of()));
+    }
+
+    @Override
+    public void forget(Registration router) throws IOException {
+        etcd.call("kv/deleterange", Etcd.key(routersKey + router.peer().session()));
+    }
+
+    private static boolean succeeded(JsonNode transaction) {
+        return transaction.path("succeeded").asBoolean();
+    }
+
+    @Override
+    public boolean isShared() {
+        return true;
+    }
+
+    @Override
+    public void close() throws IOException {
+        if (own != null) {
+            forget(own);
+        }
+        resign();
+    }
+}

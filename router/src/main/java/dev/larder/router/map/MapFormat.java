@@ -1,0 +1,182 @@
+package dev.larder.router.map;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.larder.net.StartupException;
+import dev.larder.placement.Move;
+import dev.larder.placement.Ring;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.View;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Base64;
+import java.util.List;
+import java.util.Locale;
+import java.util.zip.DeflaterInputStream;
+import java.util.zip.InflaterInputStream;
+
+/**
+ * Version 1 of a saved map, the same in a file and in etcd: JSON, with the ring as {@link Ring#toBytes}, deflated and
+ * in base64. Fields are named here one by one, so that renaming something in the code cannot change the format.
+ */
+final class MapFormat {
+    static final ObjectMapper JSON = new ObjectMapper();
+
+    private static final int VERSION = 1;
+
+    private MapFormat() {}
+
+    static byte[] write(ClusterMap map) throws IOException {
+        ObjectNode root = JSON.createObjectNode()
+                .put("version", VERSION)
+                .put("cluster", map.cluster())
+                .put("epoch", map.epoch())
+                .put("pristine", map.pristine())
+                .put("flush_at", map.flushAtUnixMillis())
+                .put("last_tag", map.lastTag());
+        var nodes = root.putArray("nodes");
+        for (Member member : map.members()) {
+            NodeAddress address = member.address();
+            nodes.addObject()
+                    .put("name", address.name())
+                    .put("host", address.host())
+                    .put("port", address.port())
+                    .put("rack", address.rack())
+                    .put("state", word(member.state()))
+                    .put("origin", word(member.origin()))
+                    .put("tag", member.tag())
+                    .put("clean", member.clean())
+                    .put("leaving", member.leaving());
+        }
+        var hot = root.putArray("hot_keys");
+        for (ClusterMap.HotKey key : map.hotKeys()) {
+            ObjectNode entry = hot.addObject()
+                    .put("key", key.key().getBytes(ISO_8859_1))
+                    .put("id", key.id())
+                    .put("stage", word(key.stage()));
+            key.holders().forEach(entry.putArray("holders")::add);
+        }
+        ClusterMap.Migration migration = map.migration();
+        if (migration != null) {
+            ObjectNode moving = root.putObject("migration").put("phase", word(migration.phase()));
+            moving.set("mover", write(migration.mover()));
+            var moves = moving.putArray("moves");
+            migration
+                    .moves()
+                    .forEach(move -> moves.addArray()
+                            .add(move.start())
+                            .add(move.end())
+                            .add(move.from())
+                            .add(move.to()));
+        }
+        try (var deflated =
+                new DeflaterInputStream(new ByteArrayInputStream(map.ring().toBytes()))) {
+            return JSON.writeValueAsBytes(root.put("ring", deflated.readAllBytes()));
+        }
+    }
+
+    static ObjectNode write(Peer peer) {
+        return JSON.createObjectNode()
+                .put("session", peer.session())
+                .put("address", peer.address())
+                .put("secret", peer.secret());
+    }
+
+    static Peer readPeer(JsonNode peer) {
+        return new Peer(
+                peer.required("session").asText(),
+                peer.required("address").asText(),
+                peer.required("secret").asText());
+    }
+
+    /** {@code place} names where the bytes are from, for the error if they are not a map. */
+    static ClusterMap read(byte[] bytes, String place) {
+        try {
+            JsonNode root = JSON.readTree(bytes);
+            int version = root.required("version").asInt();
+            if (version != VERSION) {
+                throw new StartupException(
+                        place + " is a map of version " + version + ", which this Larder cannot read");
+            }
+            return read(root);
+        } catch (IOException | IllegalArgumentException e) {
+            String reason = String.valueOf(e.getMessage()).lines().findFirst().orElse("");
+            throw new StartupException(
+                    place + " is damaged (" + reason + "); restore it, or remove it to begin again from --nodes", e);
+        }
+    }
+
+    private static ClusterMap read(JsonNode root) throws IOException {
+        var members = new ArrayList<Member>();
+        for (JsonNode node : root.required("nodes")) {
+            members.add(new Member(
+                    new NodeAddress(
+                            node.required("name").asText(),
+                            node.required("host").asText(),
+                            node.required("port").asInt(),
+                            node.required("rack").asText()),
+                    constant(Member.State.class, node.required("state")),
+                    constant(Member.Origin.class, node.required("origin")),
+                    node.required("tag").asInt(),
+                    node.required("clean").asBoolean(),
+                    node.required("leaving").asBoolean()));
+        }
+        NodeAddress.checkPool(members.stream().map(Member::address).toList());
+        var hotKeys = new ArrayList<ClusterMap.HotKey>();
+        for (JsonNode key : root.required("hot_keys")) {
+            hotKeys.add(new ClusterMap.HotKey(
+                    new String(Base64.getDecoder().decode(key.required("key").asText()), ISO_8859_1),
+                    key.required("id").asText(),
+                    key.required("holders").valueStream().map(JsonNode::asText).toList(),
+                    constant(ClusterMap.HotKey.Stage.class, key.required("stage"))));
+        }
+        try (var arcs = new InflaterInputStream(new ByteArrayInputStream(
+                Base64.getDecoder().decode(root.required("ring").asText())))) {
+            return new ClusterMap(
+                    root.required("cluster").asText(),
+                    root.required("epoch").asLong(),
+                    root.required("pristine").asBoolean(),
+                    List.copyOf(members),
+                    Ring.fromBytes(arcs.readAllBytes(), members.size()),
+                    root.has("migration") ? readMigration(root.get("migration"), members.size()) : null,
+                    List.copyOf(hotKeys),
+                    root.required("flush_at").asLong(),
+                    root.required("last_tag").asInt());
+        }
+    }
+
+    private static ClusterMap.Migration readMigration(JsonNode migration, int nodes) {
+        List<Move> moves = migration
+                .required("moves")
+                .valueStream()
+                .map(move -> new Move(
+                        move.required(0).asLong(),
+                        move.required(1).asLong(),
+                        move.required(2).asInt(),
+                        move.required(3).asInt()))
+                .toList();
+        for (Move move : moves) {
+            if (move.start() < 0
+                    || move.start() >= move.end()
+                    || move.end() > Ring.SIZE
+                    || Math.min(move.from(), move.to()) < 0
+                    || Math.max(move.from(), move.to()) >= nodes) {
+                throw new IllegalArgumentException("a move is outside the ring or the nodes");
+            }
+        }
+        return new ClusterMap.Migration(
+                moves, constant(View.Phase.class, migration.required("phase")), readPeer(migration.required("mover")));
+    }
+
+    private static String word(Enum<?> constant) {
+        return constant.name().toLowerCase(Locale.ROOT);
+    }
+
+    private static <E extends Enum<E>> E constant(Class<E> type, JsonNode word) {
+        return Enum.valueOf(type, word.asText().toUpperCase(Locale.ROOT));
+    }
+}

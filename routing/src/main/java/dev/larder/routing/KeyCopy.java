@@ -1,0 +1,194 @@
+package dev.larder.routing;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.Exchange;
+import dev.larder.net.Loop;
+import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Frames;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
+import dev.larder.protocol.ValueSource;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves one key: reads it on its old node, adds it on the new one with its flags, TTL and stale mark, and deletes it on
+ * the old. Any step may be repeated by a later attempt. A value that the new node cannot hold is dropped.
+ */
+final class KeyCopy {
+    interface Listener {
+        /** {@code bytes} is -1 if there was no item, and {@code failure} null if the old node no longer has one. */
+        void ended(long bytes, @Nullable String failure);
+    }
+
+    private static final int PIECE_BYTES = Frames.MAX_FRAME_BYTES;
+    private static final int READ =
+            Options.WANT_VALUE | Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP | Options.STRICT;
+
+    private final Loop loop;
+    private final View view;
+    private final Generation.Crossing crossing;
+    private final byte[] key;
+    private final Listener listener;
+    private final Exchange read;
+    private final Result item;
+
+    private long readAtMillis;
+    private @Nullable Exchange upload;
+    private long bytesLeft;
+
+    KeyCopy(Loop loop, View view, Generation.Crossing crossing, byte[] key, Listener listener) {
+        this.loop = loop;
+        this.view = view;
+        this.crossing = crossing;
+        this.key = key;
+        this.listener = listener;
+        read = exchange(Op.GET, READ, this::wasRead);
+        item = read.result;
+    }
+
+    void start() {
+        readAtMillis = loop.nowMillis;
+        send(crossing.from(), read);
+    }
+
+    private void wasRead(Result found) {
+        if (found.status == Status.BULKY) {
+            found.reset();
+            read.expectsBulk = true;
+            start();
+        } else if (found.status == Status.NOT_FOUND || found.status == Status.CLIENT_ERROR) {
+            listener.ended(-1, null); // A client error is a key that the old node cannot hold.
+        } else if (found.status != Status.OK) {
+            listener.ended(-1, found.message);
+        } else {
+            found.value.detach();
+            add();
+        }
+    }
+
+    private void add() {
+        long expiry = expiry();
+        boolean placeholder = item.size == 0 && item.has(Result.TOKEN_SENT) && !item.has(Result.STALE);
+        if (expiry == Expiry.ALREADY || placeholder) {
+            deleteOld();
+            return;
+        }
+        Exchange add = exchange(Op.STORE, item.source == null ? 0 : Options.STREAMED, this::wasAdded);
+        add.command.mode = Mode.ADD;
+        add.command.flags = item.flags;
+        add.command.expiry = expiry;
+        add.command.value.view(item.value.array, item.value.offset, item.value.length);
+        if (item.source != null) {
+            add.sink = new PendingSink();
+            upload = add;
+            bytesLeft = item.size;
+        }
+        send(crossing.to(), add);
+        pump();
+    }
+
+    /** Never later than the item's own, or than a flush that is to come, and whole seconds for a stock memcached. */
+    private long expiry() {
+        long left = item.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : item.ttlMillis - (loop.nowMillis - readAtMillis);
+        long untilFlush = view.flushAtUnixMillis() - loop.clock.unixMillis();
+        if (untilFlush > -1000 - (loop.nowMillis - readAtMillis)) {
+            left = Math.min(left, untilFlush - 1000);
+        }
+        if (left == Long.MAX_VALUE) {
+            return Expiry.NEVER;
+        }
+        if (!(crossing.to() instanceof NodeLink link) || link.speaksLink()) {
+            return Expiry.inMillis(left);
+        }
+        // A stock node's own TTL is whole already, and rounding it down again would cost a second with every move.
+        boolean whole = item.ttlMillis % 1000 == 0 && item.ttlMillis - left < 1000;
+        return Expiry.inMillis(whole ? item.ttlMillis : left / 1000 * 1000);
+    }
+
+    private void pump() {
+        ValueSource source = item.source;
+        for (Exchange add; (add = upload) != null && source != null && source.available() != 0; ) {
+            ValueSink sink = requireNonNull(add.sink);
+            if (source.available() < 0) {
+                sink.abort();
+                add.fail(Status.UNAVAILABLE, "the value broke off on its old node");
+            } else if (!sink.isReady()) {
+                return;
+            } else {
+                byte[] piece = new byte[(int) Math.min(Math.min(source.available(), bytesLeft), PIECE_BYTES)];
+                source.read(piece, 0, piece.length);
+                bytesLeft -= piece.length;
+                sink.write(piece, 0, piece.length);
+                if (bytesLeft == 0 && upload != null) {
+                    upload = null;
+                    sink.commit();
+                }
+            }
+        }
+    }
+
+    private void wasAdded(Result added) {
+        upload = null;
+        if (!view.permit().holdsAt(loop.nowMillis) && crossing.to() instanceof NodeLink link) {
+            link.node.doubt(read.command); // Another mover may have taken over, and deleted the key before this landed.
+        }
+        if (added.status == Status.UNAVAILABLE) {
+            end(added.message);
+        } else if (item.has(Result.STALE)) {
+            send(crossing.to(), exchange(Op.DELETE, Options.INVALIDATE, marked -> {
+                if (marked.status == Status.UNAVAILABLE) {
+                    end(marked.message);
+                } else {
+                    deleteOld();
+                }
+            }));
+        } else {
+            deleteOld();
+        }
+    }
+
+    private void deleteOld() {
+        send(
+                crossing.from(),
+                exchange(Op.DELETE, 0, deleted -> end(deleted.status.isError() ? deleted.message : null)));
+    }
+
+    private void end(@Nullable String failure) {
+        long size = item.size;
+        item.reset();
+        listener.ended(failure == null ? size : -1, failure);
+    }
+
+    private void send(Route route, Exchange step) {
+        if (view.permit().holdsAt(loop.nowMillis)) {
+            route.send(step);
+        } else {
+            upload = null;
+            end(view.permit().whyNot());
+        }
+    }
+
+    private Exchange exchange(Op op, int options, Consumer<Result> then) {
+        var exchange = new Exchange(new Exchange.Owner() {
+            @Override
+            public void completed(Exchange done) {
+                then.accept(done.result);
+            }
+
+            @Override
+            public void progressed(Exchange same) {
+                loop.afterTurn(KeyCopy.this::pump);
+            }
+        });
+        exchange.command.op = op;
+        exchange.command.options = options;
+        exchange.command.key(key, 0, key.length);
+        return exchange;
+    }
+}

@@ -1,0 +1,13 @@
+package dev.larder.routing;
+
+import dev.larder.net.Backend;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Result;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** A backend that is made of nodes. */
+public interface NodesBackend extends Backend {
+    /** Sends a command without a key to every node, and hands over their results, in order, once all are in. */
+    void askAll(Command command, Consumer<List<Result>> then);
+}

@@ -1,0 +1,21 @@
+package dev.larder.routing;
+
+import dev.larder.net.Exchange;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
+import java.util.function.Consumer;
+
+/** Where commands go. Commands on one key that are sent to the same route take effect in order. */
+interface Route {
+    /** A streamed command has a {@link PendingSink} as its sink. */
+    void send(Exchange exchange);
+
+    /** A command of the routing layer's own. Its owner must copy the result's value if it keeps it. */
+    static Exchange own(Op op, byte[] key, int keyLength, int options, Consumer<Result> then) {
+        var exchange = new Exchange(done -> then.accept(done.result));
+        exchange.command.op = op;
+        exchange.command.options = options;
+        exchange.command.key(key, 0, keyLength);
+        return exchange;
+    }
+}
