@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * append and prepend. A short result is built under the key's lock. A long one is built outside it, from a pinned
- * version, and is published only if that version is still the item's; otherwise it is built again.
+ * version, and is published only if that version is still the item's; otherwise it is built again. Versions are not told
+ * apart by CAS token, which a client can set to the same for a new value, or renew without end for an old one.
  */
 final class Joins implements Items.Step {
     private final Items items;
@@ -31,8 +32,6 @@ final class Joins implements Items.Step {
 
     private @Nullable PinnedValue old;
     private @Nullable NewValue built;
-    private boolean builtOnItem;
-    private long builtOnCas;
 
     Joins(Items items) {
         this.items = items;
@@ -48,7 +47,7 @@ final class Joins implements Items.Step {
                 items.run(this, exchange);
             } while (mustBuild && build(exchange));
         } finally {
-            dropBuilt();
+            dropAttempt();
         }
     }
 
@@ -74,14 +73,10 @@ final class Joins implements Items.Step {
             joinInScratch(found, command, (int) oldLength);
             return items.putScratch((int) length, flags, deadline) && stored(command, result);
         }
-        if (built != null
-                && built.length() == length
-                && builtOnItem == found
-                && (!found || builtOnCas == cursor.cas())) {
+        if (built != null && (old == null ? !found : found && cursor.stillHas(old))) {
             return cursor.put(built, flags, deadline) && stored(command, result);
         }
-        builtOnItem = found;
-        builtOnCas = found ? cursor.cas() : 0;
+        dropAttempt();
         old = found ? cursor.pin() : null;
         mustBuild = !found || old != null;
         if (!mustBuild) {
@@ -109,14 +104,10 @@ final class Joins implements Items.Step {
     }
 
     private boolean build(Exchange exchange) {
-        dropBuilt();
-
         boolean append = exchange.command.mode == Mode.APPEND;
         try (Upload upload = cursor.beginUpload();
-                PinnedValue before = old;
                 PinnedValue bytes = requireNonNull(added).read()) {
-            old = null;
-            if (copy(append ? before : bytes, upload) && copy(append ? bytes : before, upload)) {
+            if (copy(append ? old : bytes, upload) && copy(append ? bytes : old, upload)) {
                 built = upload.finish();
                 return true;
             }
@@ -136,7 +127,11 @@ final class Joins implements Items.Step {
         return true;
     }
 
-    private void dropBuilt() {
+    private void dropAttempt() {
+        if (old != null) {
+            old.close();
+            old = null;
+        }
         if (built != null) {
             built.close();
             built = null;

@@ -152,6 +152,13 @@ public final class Cursor implements AutoCloseable {
         return new PinnedValue(store, chain, Item.chainPages(item, header), tail);
     }
 
+    /** Whether the item still has a value that was pinned and is not yet closed. A CAS token cannot tell that. */
+    public boolean stillHas(PinnedValue pinned) {
+        byte[] tail = new byte[Item.tailLength(item, header)];
+        copyTail(tail, 0);
+        return pinned.consistsOf(Item.chain(item, header), tail);
+    }
+
     /** Counts a read, for eviction and for what the meta flags report. */
     public void markRead() {
         int frequency = Math.min(Item.MAX_FREQUENCY, Item.frequency(header) + 1);

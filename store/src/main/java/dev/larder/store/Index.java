@@ -163,14 +163,13 @@ final class Index {
         return size < homes / 3 ? 1 + ((size + size / 2 + OVERFLOW_SLOTS) >>> slotShift) : table.length;
     }
 
-    /** How many free pages {@link #resize} needs. One more than the growth will do, as old pages are reused. */
-    int pagesToResize(int pageCount) {
-        return Math.max(0, pageCount - table.length) + 1;
-    }
-
-    /** Takes ownership of {@code fresh}. */
-    void resize(int pageCount, int[] fresh) {
+    /**
+     * Takes ownership of the {@code fresh} pages that growth needs. Old pages are reused, so one more is enough to work
+     * in: it takes {@code borrowed}, and returns a page in its place.
+     */
+    int resize(int pageCount, int[] fresh, int borrowed) {
         var spare = new ArrayDeque<Integer>();
+        spare.add(borrowed);
         Arrays.stream(fresh).forEach(spare::add);
         long[] resized = new long[pageCount];
         long newHomes = ((long) pageCount << slotShift) - OVERFLOW_SLOTS;
@@ -193,9 +192,11 @@ final class Index {
         while (ready < pageCount) {
             resized[ready++] = zeroed(spare.remove());
         }
+        int returned = spare.remove();
         spare.forEach(pool::give);
         table = resized;
         homes = (int) newHomes;
+        return returned;
     }
 
     void clear() {

@@ -146,6 +146,14 @@ final class Item {
         return Memory.getLong(fragment + 8);
     }
 
+    /** The item that a live record belongs to, which is the record itself unless it is a fragment. */
+    static long owner(long record) {
+        while (has(header(record), FRAGMENT)) {
+            record = recordBefore(record);
+        }
+        return record;
+    }
+
     static long nextFragment(long record, long header) {
         return has(header, EXTENDED | FRAGMENT) ? Memory.getLong(record + 16) : 0;
     }

@@ -32,7 +32,7 @@ final class ItemWriter {
             fill(item, Item.withFrequency(header, Math.max(1, Item.frequency(oldHeader))), key, value, flags, deadline);
         } else {
             if (old == 0 && shard.index.isFull()) {
-                pagesWanted = shard.tryResizeIndex(shard.index.grownPageCount());
+                pagesWanted = shard.tryGrowIndex();
                 if (pagesWanted > 0) {
                     return 0;
                 }

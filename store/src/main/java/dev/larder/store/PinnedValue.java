@@ -2,6 +2,7 @@ package dev.larder.store;
 
 import static dev.larder.store.Pages.IntField.NEXT;
 
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +21,11 @@ public final class PinnedValue implements AutoCloseable {
         this.tail = tail;
         page = chain;
         chainBytes = (long) chainPages << store.pages.shift;
+    }
+
+    /** A chain is never changed, nor reused while it is pinned, so its first page stands for all its bytes. */
+    boolean consistsOf(int otherChain, byte[] otherTail) {
+        return chain == otherChain && Arrays.equals(tail, otherTail);
     }
 
     public long remaining() {

@@ -17,16 +17,19 @@ final class Reclaimer {
     private static final int SHARDS_COMPARED = 64;
     /** Nothing is evicted while more than one part in this many is dead. */
     private static final int DEAD_SHARE_DIVISOR = 16;
-    /** These two bound the pause of one write. */
+    /** These three bound the pause of one write. */
     private static final int MAX_SWEEPS = 64;
 
     private static final int MAX_MERCIFUL_PASSES = 24;
+    /** Until the first eviction the small queue is the whole cache, and all of it may have been read. */
+    private static final int MAX_PROMOTING_PASSES = 256;
 
     private final Store store;
     private final SegmentCleaner cleaner;
     private int nextShard;
     private int sweeps;
     private int passes;
+    private int promotingPasses;
 
     Reclaimer(Store store) {
         this.store = store;
@@ -37,6 +40,7 @@ final class Reclaimer {
     boolean makeRoom(int pageCount, long nowMillis) {
         sweeps = 0;
         passes = 0;
+        promotingPasses = 0;
         int fruitless = 0;
         while (store.pool.available() < pageCount) {
             long before = store.pool.tick() - store.pool.inUse();
@@ -46,6 +50,7 @@ final class Reclaimer {
             }
             if (store.pool.tick() - store.pool.inUse() != before) {
                 passes = 0;
+                promotingPasses = 0;
             }
         }
         return true;
@@ -61,29 +66,13 @@ final class Reclaimer {
                 } else {
                     int mostlyDead = store.pages.pageBytes / 4 * 3;
                     more = shard.deadBytes >= mostlyDead && cleaner.compact(shard, nowMillis, mostlyDead);
+                    shard.shrinkIndex();
                 }
             } finally {
                 shard.lock.unlock();
             }
             if (shard.lock.hasQueuedThreads()) {
                 LockSupport.parkNanos(50_000); // The lock is not fair; let the waiting request have it.
-            }
-        }
-        shrinkIndex(shard, nowMillis);
-    }
-
-    private void shrinkIndex(Shard shard, long nowMillis) {
-        for (int attempt = 0; attempt < 2 && shard.index.shrunkPageCount() < shard.index.pageCount(); attempt++) {
-            if (attempt > 0 && !makeRoom(1, nowMillis)) {
-                return;
-            }
-            shard.enter(nowMillis);
-            try {
-                if (shard.index.shrunkPageCount() < shard.index.pageCount()) {
-                    shard.tryResizeIndex(shard.index.shrunkPageCount());
-                }
-            } finally {
-                shard.lock.unlock();
             }
         }
     }
@@ -124,9 +113,9 @@ final class Reclaimer {
         Shard shard = fromSmall ? oldestSmall : oldestMain;
         shard.enter(nowMillis);
         try {
-            // Promotion out of the small queue is bounded by that queue's size and is never cut short.
-            boolean mercy = fromSmall || ++passes <= MAX_MERCIFUL_PASSES;
+            boolean mercy = fromSmall ? ++promotingPasses <= MAX_PROMOTING_PASSES : ++passes <= MAX_MERCIFUL_PASSES;
             cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy);
+            shard.shrinkIndex();
         } finally {
             shard.lock.unlock();
         }

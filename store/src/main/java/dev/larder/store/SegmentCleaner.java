@@ -140,15 +140,18 @@ final class SegmentCleaner {
 
     private boolean evictOrPromote(Shard shard, SegmentQueue queue, long record, long header, boolean mercy) {
         int frequency = Item.frequency(header);
-        if (Item.has(header, Item.FRAGMENT) || (frequency > 0 && mercy)) {
+        if (mercy && (frequency > 0 || Item.has(header, Item.FRAGMENT))) {
             move(shard, record, Item.withFrequency(header, queue.isMain ? Math.max(0, frequency - 1) : 0), shard.main);
             return false;
         }
-        long hash = hash(record, header);
+        // A queue may hold nothing but fragments of items in the other one, so moving them would never free a page.
+        long item = Item.owner(record);
+        long itemHeader = Item.header(item);
+        long hash = hash(item, itemHeader);
         shard.ghosts.remember(hash, queue.isMain);
         shard.evicted++;
-        shard.evictedUnfetched += Item.has(header, Item.FETCHED) ? 0 : 1;
-        shard.remove(hash, record);
+        shard.evictedUnfetched += Item.has(itemHeader, Item.FETCHED) ? 0 : 1;
+        shard.remove(hash, item);
         return true;
     }
 

@@ -191,16 +191,26 @@ final class Shard {
     }
 
     /** Returns 0 if it was done, or else how many free pages it takes. */
-    int tryResizeIndex(int pageCount) {
-        int forIndex = index.pagesToResize(pageCount);
-        int forGhosts = Math.max(0, Ghosts.pagesFor(pageCount) - ghosts.pageCount());
+    int tryGrowIndex() {
+        int pageCount = index.grownPageCount();
+        int forIndex = pageCount - index.pageCount();
+        int forGhosts = Ghosts.pagesFor(pageCount) - ghosts.pageCount();
         int[] fresh = pool.take(forIndex + forGhosts);
         if (fresh == null) {
             return forIndex + forGhosts;
         }
-        index.resize(pageCount, Arrays.copyOf(fresh, forIndex));
+        spare = index.resize(pageCount, Arrays.copyOf(fresh, forIndex), spare);
         ghosts.resize(Ghosts.pagesFor(pageCount), Arrays.copyOfRange(fresh, forIndex, fresh.length));
         return 0;
+    }
+
+    /** Shrinks an index that is mostly empty. It takes no free page, because the index may be why there is none. */
+    void shrinkIndex() {
+        int pageCount = index.shrunkPageCount();
+        if (pageCount < index.pageCount()) {
+            spare = index.resize(pageCount, new int[0], spare);
+            ghosts.resize(Ghosts.pagesFor(pageCount), new int[0]);
+        }
     }
 
     private void clear() {

@@ -2,7 +2,9 @@ package dev.larder.store;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Random;
@@ -198,6 +200,76 @@ class StoreTest {
         store.limit(64 * MIB);
         fill("more", 90_000, 500);
         assertThat(hits("more", 0, 90_000)).isEqualTo(90_000);
+    }
+
+    @Test
+    void aLimitBelowTheSizeOfTheIndexLeavesAStoreThatTakesWrites() {
+        start(16, true);
+        fill("k", 500_000, 1);
+        assertThat(store.stats().indexBytes()).isGreaterThan(3 * MIB);
+        store.limit(3 * MIB);
+        fill("new", 1000, 100);
+        assertThat(hits("new", 0, 1000)).isEqualTo(1000);
+    }
+
+    @Test
+    void anUploadGetsThePagesOfAnIndexThatItHasEmptied() {
+        start(16, true);
+        fill("k", 500_000, 1);
+        try (Upload upload = driver.cursor.beginUpload()) {
+            assertThat(upload.write(new byte[13 * MIB], 0, 13 * MIB, driver.now))
+                    .isTrue();
+            fill("new", 1000, 100);
+        }
+    }
+
+    @Test
+    void evictionEndsWhenTheMainQueueHoldsOnlyFragments() {
+        start(16, true);
+        fill("k", 850, 16_000);
+        for (int i = 0; i < 850; i++) {
+            driver.touch("k" + i, 1_000_000);
+        }
+        assertThat(assertTimeoutPreemptively(Duration.ofSeconds(30), () -> driver.set("big", 6 * MIB)))
+                .isTrue();
+    }
+
+    @Test
+    void oneWriteDoesNotPromoteAWholeCacheThatHasBeenRead() {
+        start(64, true);
+        for (int i = 0; store.stats().evicted() == 0; i++) {
+            long before = mainPages();
+            driver.set("k" + i, 900);
+            driver.get("k" + i);
+            assertThat(mainPages() - before).isLessThan(store.pool.limit() / 10);
+        }
+    }
+
+    private long mainPages() {
+        return Arrays.stream(store.shards)
+                .mapToLong(shard -> shard.main.pageCount)
+                .sum();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"5000", "65536", "100000"})
+    void aPinnedValueIsToldFromItsReplacementWhateverTheirTokens(int length) {
+        start(8, true);
+        long cas = driver.set("k", randomBytes(length), 0, Store.NEVER);
+        try (PinnedValue pinned = driver.pin("k")) {
+            driver.touch("k", 1000);
+            driver.open("k");
+            try (Cursor cursor = driver.cursor) {
+                cursor.renewCas();
+                assertThat(cursor.stillHas(pinned)).isTrue();
+            }
+            driver.set("k", randomBytes(length), 0, Store.NEVER);
+            driver.open("k");
+            try (Cursor cursor = driver.cursor) {
+                cursor.cas(cas);
+                assertThat(cursor.stillHas(pinned)).isFalse();
+            }
+        }
     }
 
     @Test
