@@ -33,6 +33,8 @@ final class Call implements Exchange.Owner {
     Outgoing outgoing;
     /** Leaves a big value unfetched, with {@link Status#BULKY} as the status. */
     boolean skipsBulk;
+    /** The application reads the value itself, for as long as it likes. */
+    boolean opensStream;
 
     private @Nullable Incoming incoming;
     private @Nullable Engine engine;
@@ -74,15 +76,28 @@ final class Call implements Exchange.Owner {
         if (result.status == Status.BULKY && !skipsBulk && !exchange.expectsBulk) {
             result.reset();
             exchange.expectsBulk = true;
-            start(owner, owner.backend);
+            owner.fetchBig(this);
             return;
         }
         ended = true;
         result.value.detach();
+        boolean readsValue = isHit() && command.has(Options.WANT_VALUE);
+        if (readsValue && !result.has(Result.HAS_VALUE)) {
+            result.fail(Status.SERVER_ERROR, "the server's hit has no value");
+        } else if (readsValue && result.size == 0 && !command.has(Options.LEASES)) {
+            PlaceholderCheck.run(owner.backend, this, () -> finish(owner));
+            return;
+        }
+        finish(owner);
+    }
+
+    private void finish(Engine owner) {
         ValueSource source = result.source;
         if (source != null) {
-            incoming = new Incoming(owner, source, result.size);
+            incoming = new Incoming(owner, this, source);
             incoming.pump();
+        } else if (exchange.expectsBulk) {
+            owner.fetched(this);
         }
         if (outgoing != null) {
             outgoing.end();
@@ -116,6 +131,18 @@ final class Call implements Exchange.Owner {
 
     /** Waits for the result. It always comes, because every command has a deadline. */
     Call await() {
-        return Engine.await(done);
+        try {
+            return Engine.await(done);
+        } catch (LarderException e) {
+            discard(); // An interrupt may cross with the result.
+            throw e;
+        }
+    }
+
+    /** Lets go of a value that has come and that nobody will read. */
+    void discard() {
+        if (done.isDone() && !done.isCompletedExceptionally() && incoming != null) {
+            incoming.close();
+        }
     }
 }

@@ -5,22 +5,21 @@ import dev.larder.net.Loop;
 import dev.larder.net.Transport;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
 import dev.larder.routing.Pool;
 import dev.larder.routing.PoolBackend;
 import io.netty.channel.EventLoopGroup;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
 /** The client's event loop, and the way of calls from the application's threads onto it. */
 final class Engine implements AutoCloseable {
-    /** Callers wait when this much is outstanding. A call weighs its value and a fixed amount. */
-    private static final int MAX_OUTSTANDING_BYTES = 16 << 20;
-
-    private static final int CALL_BYTES = 2 << 10;
+    private static final String CLOSED = "the client is closed";
 
     final PoolBackend backend;
     final long timeoutMillis;
@@ -28,7 +27,11 @@ final class Engine implements AutoCloseable {
     private final EventLoopGroup group;
     private final Loop loop;
     private final KeyOrder order = new KeyOrder(this::start);
-    private final Semaphore room = new Semaphore(MAX_OUTSTANDING_BYTES);
+    private final Allowance allowance = new Allowance();
+    private final BigReads bigReads = new BigReads(this::start);
+    /** A write that is still being gathered for a stock node is on no connection, so closing those does not end it. */
+    private final Set<Call> streamedWrites = new HashSet<>();
+
     private volatile boolean closed;
 
     Engine(Pool pool) {
@@ -37,16 +40,17 @@ final class Engine implements AutoCloseable {
         loop = new Loop(group.next(), transport, Clock.SYSTEM);
         backend = new PoolBackend(pool, loop);
         timeoutMillis = pool.settings().timeoutMillis();
-        loop.everyTick(backend::tick);
+        loop.everyTick(() -> {
+            backend.tick();
+            bigReads.advance(loop.nowMillis);
+        });
     }
 
     Call submit(Call call) {
         try {
-            if (!room.tryAcquire(weight(call), timeoutMillis, TimeUnit.MILLISECONDS)) {
-                throw new LarderException(LarderException.Reason.UNAVAILABLE, "too many calls are outstanding", null);
-            }
+            allowance.take(call, timeoutMillis);
             if (closed || !run(() -> order.enter(call))) {
-                room.release(weight(call));
+                allowance.giveBack(call);
                 throw closedFailure();
             }
         } catch (InterruptedException e) {
@@ -58,16 +62,32 @@ final class Engine implements AutoCloseable {
     }
 
     private void start(Call call) {
+        if (call.outgoing != null) {
+            streamedWrites.add(call);
+        }
         call.start(this, backend);
     }
 
-    void finished(Call call) {
-        room.release(weight(call));
-        order.leave(call);
+    /** Starts a read again, on a connection of its own. A stream that the application holds does not take turns. */
+    void fetchBig(Call read) {
+        if (read.opensStream) {
+            start(read);
+        } else {
+            bigReads.enter(read, loop.nowMillis + timeoutMillis);
+        }
     }
 
-    private static int weight(Call call) {
-        return Math.min(MAX_OUTSTANDING_BYTES, CALL_BYTES + call.command.value.length);
+    /** The call needs its connection no longer. */
+    void fetched(Call read) {
+        bigReads.leave(read);
+    }
+
+    void finished(Call call) {
+        if (call.outgoing != null) {
+            streamedWrites.remove(call);
+        }
+        allowance.giveBack(call);
+        order.leave(call);
     }
 
     /** Each node's answer to a command without a key, in the order of the pool. */
@@ -114,13 +134,17 @@ final class Engine implements AutoCloseable {
     }
 
     static LarderException closedFailure() {
-        return new LarderException(LarderException.Reason.UNAVAILABLE, "the client is closed", null);
+        return new LarderException(LarderException.Reason.UNAVAILABLE, CLOSED, null);
     }
 
     @Override
     public void close() {
         closed = true;
-        run(backend::close);
+        run(() -> {
+            backend.close();
+            bigReads.advance(Long.MAX_VALUE);
+            List.copyOf(streamedWrites).forEach(call -> call.exchange.fail(Status.UNAVAILABLE, CLOSED));
+        });
         group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
     }
 }

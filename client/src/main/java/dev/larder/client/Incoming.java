@@ -15,6 +15,7 @@ final class Incoming extends InputStream {
     private static final byte[] BROKEN = {};
 
     private final Engine engine;
+    private final Call read;
     private final ValueSource source;
     private final BlockingQueue<byte[]> pieces = new LinkedBlockingQueue<>();
 
@@ -27,11 +28,12 @@ final class Incoming extends InputStream {
     private long bytesToRead;
     private @Nullable String failure;
 
-    Incoming(Engine engine, ValueSource source, long length) {
+    Incoming(Engine engine, Call read, ValueSource source) {
         this.engine = engine;
+        this.read = read;
         this.source = source;
-        bytesToPump = length;
-        bytesToRead = length;
+        bytesToPump = read.result.size;
+        bytesToRead = read.result.size;
     }
 
     void pump() {
@@ -44,9 +46,15 @@ final class Incoming extends InputStream {
             bytesToPump = available < 0 ? 0 : bytesToPump - next.length;
             pieces.add(next);
             if (bytesToPump == 0) {
-                source.close();
+                release();
             }
         }
+    }
+
+    private void release() {
+        bytesToPump = 0;
+        source.close();
+        engine.fetched(read);
     }
 
     @Override
@@ -98,10 +106,7 @@ final class Incoming extends InputStream {
     public void close() {
         failure = "the stream is closed";
         if (bytesToRead > 0) {
-            engine.run(() -> {
-                bytesToPump = 0;
-                source.close();
-            });
+            engine.run(this::release);
         }
     }
 }

@@ -87,8 +87,9 @@ public final class LarderClient implements AutoCloseable {
 
     /** The value as it arrives, in the version it has now. Close the stream: a big one holds a connection. */
     public Optional<InputStream> openInput(String key) {
-        Call read = engine.submit(new Call(Op.GET, key, Options.WANT_VALUE)).await();
-        return raw.hasValue(read) ? Optional.of(read.value()) : Optional.empty();
+        var read = new Call(Op.GET, key, Options.WANT_VALUE);
+        read.opensStream = true;
+        return engine.submit(read).await().isHit() ? Optional.of(read.value()) : Optional.empty();
     }
 
     /** Removes every item of every server. */

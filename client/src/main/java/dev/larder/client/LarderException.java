@@ -16,7 +16,7 @@ public final class LarderException extends RuntimeException {
         OUT_OF_MEMORY,
         /** The server understood the request and turned it down. */
         REJECTED,
-        /** The codec, or the writer of a stream, threw the exception that is the cause. */
+        /** The codec, or the writer of a stream, threw the IOException that is the cause. Unchecked ones pass as they are. */
         CODEC,
         INTERRUPTED
     }

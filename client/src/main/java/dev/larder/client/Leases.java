@@ -43,7 +43,12 @@ final class Leases<V> {
                 return refill(read, ttl, loader);
             }
             if (!isPlaceholder(read.result)) {
-                return operations.decode(read);
+                try {
+                    return operations.decode(read);
+                } catch (LarderException e) {
+                    tolerate(e, key);
+                    break;
+                }
             }
             sleep(pause);
             waitedMillis += pause;
@@ -80,8 +85,17 @@ final class Leases<V> {
             throw LarderException.fromStream(e);
         } finally {
             if (!settled) {
-                operations.deleteIfUnchanged(lease.key, lease.result.cas); // So that the next caller need not wait.
+                release(lease);
             }
+        }
+    }
+
+    /** So that the next caller need not wait. An interrupted thread could not send the delete. */
+    private void release(Call lease) {
+        boolean interrupted = Thread.interrupted();
+        operations.deleteIfUnchanged(lease.key, lease.result.cas);
+        if (interrupted) {
+            Thread.currentThread().interrupt();
         }
     }
 

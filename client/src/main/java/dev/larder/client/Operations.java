@@ -3,7 +3,6 @@ package dev.larder.client;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
-import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import java.io.ByteArrayOutputStream;
@@ -97,6 +96,8 @@ final class Operations<V> {
             }
         } catch (IOException e) {
             call.done.completeExceptionally(LarderException.fromStream(e));
+        } catch (RuntimeException e) {
+            call.done.completeExceptionally(e);
         }
         return new Operation<>(call, done -> Write.Outcome.of(done.result.status));
     }
@@ -155,20 +156,7 @@ final class Operations<V> {
     }
 
     private Optional<V> valueOf(Call read) {
-        return hasValue(read) ? Optional.of(decode(read)) : Optional.empty();
-    }
-
-    /** An empty item may be the placeholder of somebody's lease, which only a read that knows of leases is told. */
-    boolean hasValue(Call read) {
-        if (!read.isHit() || read.result.size > 0) {
-            return read.isHit();
-        }
-        Call check = engine.submit(new Call(Op.GET, read.key, Options.LEASES | Options.NO_BUMP))
-                .await();
-        if (check.result.has(Result.WON)) {
-            deleteIfUnchanged(read.key, check.result.cas).await();
-        }
-        return check.isHit() && check.result.cas == read.result.cas && !Leases.isPlaceholder(check.result);
+        return read.isHit() ? Optional.of(decode(read)) : Optional.empty();
     }
 
     V decode(Call read) {

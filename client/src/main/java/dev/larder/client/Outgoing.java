@@ -16,9 +16,11 @@ final class Outgoing {
     private static final int PIECE_BYTES = Frames.MAX_FRAME_BYTES;
     private static final ByteBuffer COMMIT = ByteBuffer.allocate(0);
 
+    /** The length of a value that is all there, or 0 for one that is still being produced. */
+    final int wholeBytes;
+
     private final Engine engine;
     private final Call call;
-    private final boolean whole;
     private final Queue<ByteBuffer> pieces = new ConcurrentLinkedQueue<>();
     private final Semaphore room = new Semaphore(MAX_PIECES);
     private final AtomicBoolean pumpScheduled = new AtomicBoolean();
@@ -27,15 +29,15 @@ final class Outgoing {
     private @Nullable ValueSink sink;
     private boolean ended;
 
-    private Outgoing(Engine engine, Call call, boolean whole) {
+    private Outgoing(Engine engine, Call call, int wholeBytes) {
         this.engine = engine;
         this.call = call;
-        this.whole = whole;
+        this.wholeBytes = wholeBytes;
     }
 
     /** Submits the call, whose value is then {@linkplain #send sent} piece by piece. */
     static Outgoing open(Engine engine, Call call) {
-        var outgoing = new Outgoing(engine, call, false);
+        var outgoing = new Outgoing(engine, call, 0);
         call.stream(outgoing);
         call.done.whenComplete((result, failure) -> outgoing.room.release(MAX_PIECES));
         engine.submit(call);
@@ -44,7 +46,7 @@ final class Outgoing {
 
     /** Submits the call with a value that is all there. */
     static Call sendWhole(Engine engine, Call call, byte[] value) {
-        var outgoing = new Outgoing(engine, call, true);
+        var outgoing = new Outgoing(engine, call, value.length);
         for (int at = 0; at < value.length; at += PIECE_BYTES) {
             outgoing.pieces.add(ByteBuffer.wrap(value, at, Math.min(PIECE_BYTES, value.length - at)));
         }
@@ -54,7 +56,7 @@ final class Outgoing {
     }
 
     boolean isWhole() {
-        return whole;
+        return wholeBytes > 0;
     }
 
     /** Takes the array over. Waits while the server is behind, and throws if the write has failed. */
