@@ -8,5 +8,6 @@ module dev.larder.placement {
             dev.larder.client,
             dev.larder.routing,
             dev.larder.router,
+            dev.larder.tools,
             dev.larder.cli;
 }

@@ -1,9 +1,11 @@
 package dev.larder.placement;
 
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Random;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
@@ -13,6 +15,8 @@ import java.util.stream.IntStream;
  */
 public final class Ring {
     public static final long SIZE = 1L << 32;
+
+    static final int ARCS_PER_NODE = 100;
 
     private static final int BUCKET_BITS = 12;
     private static final int ARC_BYTES = 6;
@@ -36,16 +40,17 @@ public final class Ring {
      * The order of the names does not matter.
      */
     public static Ring even(List<String> names) {
+        return circuits(names, Math.max(1, Math.round((float) ARCS_PER_NODE / Math.max(1, names.size() - 1))));
+    }
+
+    /** The Euler circuit, repeated so many times. */
+    public static Ring circuits(List<String> names, int repeats) {
         int nodes = names.size();
-        int[] byName = IntStream.range(0, nodes)
-                .boxed()
-                .sorted(Comparator.comparing(names::get))
-                .mapToInt(index -> index)
-                .toArray();
+        int[] byName = byName(names);
         if (nodes == 1) {
             return new Ring(new long[] {0}, byName);
         }
-        int[] owners = new int[nodes * (nodes - 1) * Math.max(1, Math.round(100f / (nodes - 1)))];
+        int[] owners = new int[nodes * (nodes - 1) * repeats];
         for (int arc = 0; arc < owners.length; ) {
             for (int low = 0; low < nodes; low++) {
                 for (int high = low + 1; high < nodes; high++) {
@@ -54,6 +59,36 @@ public final class Ring {
                 }
             }
         }
+        return ofEqualArcs(owners);
+    }
+
+    /**
+     * Equal arcs for more nodes than can all border each other: 100 laps of the nodes, each in another order. The
+     * algorithm of {@link Random} is specified, so every router draws the same ring.
+     */
+    static Ring shuffledLaps(List<String> names) {
+        int[] lap = byName(names);
+        int[] owners = new int[lap.length * ARCS_PER_NODE];
+        var random = new Random(lap.length);
+        for (int arc = 0; arc < owners.length; arc++) {
+            int place = arc % lap.length;
+            int drawn = place + random.nextInt(lap.length - place);
+            owners[arc] = lap[drawn];
+            lap[drawn] = lap[place];
+            lap[place] = owners[arc];
+        }
+        return ofEqualArcs(owners);
+    }
+
+    private static int[] byName(List<String> names) {
+        return IntStream.range(0, names.size())
+                .boxed()
+                .sorted(Comparator.comparing(names::get))
+                .mapToInt(index -> index)
+                .toArray();
+    }
+
+    private static Ring ofEqualArcs(int[] owners) {
         long[] starts = new long[owners.length];
         Arrays.setAll(starts, arc -> arc * SIZE / owners.length);
         return new Ring(starts, owners);
@@ -75,6 +110,21 @@ public final class Ring {
         return joined(
                 arcs.keySet().stream().mapToLong(start -> start).toArray(),
                 arcs.values().stream().mapToInt(owner -> owner).toArray());
+    }
+
+    /** The moves, in ascending order, that turn this ring into the other. */
+    public List<Move> movesTo(Ring other) {
+        var moves = new ArrayList<Move>();
+        for (long start = 0; start < SIZE; ) {
+            int mine = arcAt(start);
+            int theirs = other.arcAt(start);
+            long end = Math.min(end(mine), other.end(theirs));
+            if (owners[mine] != other.owners[theirs]) {
+                moves.add(new Move(start, end, owners[mine], other.owners[theirs]));
+            }
+            start = end;
+        }
+        return List.copyOf(moves);
     }
 
     private static Ring joined(long[] starts, int[] owners) {
@@ -143,6 +193,11 @@ public final class Ring {
 
     public int ownerOfArc(int arc) {
         return owners[arc];
+    }
+
+    /** The owner of the arc so many steps further round, or back if negative. */
+    int ownerBeside(int arc, int steps) {
+        return owners[Math.floorMod(arc + steps, owners.length)];
     }
 
     public long start(int arc) {

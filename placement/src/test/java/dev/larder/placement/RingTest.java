@@ -1,6 +1,7 @@
 package dev.larder.placement;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
+import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -54,5 +56,45 @@ class RingTest {
         Ring other = Ring.even(shuffled);
         random.longs(500, 0, Ring.SIZE)
                 .forEach(at -> assertThat(shuffled.get(other.owner(at))).isEqualTo("node" + one.owner(at)));
+    }
+
+    @Property(tries = 50, seed = "1")
+    void movesChangeTheOwnerOfTheirPositionsAndOfNoOthers(@ForAll long seed) {
+        var random = new Random(seed);
+        Ring ring = Ring.even(names(4));
+        var moves = new ArrayList<Move>();
+        for (int arc = 0; arc < ring.arcCount(); arc++) {
+            long start = random.nextBoolean() ? ring.start(arc) : random.nextLong(ring.start(arc), ring.end(arc));
+            long end = random.nextBoolean() ? ring.end(arc) : random.nextLong(start, ring.end(arc)) + 1;
+            moves.add(new Move(start, end, ring.ownerOfArc(arc), (ring.ownerOfArc(arc) + 1 + random.nextInt(3)) % 4));
+        }
+        moves.removeIf(move -> random.nextBoolean());
+        assertThat(ring.movesTo(ring.with(moves))).isEqualTo(moves);
+    }
+
+    @Example
+    void onlyANodeThatOwnsNothingCanBeTakenOut() {
+        var ring = new Ring(new long[] {0, 10}, new int[] {2, 0});
+        assertThat(ring.withoutNode(1).owner(9)).isOne();
+        assertThat(ring.withoutNode(1).owner(10)).isZero();
+        assertThatIllegalArgumentException().isThrownBy(() -> ring.withoutNode(2));
+    }
+
+    @Example
+    void theByteFormIsFixedAndDamageToItIsNoticed() {
+        byte[] bytes = new Ring(new long[] {0, 16}, new int[] {1, 0}).toBytes();
+        assertThat(bytes).asHexString().isEqualTo("0000000F0001FFFFFFEF0000");
+        assertThat(Ring.fromBytes(bytes, 2).owner(15)).isOne();
+        assertThatIllegalArgumentException().isThrownBy(() -> Ring.fromBytes(bytes, 1));
+        assertThatIllegalArgumentException().isThrownBy(() -> Ring.fromBytes(Arrays.copyOf(bytes, 11), 2));
+    }
+
+    @Example
+    void theFirstRingIsThePapersForFewNodesAndHasAHundredArcsEachForMany() {
+        assertThat(Policies.firstRing(names(101)).movesTo(Ring.even(names(101))))
+                .isEmpty();
+        Ring large = Policies.firstRing(names(1000));
+        assertThat(large.arcCount()).isEqualTo(100_000);
+        assertThat(Arrays.stream(large.shares(1000))).allMatch(share -> Math.abs(share - 0.001) < 1e-7);
     }
 }
