@@ -26,6 +26,7 @@ final class StandardPolicy implements Policy {
     private final OptionalDouble fixedAlpha;
     private final AutoAlpha autoAlpha = new AutoAlpha();
     private boolean levelling;
+    private boolean unevenLastRound;
 
     StandardPolicy(OptionalDouble fixedAlpha) {
         this.fixedAlpha = fixedAlpha;
@@ -63,13 +64,16 @@ final class StandardPolicy implements Policy {
     private Ring levelled(Ring ring, List<Member> members, CostCurve curve, Ledger found) {
         int nodes = found.eligibleCount();
         int maxArcs = MAX_ARCS_PER_NODE * members.size();
-        double slack = Math.max(START_GAP, 3 * curve.noise(1.0 / nodes) * nodes);
+        double slack = Math.max(START_GAP, deviations(nodes) * curve.noise(1.0 / nodes) * nodes);
         List<Move> parting = found.partHeavyPositions(slack).stream()
                 .limit(Math.max(0, maxArcs - ring.arcCount()) / 2)
                 .toList();
         Ring parted = parting.isEmpty() ? ring : ring.with(parting);
         Ledger ledger = parting.isEmpty() ? found : new Ledger(parted, members, curve, 0);
-        if (parting.isEmpty() && isLevel(ledger, curve)) {
+        // A small gap must show in two rounds running.
+        boolean trusted = levelling || unevenLastRound;
+        unevenLastRound = !isLevel(ledger, curve, 1);
+        if (parting.isEmpty() && isLevel(ledger, curve, trusted ? 1 : 2)) {
             return ring;
         }
         // A node that gives keys away also misses less on those it keeps, so a full step on misses would overshoot.
@@ -82,14 +86,22 @@ final class StandardPolicy implements Policy {
         return transfer.result();
     }
 
-    private boolean isLevel(Ledger ledger, CostCurve curve) {
-        // By chance alone, the furthest of n nodes is up to sqrt(2 ln n) deviations out.
-        double deviations = Math.sqrt(2 * Math.log(ledger.eligibleCount())) + (levelling ? 0.5 : 2);
+    private boolean isLevel(Ledger ledger, CostCurve curve, double lenience) {
+        double deviations = deviations(ledger.eligibleCount());
         double gap = levelling ? STOP_GAP : START_GAP;
         return ledger.eligible().allMatch(node -> {
             double target = ledger.target(node);
-            return Math.abs(ledger.cost(node) - target) <= Math.max(gap * target, deviations * curve.noise(target));
+            return Math.abs(ledger.cost(node) - target)
+                    <= lenience * Math.max(gap * target, deviations * curve.noise(target));
         });
+    }
+
+    /**
+     * How many standard deviations are more than noise. By chance alone the furthest of n nodes is up to sqrt(2 ln n)
+     * out. The ring was fitted to an earlier sample, whose error adds to this one's: hence sqrt(2) times that.
+     */
+    private double deviations(int nodes) {
+        return Math.sqrt(2) * (Math.sqrt(2 * Math.log(nodes)) + (levelling ? 0.5 : 1.2));
     }
 
     @Override
