@@ -110,7 +110,7 @@ final class HotCopies {
         var header = ByteBuffer.wrap(copy.array, copy.offset, HEADER_BYTES);
         result.flags = header.getInt();
         result.cas = header.getLong();
-        result.size = copy.length - HEADER_BYTES;
+        result.size = (long) copy.length - HEADER_BYTES;
         result.marks = Result.HAS_VALUE;
         result.value.view(copy.array, copy.offset + HEADER_BYTES, copy.length - HEADER_BYTES);
         exchange.complete();
