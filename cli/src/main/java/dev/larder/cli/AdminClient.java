@@ -1,0 +1,119 @@
+package dev.larder.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.larder.net.Login;
+import dev.larder.net.StartupException;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpRequest.BodyPublishers;
+import java.net.http.HttpResponse;
+import java.net.http.HttpTimeoutException;
+import java.time.Duration;
+import java.util.Base64;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** Calls a router's admin API. Every failure is a {@link StartupException} of one line. */
+final class AdminClient implements AutoCloseable {
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    private final ObjectMapper json = new ObjectMapper();
+    private final HttpClient http;
+    private final String router;
+    private final @Nullable String forReads;
+    private final @Nullable String forChanges;
+
+    AdminClient(HttpClient http, String router, @Nullable Login login, @Nullable String token) {
+        this.http = http;
+        this.router = router;
+        String basic = login == null
+                ? null
+                : "Basic "
+                        + Base64.getEncoder()
+                                .encodeToString((login.user() + ":" + login.password()).getBytes(ISO_8859_1));
+        forChanges = token == null ? basic : "Bearer " + token;
+        forReads = basic == null ? forChanges : basic;
+    }
+
+    JsonNode cluster() throws InterruptedException {
+        return report("cluster", "nodes");
+    }
+
+    JsonNode hotKeys() throws InterruptedException {
+        return report("hot-keys", "keys");
+    }
+
+    void add(String node) throws InterruptedException {
+        String body = json.createObjectNode().put("address", node).toString();
+        send(request("nodes", forChanges)
+                .header("Content-Type", "application/json")
+                .POST(BodyPublishers.ofString(body)));
+    }
+
+    void drain(String name) throws InterruptedException {
+        send(request("nodes/" + URLEncoder.encode(name, UTF_8).replace("+", "%20"), forChanges)
+                .DELETE());
+    }
+
+    private JsonNode report(String path, String list) throws InterruptedException {
+        JsonNode report = send(request(path, forReads));
+        if (!report.path(list).isArray()) {
+            throw new StartupException(router + " is not a Larder router's admin API; check --router");
+        }
+        return report;
+    }
+
+    private HttpRequest.Builder request(String path, @Nullable String authorization) {
+        HttpRequest.Builder request =
+                HttpRequest.newBuilder(URI.create(router + "/api/v1/" + path)).timeout(TIMEOUT);
+        return authorization == null ? request : request.header("Authorization", authorization);
+    }
+
+    private JsonNode send(HttpRequest.Builder request) throws InterruptedException {
+        HttpResponse<String> response;
+        try {
+            response = http.send(request.build(), HttpResponse.BodyHandlers.ofString());
+        } catch (IOException e) {
+            throw new StartupException("cannot reach " + router + ": " + Table.printable(explain(e)), e);
+        }
+        JsonNode body = parse(response.body());
+        int status = response.statusCode();
+        if (status / 100 != 2) {
+            String error = Table.printable(body.path("error").asText(router + " answered with HTTP status " + status));
+            throw new StartupException(status == 401 ? error + "; see --admin-token-file and --auth-file" : error);
+        }
+        return body;
+    }
+
+    private JsonNode parse(String body) {
+        try {
+            return json.readTree(body);
+        } catch (JsonProcessingException notJson) {
+            return MissingNode.getInstance();
+        }
+    }
+
+    private static String explain(IOException failure) {
+        return switch (failure) {
+            case HttpTimeoutException _ -> "no answer in " + TIMEOUT.toSeconds() + " s";
+            case ConnectException _ -> "no connection; --router takes the address of a router's --http-port";
+            case SSLException _ -> failure.getMessage() + "; --ca names who signs the router's certificate";
+            default -> failure.getMessage() + "; check the port, and whether it takes http or https";
+        };
+    }
+
+    @Override
+    public void close() {
+        http.shutdownNow();
+    }
+}

@@ -1,0 +1,112 @@
+package dev.larder.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.larder.net.StartupException;
+import dev.larder.routing.NodeAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "cluster", description = "Shows and changes a running cluster, through a router's admin API.")
+final class ClusterCommand {
+    private static final String JSON_HELP = "Print the admin API's JSON.";
+    private static final String NO_WAIT_HELP = "Return at once, while the keys move.";
+    private static final String UNLISTED = "unlisted";
+    private static final Duration POLL_PAUSE = Duration.ofMillis(500);
+
+    @Mixin
+    final AdminFlags admin = new AdminFlags();
+
+    @Command(name = "status", description = "Lists the nodes, their load, and any move under way.")
+    void status(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        try (AdminClient client = admin.connect()) {
+            JsonNode cluster = client.cluster();
+            System.out.println(json ? cluster.toPrettyString() : ClusterReports.status(cluster));
+        }
+    }
+
+    @Command(name = "hot-keys", description = "Lists the busiest keys.")
+    void hotKeys(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        try (AdminClient client = admin.connect()) {
+            JsonNode report = client.hotKeys();
+            System.out.println(json ? report.toPrettyString() : ClusterReports.hotKeys(report));
+        }
+    }
+
+    @Command(name = "add", description = "Adds a node, and waits until its keys have moved to it.")
+    void add(
+            @Parameters(paramLabel = "NODE", description = "[name=]host:port[@rack]") NodeAddress node,
+            @Option(names = "--no-wait", description = NO_WAIT_HELP) boolean noWait)
+            throws InterruptedException {
+        try (AdminClient client = admin.connect()) {
+            String name = node.name();
+            client.add((name.equals(node.address()) ? "" : name + "=")
+                    + node.address()
+                    + (node.rack().isEmpty() ? "" : "@" + node.rack()));
+            System.out.println(name + " is joining.");
+            if (!noWait) {
+                String state = awaitStateOtherThan(Set.of("joining"), name, client);
+                if (!state.equals("active")) {
+                    throw new StartupException(name + " did not join, and is " + state + "; see the router's log");
+                }
+                System.out.println(name + " is active.");
+            }
+        }
+    }
+
+    @Command(name = "drain", description = "Moves a node's keys to the others, and waits until it has left.")
+    void drain(
+            @Parameters(paramLabel = "NAME", description = "As status lists it.") String name,
+            @Option(names = "--no-wait", description = NO_WAIT_HELP) boolean noWait)
+            throws InterruptedException {
+        try (AdminClient client = admin.connect()) {
+            client.drain(name);
+            System.out.println(name + " is draining.");
+            if (!noWait) {
+                awaitStateOtherThan(Set.of("joining", "active", "draining", "down"), name, client);
+                System.out.println(name + " has left the cluster, and can be stopped.");
+            }
+        }
+    }
+
+    /** Prints progress whenever it changes, and returns the state that ended the wait. */
+    private static String awaitStateOtherThan(Set<String> passing, String name, AdminClient client)
+            throws InterruptedException {
+        List<String> shown = List.of();
+        while (true) {
+            JsonNode cluster = poll(client);
+            String state = stateOf(name, cluster);
+            if (!passing.contains(state)) {
+                return state;
+            }
+            List<String> news = ClusterReports.news(cluster);
+            if (!news.equals(shown)) {
+                news.forEach(System.out::println);
+                shown = news;
+            }
+            Thread.sleep(POLL_PAUSE);
+        }
+    }
+
+    private static JsonNode poll(AdminClient client) throws InterruptedException {
+        try {
+            return client.cluster();
+        } catch (StartupException e) {
+            throw new StartupException("the change was accepted, but cannot be followed: " + e.getMessage(), e);
+        }
+    }
+
+    private static String stateOf(String name, JsonNode cluster) {
+        for (JsonNode node : cluster.path("nodes")) {
+            if (node.path("name").asText().equals(name)
+                    || node.path("address").asText().equals(name)) {
+                return node.path("state").asText();
+            }
+        }
+        return UNLISTED;
+    }
+}
