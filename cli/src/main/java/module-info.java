@@ -1,9 +1,12 @@
 /** The {@code larder} command. */
 module dev.larder.cli {
+    requires com.fasterxml.jackson.databind;
+    requires com.fasterxml.jackson.dataformat.yaml;
     requires dev.larder.node;
     requires dev.larder.router;
     requires dev.larder.tools;
     requires info.picocli;
+    requires java.net.http;
     requires jdk.unsupported;
 
     opens dev.larder.cli to

@@ -37,7 +37,18 @@ public final class Main {
             // Loading the native transport takes as long as reading the flags, and can go on beside it.
             Thread.ofPlatform().daemon().start(Transport::best);
         }
-        System.exit(commandLine(line[0]).execute(line));
+        System.exit(run(line));
+    }
+
+    private static int run(String[] line) {
+        CommandLine larder = commandLine(line[0]);
+        try {
+            ConfigFlags.attachFile(larder, line);
+        } catch (StartupException mistake) {
+            larder.getErr().println("larder: " + mistake.getMessage());
+            return BAD_USAGE;
+        }
+        return larder.execute(line);
     }
 
     /** Reading a verb's flags takes start-up time, so all verbs are read only if the word is none of them. */
@@ -46,6 +57,7 @@ public final class Main {
         verbs.put("up", UpCommand::new);
         verbs.put("server", ServerCommand::new);
         verbs.put("router", RouterCommand::new);
+        verbs.put("cluster", ClusterCommand::new);
         verbs.put("bench", BenchCommand::new);
         verbs.put("rehearse", RehearseCommand::new);
         if (verbs.containsKey(word)) {
@@ -63,7 +75,8 @@ public final class Main {
                     if (!(failure instanceof StartupException)) {
                         throw failure;
                     }
-                    command.getErr().println("larder: " + failure.getMessage());
+                    command.getErr()
+                            .println("larder: " + ConfigFlags.withPlace(command, String.valueOf(failure.getMessage())));
                     return CANNOT_START;
                 });
     }
