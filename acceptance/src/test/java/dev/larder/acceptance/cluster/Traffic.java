@@ -1,0 +1,47 @@
+package dev.larder.acceptance.cluster;
+
+import dev.larder.acceptance.fixture.Poll;
+import java.time.Duration;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.locks.LockSupport;
+
+/** Repeats each step on a thread of its own until it is closed. Closing reports a step that failed. */
+final class Traffic implements AutoCloseable {
+    private static final Duration PAUSE = Duration.ofMillis(1);
+
+    private final List<Thread> threads;
+    private final Queue<Throwable> failures = new ConcurrentLinkedQueue<>();
+    private volatile boolean stopped;
+
+    Traffic(List<? extends Runnable> steps) {
+        threads = steps.stream()
+                .map(step -> Thread.ofPlatform()
+                        .daemon()
+                        .uncaughtExceptionHandler((_, failure) -> failures.add(failure))
+                        .start(() -> repeat(step)))
+                .toList();
+    }
+
+    static Traffic of(Runnable step) {
+        return new Traffic(List.of(step));
+    }
+
+    private void repeat(Runnable step) {
+        while (!stopped) {
+            step.run();
+            LockSupport.parkNanos(PAUSE.toNanos());
+        }
+    }
+
+    @Override
+    public void close() {
+        stopped = true;
+        Poll.until("the clients stop", () -> threads.stream().noneMatch(Thread::isAlive));
+        Throwable failure = failures.poll();
+        if (failure != null) {
+            throw new AssertionError("a client failed: " + failure.getMessage(), failure);
+        }
+    }
+}

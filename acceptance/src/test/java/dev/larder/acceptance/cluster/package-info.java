@@ -1,0 +1,2 @@
+/** Adaptive routers as they balance, resize, fail and recover. */
+package dev.larder.acceptance.cluster;
