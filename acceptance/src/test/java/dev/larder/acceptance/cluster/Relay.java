@@ -1,0 +1,76 @@
+package dev.larder.acceptance.cluster;
+
+import dev.larder.acceptance.fixture.Ports;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.util.concurrent.CompletableFuture;
+
+/** A loopback link that can be cut. As on a broken network, connections stay open and their bytes arrive late. */
+final class Relay implements AutoCloseable {
+    private final ServerSocket listener;
+    private final int targetPort;
+    private volatile CompletableFuture<Void> whole = CompletableFuture.completedFuture(null);
+
+    Relay(int targetPort) throws IOException {
+        this.targetPort = targetPort;
+        listener = new ServerSocket(0, 50, InetAddress.ofLiteral(Ports.HOST));
+        Thread.startVirtualThread(this::accept);
+    }
+
+    String url() {
+        return "http://" + Ports.address(listener.getLocalPort());
+    }
+
+    void cut() {
+        whole = new CompletableFuture<>();
+    }
+
+    void mend() {
+        whole.complete(null);
+    }
+
+    private void accept() {
+        try {
+            while (true) {
+                Socket client = listener.accept();
+                Thread.startVirtualThread(() -> serve(client));
+            }
+        } catch (IOException closed) {
+            // The test is over.
+        }
+    }
+
+    private void serve(Socket client) {
+        try (client;
+                Socket target = new Socket(InetAddress.ofLiteral(Ports.HOST), targetPort)) {
+            Thread.startVirtualThread(() -> pump(target, client));
+            pump(client, target);
+        } catch (IOException targetIsDown) {
+            // The client sees its connection close.
+        }
+    }
+
+    private void pump(Socket from, Socket to) {
+        byte[] bytes = new byte[16 << 10];
+        try (from;
+                to) {
+            to.setTcpNoDelay(true);
+            InputStream in = from.getInputStream();
+            for (int length = in.read(bytes); length >= 0; length = in.read(bytes)) {
+                whole.join();
+                to.getOutputStream().write(bytes, 0, length);
+            }
+        } catch (IOException closed) {
+            // Closing both sockets passes the news on.
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        mend();
+        listener.close();
+    }
+}
