@@ -44,6 +44,9 @@ final class RouterCommand extends ServingCommand {
     List<NodeAddress> nodes = new ArrayList<>();
 
     @Mixin
+    final ConfigFlags config = new ConfigFlags();
+
+    @Mixin
     final RoutingFlags routing = new RoutingFlags();
 
     @Option(
@@ -114,6 +117,11 @@ final class RouterCommand extends ServingCommand {
         };
     }
 
+    @Override
+    boolean onlyChecks() {
+        return config.checkOnly;
+    }
+
     private Supplier<Cluster> fixed(LinkSettings links) {
         if (etcd.isOn()) {
             throw new StartupException(
@@ -127,6 +135,13 @@ final class RouterCommand extends ServingCommand {
         var tuning = new AtomicReference<>(routing.adaptive.tuning());
         Supplier<Tuning> current = () -> requireNonNull(tuning.get());
         NodeSource source = source();
+        lifetime.onReload(() -> {
+            Tuning fresh = config.reread().routing.adaptive.tuning();
+            if (fresh.scaling() != null && source == null) {
+                throw new StartupException("autoscale needs a restart with standby or start-command");
+            }
+            tuning.set(fresh);
+        });
         boolean hasMap = routing.stateDir != null && LocalMapStore.hasMap(routing.stateDir);
         if (!nodes.isEmpty() || !(etcd.isOn() || hasMap || routing.adaptive.discover != null)) {
             RoutingFlags.checkNodes("--nodes", nodes);

@@ -47,6 +47,11 @@ abstract class ServingCommand implements Callable<Integer> {
     /** Reads and checks what needs the starting user's rights. What it returns runs after {@code -u} has dropped them. */
     abstract Supplier<Service> prepare(Lifetime lifetime);
 
+    /** Whether to stop after {@link #prepare}. */
+    boolean onlyChecks() {
+        return false;
+    }
+
     private String listen(Listeners listeners, Service service, Lifetime lifetime) {
         if (child) {
             var address = new InetSocketAddress(InetAddress.getLoopbackAddress(), front.port);
@@ -62,7 +67,7 @@ abstract class ServingCommand implements Callable<Integer> {
 
     @Override
     public final Integer call() throws InterruptedException {
-        if (process.mustDetach()) {
+        if (process.mustDetach() && !onlyChecks()) {
             return process.detach(
                     requireNonNull(spec).root().commandLine().getParseResult().originalArgs());
         }
@@ -74,6 +79,10 @@ abstract class ServingCommand implements Callable<Integer> {
                 lifetime.endWithParent();
             }
             Supplier<Service> starter = prepare(lifetime);
+            if (onlyChecks()) {
+                System.out.println("The settings are valid.");
+                return 0;
+            }
             process.dropPrivileges();
             Service service = starter.get();
             service.front().stats().verbosity(front.verbose.length);

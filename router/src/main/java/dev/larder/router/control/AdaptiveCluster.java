@@ -91,11 +91,22 @@ public final class AdaptiveCluster implements Cluster {
                 || map().filter(map -> map.flushAtUnixMillis() > parts.clock().unixMillis())
                         .isPresent()) {
             latestFlush.set(atUnixMillis);
-            if (flushPending.compareAndSet(false, true)) {
-                controller
-                        .edit(map -> new Change(map.withFlushAt(latestFlush.get()), ""))
-                        .whenComplete((_, _) -> flushPending.set(false));
-            }
+            recordFlush();
+        }
+    }
+
+    /** One edit at a time, however many flushes clients send. */
+    private void recordFlush() {
+        if (flushPending.compareAndSet(false, true)) {
+            long atUnixMillis = latestFlush.get();
+            controller
+                    .edit(map -> new Change(map.withFlushAt(atUnixMillis), ""))
+                    .whenComplete((_, _) -> {
+                        flushPending.set(false);
+                        if (latestFlush.get() != atUnixMillis) {
+                            recordFlush();
+                        }
+                    });
         }
     }
 
