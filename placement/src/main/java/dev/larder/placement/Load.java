@@ -1,8 +1,9 @@
 package dev.larder.placement;
 
 import java.util.Arrays;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
 
 /**
  * Requests per second along the ring, estimated from a sample. It says nothing of owners, so it stays true when arcs
@@ -18,18 +19,18 @@ public final class Load {
     private final double[] misses;
     private final long samples;
 
-    private Load(NavigableMap<Long, double[]> rates, long samples) {
+    private Load(Map<Long, double[]> rates, long samples) {
         this.samples = samples;
-        positions = rates.keySet().stream().mapToLong(position -> position).toArray();
+        positions =
+                rates.keySet().stream().mapToLong(position -> position).sorted().toArray();
         requests = new double[positions.length + 1];
         reads = new double[positions.length + 1];
         misses = new double[positions.length + 1];
-        int i = 0;
-        for (double[] rate : rates.values()) {
+        for (int i = 0; i < positions.length; i++) {
+            double[] rate = Objects.requireNonNull(rates.get(positions[i]));
             requests[i + 1] = requests[i] + rate[0];
             reads[i + 1] = reads[i] + rate[1];
             misses[i + 1] = misses[i] + rate[2];
-            i++;
         }
     }
 
@@ -67,7 +68,7 @@ public final class Load {
 
     /** Gathers samples in any order. */
     public static final class Builder {
-        private final NavigableMap<Long, double[]> rates = new TreeMap<>();
+        private final Map<Long, double[]> rates = new HashMap<>();
         private long samples;
 
         /** One sampled request, which stands for {@code perSecond} like it. */
