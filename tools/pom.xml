@@ -7,11 +7,16 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>larder-tools</artifactId>
-  <description>Benchmarks that drive Larder from outside.</description>
+  <description>Benchmarks that drive Larder from outside, and a simulator of its balancing.</description>
   <dependencies>
     <dependency>
       <groupId>dev.larder</groupId>
       <artifactId>larder-client</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.larder</groupId>
+      <artifactId>larder-placement</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -22,6 +27,11 @@
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.dataformat</groupId>
+      <artifactId>jackson-dataformat-csv</artifactId>
+      <version>${jackson.version}</version>
     </dependency>
   </dependencies>
 </project>

@@ -2,11 +2,15 @@
 @SuppressWarnings("module") // The module that reads this one is compiled later.
 module dev.larder.tools {
     requires com.fasterxml.jackson.databind;
+    requires com.fasterxml.jackson.dataformat.csv;
     requires dev.larder.client;
+    requires transitive dev.larder.placement;
     requires HdrHistogram;
     requires static transitive org.jspecify;
 
     exports dev.larder.tools to
+            dev.larder.cli;
+    exports dev.larder.tools.simulate to
             dev.larder.cli;
     exports dev.larder.tools.stream to
             dev.larder.cli;
