@@ -30,6 +30,7 @@ public final class TraceReader {
     private static final int HEADER_WITHIN_LINES = 20;
     private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
     private static final Pattern SIZE = Pattern.compile("\\+?(\\d{1,9})(?:[.,]00?)?");
+    private static final Pattern SIZE_WITH_EXPONENT = Pattern.compile("\\d(\\.\\d+)?[eE]\\+?0?[0-8]");
     /** With the no-break space, as a character and as its bytes in UTF-8. */
     private static final Pattern PADDING =
             Pattern.compile("^(?:\\s|\\xC2?\\xA0)+|(?:\\s|\\xC2\\xA0|(?<=\\p{ASCII})\\xA0)+$");
@@ -114,7 +115,7 @@ public final class TraceReader {
     }
 
     private void accept(List<String> fields) throws BadLine {
-        if (fields.stream().allMatch(String::isEmpty)) {
+        if (fields.stream().allMatch(String::isEmpty) || fields.equals(List.of("```"))) {
             return;
         }
         String key = field(fields, "key");
@@ -140,6 +141,9 @@ public final class TraceReader {
     }
 
     private int bytes(String size) throws BadLine {
+        if (SIZE_WITH_EXPONENT.matcher(size).matches()) {
+            return (int) Math.round(Double.parseDouble(size));
+        }
         Matcher digits = SIZE.matcher(size);
         if (!digits.matches()) {
             String shown = new String(size.getBytes(text.keyCharset()), UTF_8);

@@ -47,6 +47,7 @@ class TraceReaderTest {
     void filesAreReadAsSpreadsheetsSaveThem() throws IOException {
         for (String saved : List.of(
                 PLAIN.replace("\n", "\r\n"),
+                "```csv\n" + PLAIN.replace("10", "1.0E+01") + "```\n",
                 "sep=;\nMy trace\n\n\"Size\"; KEY \n10,0;voilà\n;\n\n;a,b\n10;voilà",
                 "time\tkey\tsize\n1\tvoilà\t10\n2\ta,b\ntime\tkey\tsize\n3\tvoilà\t\t\n")) {
             assertReadsAsPlain(saved.getBytes(UTF_8));
