@@ -1,7 +1,5 @@
 package dev.larder.cli;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import java.io.IOException;
@@ -57,7 +55,7 @@ final class AdminFlags {
     AdminClient connect() {
         String url = url();
         Login login = authFile == null ? null : Login.read(authFile).getFirst();
-        String token = tokenFile == null ? null : readToken(tokenFile);
+        String token = tokenFile == null ? null : Login.readToken(tokenFile);
         HttpClient.Builder http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1);
         if (authorities != null) {
             if (!url.startsWith("https:")) {
@@ -80,20 +78,6 @@ final class AdminFlags {
             throw new StartupException(mistake, e);
         }
         return url.replaceFirst("(/api/v1/cluster)?/*$", "");
-    }
-
-    private static String readToken(Path file) {
-        try {
-            String token = Files.readString(file, ISO_8859_1)
-                    .replaceFirst("^\357\273\277", "")
-                    .strip();
-            if (!token.matches("[!-~]+")) {
-                throw new StartupException(file + ": expected one token of ASCII characters, without spaces");
-            }
-            return token;
-        } catch (IOException e) {
-            throw StartupException.cannot("read", file, e);
-        }
     }
 
     private static SSLContext trusting(Path file) {
