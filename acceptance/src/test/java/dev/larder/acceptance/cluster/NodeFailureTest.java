@@ -48,4 +48,33 @@ class NodeFailureTest {
             assertThat(Text.get(bed.own(returned.connect()), keys).values()).containsOnly("new");
         }
     }
+
+    @Test
+    void aWriteThatTimedOutOnOneRouterDoesNotSurfaceOverALaterOneThroughAnother() {
+        List<ServerProcess> nodes = bed.memcached(1);
+        String flags = "--down-after 30s --etcd " + bed.etcd().url();
+        RouterProcess hasty = bed.launchRouter(nodes, flags, "--timeout", "500ms");
+        Wire second = bed.own(bed.router(nodes, flags, "--timeout", "10s").connect());
+        Wire first = bed.own(hasty.awaitServing().connect());
+        List<String> keys = Text.keys("key", 100);
+        Text.setAll(first, keys, "before");
+        Text.setAll(second, keys, "before");
+
+        nodes.getFirst().freeze();
+        first.send(keys.stream().map(key -> Text.setCommand(key, "failed")).collect(Collectors.joining()));
+        keys.forEach(_ -> assertThat(first.readLine()).startsWith("SERVER_ERROR"));
+        // A router deletes the keys of its failed writes when it can, which must not be all that keeps the promise.
+        hasty.signal("STOP");
+        // In the opposite order, so that the two connections cross whichever the node reads first.
+        second.send(keys.reversed().stream()
+                .map(key -> Text.setCommand(key, "later"))
+                .collect(Collectors.joining()));
+        nodes.getFirst().thaw();
+
+        List<String> acknowledged = keys.reversed().stream()
+                .filter(_ -> second.readLine().equals("STORED"))
+                .toList();
+        assertThat(acknowledged).isNotEmpty();
+        assertThat(Text.get(second, acknowledged)).doesNotContainValue("failed");
+    }
 }
