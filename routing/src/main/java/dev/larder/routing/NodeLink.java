@@ -23,10 +23,14 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A connection that times out is half-closed, not dropped. The node closes its side once it has worked through what
  * it was sent, and only then is it spoken to again, so a write that timed out cannot land on top of a newer one.
+ *
+ * <p>Another router's write may have timed out too. So nothing more is sent to a node that has stalled for half the
+ * timeout, which is before any router gives a write up, until it has had a moment to work through their backlogs.
  */
 final class NodeLink implements Route, Dialer.Listener {
     private static final int PROBE_MILLIS = 500;
     private static final int RETRY_MILLIS = 100;
+    private static final int BACKLOG_MILLIS = 100;
     /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
     private static final int HANDSHAKE_MILLIS = 3000;
     /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
@@ -56,6 +60,8 @@ final class NodeLink implements Route, Dialer.Listener {
     private boolean unresponsive;
 
     private boolean closed;
+    private boolean stalled;
+    private long stalledAtMillis;
     private String lastFailure = "not connected yet";
 
     NodeLink(Loop loop, RemoteNode node, LinkSettings settings) {
@@ -69,7 +75,7 @@ final class NodeLink implements Route, Dialer.Listener {
     @Override
     public void send(Exchange exchange) {
         exchange.sentAtMillis = loop.nowMillis;
-        if (wire != null && waiting.peek() == null && node.undrainedLinks.get() == 0) {
+        if (wire != null && waiting.peek() == null && isClear()) {
             transmit(wire, exchange);
             return;
         }
@@ -83,6 +89,10 @@ final class NodeLink implements Route, Dialer.Listener {
         } else {
             fail(exchange);
         }
+    }
+
+    private boolean isClear() {
+        return !stalled && node.undrainedLinks.get() == 0;
     }
 
     private void transmit(Wire open, Exchange exchange) {
@@ -171,6 +181,7 @@ final class NodeLink implements Route, Dialer.Listener {
 
     void tick() {
         long expired = loop.nowMillis - settings.timeoutMillis();
+        reviewStall(loop.nowMillis - settings.timeoutMillis() / 2);
         if (wire != null && isOlder(wire.inFlight.peek(), expired)) {
             timeOut(wire);
         }
@@ -190,8 +201,19 @@ final class NodeLink implements Route, Dialer.Listener {
         if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= RETRY_MILLIS) {
             dial();
         } else if (wire != null
-                && (loop.nowMillis - lastSentMillis >= PROBE_MILLIS || node.doubts.version() != clearedDoubts)) {
+                && waiting.peek() == null && (loop.nowMillis - lastSentMillis >= Math.min(PROBE_MILLIS, settings.timeoutMillis() / 4) || node.doubts.version() != clearedDoubts)) {
             send(own(Op.ANSWER, this::probed));
+        }
+    }
+
+    private void reviewStall(long lateMillis) {
+        if ((wire != null && isOlder(wire.inFlight.peek(), lateMillis))
+                || (dialer != null && dialedAtMillis < lateMillis)
+                || !draining.isEmpty()) {
+            stalled = true;
+            stalledAtMillis = loop.nowMillis;
+        } else if (loop.nowMillis - stalledAtMillis >= BACKLOG_MILLIS) {
+            stalled = false;
         }
     }
 
@@ -238,7 +260,7 @@ final class NodeLink implements Route, Dialer.Listener {
     }
 
     private void sendWaiting() {
-        while (wire != null && waiting.peek() != null && node.undrainedLinks.get() == 0) {
+        while (wire != null && waiting.peek() != null && isClear()) {
             transmit(wire, requireNonNull(waiting.poll()));
         }
     }

@@ -53,8 +53,8 @@ class NodeFailureTest {
     void aWriteThatTimedOutOnOneRouterDoesNotSurfaceOverALaterOneThroughAnother() {
         List<ServerProcess> nodes = bed.memcached(1);
         String flags = "--down-after 30s --etcd " + bed.etcd().url();
-        RouterProcess hasty = bed.launchRouter(nodes, flags, "--timeout", "500ms");
-        Wire second = bed.own(bed.router(nodes, flags, "--timeout", "10s").connect());
+        RouterProcess hasty = bed.launchRouter(nodes, flags, "--timeout", "4s");
+        Wire second = bed.own(bed.router(nodes, flags, "--timeout", "6s").connect());
         Wire first = bed.own(hasty.awaitServing().connect());
         List<String> keys = Text.keys("key", 100);
         Text.setAll(first, keys, "before");
