@@ -8,4 +8,12 @@ module dev.larder.routing {
             dev.larder.client,
             dev.larder.router,
             dev.larder.cli;
+    exports dev.larder.routing.log to
+            dev.larder.client,
+            dev.larder.router,
+            dev.larder.cli;
+    exports dev.larder.routing.racks to
+            dev.larder.client,
+            dev.larder.router,
+            dev.larder.cli;
 }

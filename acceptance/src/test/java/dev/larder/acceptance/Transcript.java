@@ -30,7 +30,7 @@ record Transcript(String name, String scope, List<Step> steps) {
         return switch (scope) {
             case "" -> true;
             case "larder" -> target != Target.MEMCACHED;
-            case "larder-nodes" -> target == Target.NODE || target == Target.ROUTER_OVER_NODES;
+            case "larder-nodes" -> target.hasLarderNodes();
             default -> throw new IllegalArgumentException(name + ": unknown scope @" + scope);
         };
     }

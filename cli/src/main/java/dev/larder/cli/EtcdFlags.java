@@ -69,7 +69,8 @@ final class EtcdFlags {
         return !urls.isEmpty();
     }
 
-    MapStore store(Clock clock) {
+    /** {@code folder} is empty, or a pool's own place under the prefix. */
+    MapStore store(String folder, Clock clock) {
         List<URI> endpoints = urls.stream().map(EtcdFlags::endpoint).toList();
         boolean ownTls = authorities != null || certificate != null;
         if (ownTls
@@ -80,7 +81,7 @@ final class EtcdFlags {
                 endpoints,
                 ownTls ? ClientTls.jdkContext(authorities, certificate, key) : null,
                 authFile == null ? null : Login.read(authFile).getFirst());
-        return new EtcdMapStore(etcd, prefix, clock);
+        return new EtcdMapStore(etcd, folder.isEmpty() ? prefix : prefix.replaceFirst("/$", "") + "/" + folder, clock);
     }
 
     private static URI endpoint(String url) {
@@ -94,11 +95,14 @@ final class EtcdFlags {
         return URI.create(url.strip());
     }
 
-    InetSocketAddress peerAddress(InetAddress listening) {
+    /** Each pool takes a port, counting up from the one that is asked for. */
+    InetSocketAddress peerAddress(InetAddress listening, int poolIndex) {
         String port = advertise.isEmpty() ? null : advertised().group(3);
         return new InetSocketAddress(
                 listening,
-                port == null ? 0 : (int) Quantities.within("--advertise's port", Long.parseLong(port), 1, 65535));
+                port == null
+                        ? 0
+                        : (int) Quantities.within("--advertise's port", Long.parseLong(port) + poolIndex, 1, 65535));
     }
 
     String advertisedHost(InetSocketAddress peerAddress) {

@@ -8,18 +8,17 @@ import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.router.Cluster;
 import dev.larder.router.CommandNodes;
+import dev.larder.router.Deployment;
 import dev.larder.router.NodeSource;
 import dev.larder.router.Router;
 import dev.larder.router.StandbyNodes;
 import dev.larder.router.Tuning;
-import dev.larder.router.control.AdaptiveCluster;
-import dev.larder.router.control.AdaptiveSettings;
-import dev.larder.router.map.LocalMapStore;
-import dev.larder.router.map.MapStore;
-import dev.larder.router.map.Member;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import java.net.InetSocketAddress;
+import dev.larder.routing.Site;
+import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.racks.Layout;
+import dev.larder.routing.racks.WithIdleNodes;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,6 +47,9 @@ final class RouterCommand extends ServingCommand {
 
     @Mixin
     final RoutingFlags routing = new RoutingFlags();
+
+    @Mixin
+    final SchemeFlags racks = new SchemeFlags();
 
     @Option(
             names = "--node-auth-file",
@@ -106,13 +108,20 @@ final class RouterCommand extends ServingCommand {
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
         FrontSettings settings = front.settings(lifetime, List.of());
+        Layout layout = racks.layout(nodes);
+        var site = new Site(layout.ownRack(), layout.stamp());
         LinkSettings links = routing.links(
                 tls(lifetime),
-                nodeAuthFile == null ? null : Login.read(nodeAuthFile).getFirst());
+                nodeAuthFile == null ? null : Login.read(nodeAuthFile).getFirst(),
+                site);
         String token = routing.adminToken();
-        Supplier<Cluster> cluster = routing.isAdaptive() ? adaptive(links, settings, lifetime) : fixed(links);
+        Supplier<Cluster> cluster = new Pools(routing, etcd, layout, links, settings, front)
+                .prepare(routing.isAdaptive() ? adaptation(layout, lifetime) : null);
         return () -> {
-            Router router = lifetime.own(new Router(cluster.get(), settings));
+            RequestLog log = routing.requestLog.open(site);
+            var deployment =
+                    new Deployment(cluster.get(), layout.scheme(), site, WithIdleNodes.pool(layout, links), log);
+            Router router = lifetime.own(new Router(deployment, settings));
             return new Service(router.front(), router.routes(token));
         };
     }
@@ -122,46 +131,30 @@ final class RouterCommand extends ServingCommand {
         return config.checkOnly;
     }
 
-    private Supplier<Cluster> fixed(LinkSettings links) {
-        if (etcd.isOn()) {
-            throw new StartupException(
-                    "--etcd needs --partition adaptive; routers with a static partition agree without it");
+    private Pools.Adaptation adaptation(Layout layout, Lifetime lifetime) {
+        if (layout.scheme().usesRacks() && !startCommand.isBlank()) {
+            throw new StartupException("--start-command cannot choose a rack; use --standby with this --scheme");
         }
-        Cluster cluster = routing.staticCluster(nodes, links);
-        return () -> cluster;
-    }
-
-    private Supplier<Cluster> adaptive(LinkSettings links, FrontSettings settings, Lifetime lifetime) {
+        checkDiscovery(layout, routing.adaptive);
         var tuning = new AtomicReference<>(routing.adaptive.tuning());
         Supplier<Tuning> current = () -> requireNonNull(tuning.get());
         NodeSource source = source();
         lifetime.onReload(() -> {
-            Tuning fresh = config.reread().routing.adaptive.tuning();
+            AdaptiveFlags flags = config.reread().routing.adaptive;
+            checkDiscovery(layout, flags);
+            Tuning fresh = flags.tuning();
             if (fresh.scaling() != null && source == null) {
                 throw new StartupException("autoscale needs a restart with standby or start-command");
             }
             tuning.set(fresh);
         });
-        boolean hasMap = routing.stateDir != null && LocalMapStore.hasMap(routing.stateDir);
-        if (!nodes.isEmpty() || !(etcd.isOn() || hasMap || routing.adaptive.discover != null)) {
-            RoutingFlags.checkNodes("--nodes", nodes);
+        return new Pools.Adaptation(current, source);
+    }
+
+    private static void checkDiscovery(Layout layout, AdaptiveFlags flags) {
+        if (layout.scheme().usesRacks() && flags.discover != null) {
+            throw new StartupException("--discover cannot tell racks apart; list the nodes with this --scheme");
         }
-        if (etcd.isOn()) {
-            MapStore store = etcd.store(settings.clock());
-            InetSocketAddress peers = etcd.peerAddress(new Listeners(front).firstHost());
-            var shared = new AdaptiveSettings(
-                    nodes, Member.Origin.OPERATOR, links, store, current, source, peers, etcd.advertisedHost(peers));
-            return () -> new AdaptiveCluster(shared, settings);
-        }
-        return () -> new AdaptiveCluster(
-                RoutingFlags.alone(
-                        nodes,
-                        Member.Origin.OPERATOR,
-                        links,
-                        LocalMapStore.open(routing.stateDir, true),
-                        current,
-                        source),
-                settings);
     }
 
     private @Nullable NodeSource source() {

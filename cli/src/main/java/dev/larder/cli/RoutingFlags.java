@@ -4,8 +4,8 @@ import dev.larder.net.ClientTls;
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.placement.Partition;
-import dev.larder.router.Cluster;
 import dev.larder.router.NodeSource;
+import dev.larder.router.PoolCluster;
 import dev.larder.router.StaticCluster;
 import dev.larder.router.Tuning;
 import dev.larder.router.control.AdaptiveSettings;
@@ -14,6 +14,7 @@ import dev.larder.router.map.Member;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.Pool;
+import dev.larder.routing.Site;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -45,6 +46,9 @@ final class RoutingFlags {
     @Mixin
     final KetamaFlags ketama = new KetamaFlags();
 
+    @Mixin
+    final RequestLogFlags requestLog = new RequestLogFlags();
+
     @Option(names = "--timeout", paramLabel = "TIME", description = "How long to wait for a node (default: 2s).")
     Duration timeout = Duration.ofSeconds(2);
 
@@ -75,7 +79,8 @@ final class RoutingFlags {
     }
 
     /** Also checks that the flags fit the partition. */
-    LinkSettings links(@Nullable ClientTls tls, @Nullable Login login) {
+    LinkSettings links(@Nullable ClientTls tls, @Nullable Login login, Site site) {
+        requestLog.check();
         if (partition != PartitionKind.KETAMA && ketama.isCustomised()) {
             throw new StartupException("the --ketama- flags need --partition ketama");
         }
@@ -83,10 +88,14 @@ final class RoutingFlags {
             throw new StartupException("--autoscale and --discover need --partition adaptive");
         }
         return new LinkSettings(
-                Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000), !failMultiGet, tls, login);
+                Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000),
+                !failMultiGet,
+                tls,
+                login,
+                site);
     }
 
-    Cluster staticCluster(List<NodeAddress> nodes, LinkSettings links) {
+    PoolCluster staticCluster(List<NodeAddress> nodes, LinkSettings links) {
         checkNodes("--nodes", nodes);
         return new StaticCluster(
                 Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links));

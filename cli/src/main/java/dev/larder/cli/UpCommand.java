@@ -4,6 +4,7 @@ import dev.larder.net.FrontSettings;
 import dev.larder.net.Login;
 import dev.larder.net.StartupException;
 import dev.larder.router.Cluster;
+import dev.larder.router.Deployment;
 import dev.larder.router.Router;
 import dev.larder.router.Tuning;
 import dev.larder.router.control.AdaptiveCluster;
@@ -12,6 +13,9 @@ import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.Site;
+import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.racks.Layout;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -69,7 +73,12 @@ final class UpCommand implements Callable<Integer> {
             // The nodes' own ports must not be a way round the router's checks.
             Login login = tls || settings.access().users() != null ? ChildServer.newLogin() : null;
             String token = routing.adminToken();
-            Router router = lifetime.own(new Router(cluster(login, settings, lifetime), settings));
+            var site = new Site("", null);
+            LinkSettings links = routing.links(null, login, site);
+            RequestLog log = routing.requestLog.open(site);
+            Router router = lifetime.own(new Router(
+                    new Deployment(cluster(links, settings, lifetime), Layout.Scheme.SPREAD, site, null, log),
+                    settings));
             String admin = optional(
                     httpPort,
                     DEFAULT_HTTP_PORT,
@@ -91,12 +100,11 @@ final class UpCommand implements Callable<Integer> {
     }
 
     /** The nodes are new and empty at every start, so a saved map says nothing about them. */
-    private Cluster cluster(@Nullable Login login, FrontSettings settings, Lifetime lifetime) {
-        LinkSettings links = routing.links(null, login);
+    private Cluster cluster(LinkSettings links, FrontSettings settings, Lifetime lifetime) {
         Tuning tuning = routing.adaptive.tuning();
         List<String> flags = List.of(
                 "server", "-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
-        LocalNodes local = lifetime.own(new LocalNodes(flags, login));
+        LocalNodes local = lifetime.own(new LocalNodes(flags, links.login()));
         List<NodeAddress> nodes = local.startAll(nodeCount);
         if (!routing.isAdaptive()) {
             return routing.staticCluster(nodes, links);

@@ -3,7 +3,6 @@ package dev.larder.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Backend;
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
@@ -12,6 +11,7 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSource;
 import dev.larder.protocol.WireLimits;
+import dev.larder.routing.NodesBackend;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.util.concurrent.CompletableFuture;
@@ -36,6 +36,8 @@ final class Call implements Exchange.Owner {
     /** The application reads the value itself, for as long as it likes. */
     boolean opensStream;
 
+    String page = "";
+
     private @Nullable Incoming incoming;
     private @Nullable Engine engine;
     private boolean ended;
@@ -57,9 +59,17 @@ final class Call implements Exchange.Owner {
         command.options |= Options.STREAMED;
     }
 
-    void start(Engine owner, Backend backend) {
+    @Override
+    public Object sender() {
+        return requireNonNull(engine);
+    }
+
+    void start(Engine owner, NodesBackend backend) {
         engine = owner;
         backend.prepare(exchange);
+        if (owner.log.wants(exchange)) {
+            owner.log.follow(exchange, backend, page);
+        }
         if (outgoing == null) {
             backend.execute(exchange);
         } else {

@@ -6,24 +6,36 @@ import dev.larder.net.Transport;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.routing.Pool;
-import dev.larder.routing.PoolBackend;
+import dev.larder.routing.NodesBackend;
+import dev.larder.routing.log.RequestLog;
 import io.netty.channel.EventLoopGroup;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** The client's event loop, and the way of calls from the application's threads onto it. */
 final class Engine implements AutoCloseable {
     private static final String CLOSED = "the client is closed";
+    private static final AtomicInteger CLIENTS = new AtomicInteger();
 
-    final PoolBackend backend;
+    final NodesBackend backend;
+    final RequestLog log;
+
+    @SuppressWarnings("ThreadLocalUsage") // A page is one client's, and is removed when it closes.
+    final ThreadLocal<@Nullable Page> page = new ThreadLocal<>();
+
     final long timeoutMillis;
 
+    private final int number = CLIENTS.incrementAndGet();
     private final EventLoopGroup group;
     private final Loop loop;
     private final KeyOrder order = new KeyOrder(this::start);
@@ -33,20 +45,44 @@ final class Engine implements AutoCloseable {
     private final Set<Call> streamedWrites = new HashSet<>();
 
     private volatile boolean closed;
+    private volatile String name = "";
 
-    Engine(Pool pool) {
+    Engine(Servers servers) {
         Transport transport = Transport.best();
         group = transport.newGroup("larder-client", 1);
         loop = new Loop(group.next(), transport, Clock.SYSTEM);
-        backend = new PoolBackend(pool, loop);
-        timeoutMillis = pool.settings().timeoutMillis();
+        backend = servers.newBackend(loop);
+        log = new RequestLog(servers.links().site());
+        timeoutMillis = servers.links().timeoutMillis();
         loop.everyTick(() -> {
             backend.tick();
             bigReads.advance(loop.nowMillis);
         });
     }
 
+    /** Finding the host's name may take a lookup, so it waits until a log needs it. */
+    void learnName() {
+        String host;
+        try {
+            host = InetAddress.getLocalHost().getHostName();
+        } catch (UnknownHostException e) {
+            host = Objects.requireNonNullElse(System.getenv("HOSTNAME"), "unknown");
+        }
+        name = host + ":" + ProcessHandle.current().pid() + ":" + number;
+    }
+
+    @Override
+    public String toString() {
+        return name;
+    }
+
     Call submit(Call call) {
+        Page marked = page.get();
+        if (marked != null) {
+            call.page = marked.id;
+            marked.began();
+            call.done.whenComplete((done, failure) -> marked.ended());
+        }
         try {
             allowance.take(call, timeoutMillis);
             if (closed || !run(() -> order.enter(call))) {
@@ -146,5 +182,6 @@ final class Engine implements AutoCloseable {
             List.copyOf(streamedWrites).forEach(call -> call.exchange.fail(Status.UNAVAILABLE, CLOSED));
         });
         group.shutdownGracefully(0, 2, TimeUnit.SECONDS).awaitUninterruptibly();
+        log.close();
     }
 }

@@ -12,13 +12,16 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Pool;
+import dev.larder.routing.Site;
+import dev.larder.routing.racks.Layout;
+import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ForkJoinPool;
@@ -38,6 +41,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LarderClient implements AutoCloseable {
     private final Engine engine;
+    private final Site site;
     private final List<NodeAddress> nodes;
     private final int bufferBytes;
     private final long leaseMillis;
@@ -45,7 +49,7 @@ public final class LarderClient implements AutoCloseable {
     private final Operations<byte[]> raw;
 
     private LarderClient(Builder settings) {
-        nodes = settings.nodes;
+
         bufferBytes = settings.bufferBytes;
         leaseMillis = settings.leaseMillis;
         // This pool's threads are daemons that end when idle, and it adds one when a callback waits for a future.
@@ -56,8 +60,15 @@ public final class LarderClient implements AutoCloseable {
                         ForkJoinPool.defaultForkJoinWorkerThreadFactory,
                         null,
                         true);
-        var links = new LinkSettings(settings.timeoutMillis, settings.missIfUnavailable, settings.tls, settings.login);
-        engine = new Engine(Pool.of(nodes, settings.ketama ? Partition::ketama : Partition::even, links));
+        Layout layout = Objects.requireNonNullElse(settings.placement, Placement.spread())
+                .layout(settings.nodes);
+        // A client that was told no scheme may be talking to a router, or looking into any scheme's node.
+        site = new Site(layout.ownRack(), settings.placement == null ? null : layout.stamp());
+        var links = new LinkSettings(
+                settings.timeoutMillis, settings.missIfUnavailable, settings.tls, settings.login, site);
+        var servers = new Servers(layout, settings.ketama ? Partition::ketama : Partition::even, links);
+        nodes = servers.used();
+        engine = new Engine(servers);
         raw = new Operations<>(engine, Codec.bytes(), bufferBytes);
     }
 
@@ -117,6 +128,31 @@ public final class LarderClient implements AutoCloseable {
         return stats;
     }
 
+    /** What this client has exchanged with nodes in its own rack and beyond, probes included. */
+    public RackTraffic traffic() {
+        return new RackTraffic(
+                site.within.requests(), site.across.requests(), site.within.bytes(), site.across.bytes());
+    }
+
+    /** Starts to log requests, in place of any log that is on. Calls never wait for the log. */
+    public void startLog(RequestLogging logging) throws IOException {
+        engine.learnName();
+        engine.log.writeTo(logging.file, logging.maxBytes);
+        engine.log.start(logging.settings);
+    }
+
+    /** Returns once the log is written. */
+    public void stopLog() {
+        engine.log.close();
+    }
+
+    /** Counts this thread's calls as one page's until the page is closed. */
+    public Page page() {
+        var page = new Page(engine);
+        engine.page.set(page);
+        return page;
+    }
+
     private List<Result> askAll(Command command) {
         List<Result> results = Engine.await(engine.askAll(command));
         for (Result result : results) {
@@ -141,6 +177,7 @@ public final class LarderClient implements AutoCloseable {
         private int bufferBytes = 2 << 10;
         private boolean missIfUnavailable;
         private boolean ketama;
+        private @Nullable Placement placement;
         private @Nullable ClientTls tls;
         private @Nullable Login login;
         private @Nullable Executor executor;
@@ -180,6 +217,12 @@ public final class LarderClient implements AutoCloseable {
         /** Places keys as {@code larder router --partition ketama} does. */
         public Builder ketama() {
             ketama = true;
+            return this;
+        }
+
+        /** Keeps data near this client. Servers are then {@code [name=]host:port[@rack]}. */
+        public Builder placement(Placement scheme) {
+            placement = requireNonNull(scheme);
             return this;
         }
 

@@ -14,6 +14,7 @@ import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -62,6 +63,11 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         budget = worker.front.budget;
         inbox = new Inbox(worker.loop);
         lastProgressMillis = worker.loop.clock.nowMillis();
+    }
+
+    @Override
+    public String toString() {
+        return channel.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "local";
     }
 
     long lastProgressMillis() {

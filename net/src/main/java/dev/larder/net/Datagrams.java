@@ -125,6 +125,11 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
             worker.loop.afterTurn(() -> serve.run());
         }
 
+        @Override
+        public String toString() {
+            return sender.getHostString();
+        }
+
         void sendError(String message) {
             reply.clear();
             reply.put("SERVER_ERROR ").put(message).endLine();

@@ -4,6 +4,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +16,11 @@ public final class Exchange {
 
         /** The exchange's sink takes more, or its source has more. */
         default void progressed(Exchange exchange) {}
+
+        /** Commands on one key keep their order if their senders are the same object. Its string is its name. */
+        default Object sender() {
+            return this;
+        }
     }
 
     public final Command command = new Command();
@@ -35,6 +41,9 @@ public final class Exchange {
 
     /** Sees the next completion in place of the owner, and completes the exchange again to pass it on. */
     public @Nullable Owner observer;
+    /** Sees the result once, just before the owner does. */
+    public @Nullable Consumer<Exchange> witness;
+
     /** For a scan: the only keys that are wanted. A node may list others too. */
     public @Nullable Predicate<byte[]> wantedKeys;
 
@@ -65,7 +74,15 @@ public final class Exchange {
     public void complete() {
         Owner first = observer;
         observer = null;
+        if (first == null && witness != null) {
+            witness.accept(this);
+            witness = null;
+        }
         (first == null ? owner : first).completed(this);
+    }
+
+    public Object sender() {
+        return owner.sender();
     }
 
     public void wake() {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * backend, and whose end is decoded and waits. Replies leave in order, and commands on a key take effect in order.
  */
 final class Pipeline implements Exchange.Owner {
-    /** Where replies go. */
+    /** Where replies go. Its string is the client's host. */
     interface Outlet {
         boolean accepts();
 
@@ -226,6 +226,11 @@ final class Pipeline implements Exchange.Owner {
         if (!running && exchange == head) {
             outlet.wake();
         }
+    }
+
+    @Override
+    public Object sender() {
+        return outlet;
     }
 
     /** Writes the replies that are due. Returns why nothing else can be done for now, or null. */

@@ -22,12 +22,16 @@ import org.jspecify.annotations.Nullable;
 final class AdminApi implements HttpEndpoint.Routes {
     private static final String NODES = "/api/v1/nodes";
 
+    private final Deployment deployment;
+    private final LogRoutes logRoutes;
     private final Cluster cluster;
     private final LoadMeter meter;
     private final @Nullable String token;
 
-    AdminApi(Cluster cluster, LoadMeter meter, @Nullable String token) {
-        this.cluster = cluster;
+    AdminApi(Deployment deployment, LoadMeter meter, @Nullable String token) {
+        this.deployment = deployment;
+        cluster = deployment.cluster();
+        logRoutes = new LogRoutes(deployment.log());
         this.meter = meter;
         this.token = token;
     }
@@ -40,6 +44,11 @@ final class AdminApi implements HttpEndpoint.Routes {
     @Override
     public @Nullable Response answer(Request request) {
         try {
+            if (request.path().startsWith(LogRoutes.PATH)) {
+                authorise(request);
+                ObjectNode answer = logRoutes.answer(request);
+                return answer == null ? null : json(200, answer);
+            }
             return switch (request.path()) {
                 case "/healthz" -> only("GET", request, this::health);
                 case "/api/v1/cluster" -> only("GET", request, () -> json(200, status()));
@@ -60,25 +69,38 @@ final class AdminApi implements HttpEndpoint.Routes {
         if (!request.method().equals(method)) {
             throw new Cluster.Refusal(405, "use " + method);
         }
-        if (!method.equals("GET") && !request.hasToken() && (token != null || !request.onLoopback())) {
-            throw token != null
-                    ? new Cluster.Refusal(401, "changes need the admin token, as \"Authorization: Bearer TOKEN\"")
-                    : new Cluster.Refusal(
-                            403, "this listener is not on loopback, so changes need a router with --admin-token-file");
+        if (!method.equals("GET")) {
+            authorise(request);
         }
         return route.get();
     }
 
+    private void authorise(Request request) {
+        if (!request.hasToken() && (token != null || !request.onLoopback())) {
+            throw token != null
+                    ? new Cluster.Refusal(401, "this needs the admin token, as \"Authorization: Bearer TOKEN\"")
+                    : new Cluster.Refusal(
+                            403, "this listener is not on loopback, so this needs a router with --admin-token-file");
+        }
+    }
+
     private Response health() {
-        return cluster.serves()
+        return cluster.serves() && deployment.site().conflict() == null
                 ? Response.text(200, "ok")
-                : Response.text(503, Objects.requireNonNullElse(cluster.problem(), "no node is reachable"));
+                : Response.text(503, Objects.requireNonNullElse(deployment.problem(), "no node is reachable"));
     }
 
     private ObjectNode status() {
         ObjectNode status = object().put("epoch", cluster.epoch())
                 .put("leader", cluster.leads())
-                .put("problem", cluster.problem());
+                .put("problem", deployment.problem())
+                .put("scheme", deployment.scheme().toString())
+                .put(
+                        "rack",
+                        deployment.site().rack().isEmpty()
+                                ? null
+                                : deployment.site().rack());
+        deployment.traffic().forEach(status.putObject("traffic")::put);
         List<Cluster.NodeStatus> members = cluster.nodes();
         double busiest = members.stream()
                 .mapToDouble(member -> meter.of(member.node()).requestsPerSecond())

@@ -7,6 +7,7 @@ import dev.larder.routing.NodeAddress;
 import dev.larder.routing.NodesBackend;
 import dev.larder.routing.RemoteNode;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A router's pool, fixed or adaptive: the way of commands to it, and what the admin API shows and changes. */
@@ -58,6 +59,11 @@ public interface Cluster extends AutoCloseable {
 
     default @Nullable MoveStatus move() {
         return null;
+    }
+
+    /** What only this kind of cluster counts, by name. */
+    default Map<String, Long> counts() {
+        return Map.of();
     }
 
     default List<HotKeyStatus> hotKeys() {

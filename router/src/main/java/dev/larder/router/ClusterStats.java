@@ -20,7 +20,7 @@ final class ClusterStats {
 
     private ClusterStats() {}
 
-    static Map<String, String> merge(String group, FrontStats front, List<Result> nodes) {
+    static Map<String, String> merge(String group, FrontStats front, Map<String, Long> traffic, List<Result> nodes) {
         var sums = new LinkedHashMap<String, String>();
         for (Result node : nodes) {
             node.stats.forEach((name, value) -> sums.merge(name, value, (a, b) -> combine(group, name, a, b)));
@@ -41,6 +41,9 @@ final class ClusterStats {
             }
             default -> new StatList();
         };
+        if (group.isEmpty()) {
+            traffic.forEach((name, count) -> own.put("larder_" + name, count));
+        }
         sums.computeIfPresent(
                 "active_slabs",
                 (_, _) -> Long.toString(sums.keySet().stream()

@@ -7,13 +7,18 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
 import dev.larder.routing.NodesBackend;
+import dev.larder.routing.log.RequestLog;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
 final class RouterBackend implements Backend {
     private final NodesBackend pool;
     private final Front front;
+    private final Deployment deployment;
+    private final RequestLog log;
 
-    RouterBackend(NodesBackend pool, Front front) {
+    RouterBackend(NodesBackend pool, Front front, Deployment deployment) {
+        this.deployment = deployment;
+        log = deployment.log();
         this.pool = pool;
         this.front = front;
     }
@@ -26,10 +31,12 @@ final class RouterBackend implements Backend {
     @Override
     public void execute(Exchange exchange) {
         if (exchange.command.op != Op.STATS) {
+            logIfWanted(exchange);
             pool.execute(exchange);
         } else if (ClusterStats.GROUPS.contains(exchange.command.text)) {
             pool.askAll(exchange.command, results -> {
-                exchange.result.stats = ClusterStats.merge(exchange.command.text, front.stats(), results);
+                exchange.result.stats =
+                        ClusterStats.merge(exchange.command.text, front.stats(), deployment.traffic(), results);
                 exchange.complete();
             });
         } else {
@@ -39,7 +46,14 @@ final class RouterBackend implements Backend {
 
     @Override
     public ValueSink open(Exchange exchange) {
+        logIfWanted(exchange);
         return pool.open(exchange);
+    }
+
+    private void logIfWanted(Exchange exchange) {
+        if (log.wants(exchange)) {
+            log.follow(exchange, pool, "");
+        }
     }
 
     @Override

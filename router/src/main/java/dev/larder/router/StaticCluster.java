@@ -1,18 +1,18 @@
 package dev.larder.router;
 
 import dev.larder.net.Loop;
-import dev.larder.routing.NodesBackend;
 import dev.larder.routing.Pool;
 import dev.larder.routing.PoolBackend;
 import dev.larder.routing.RemoteNode;
+import dev.larder.routing.SinglePool;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 
 /** A pool whose partition never changes, so that routers agree without talking. */
-public record StaticCluster(Pool pool) implements Cluster {
+public record StaticCluster(Pool pool) implements PoolCluster {
     @Override
-    public NodesBackend newBackend(Loop loop) {
+    public SinglePool newBackend(Loop loop) {
         return new PoolBackend(pool, loop);
     }
 

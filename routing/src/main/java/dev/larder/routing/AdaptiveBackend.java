@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Every router also runs one of these as its mover, to which all routers pass the moving keys while it leads.
  */
-public final class AdaptiveBackend implements NodesBackend {
+public final class AdaptiveBackend implements SinglePool {
     final Loop loop;
     final LinkSettings settings;
     final KeyHasher hasher = KeyHasher.standard();
@@ -84,6 +84,27 @@ public final class AdaptiveBackend implements NodesBackend {
 
     Generation current() {
         return requireNonNull(current);
+    }
+
+    @Override
+    public List<RemoteNode> nodes() {
+        return current == null ? List.of() : current.view.nodes();
+    }
+
+    @Override
+    public @Nullable RemoteNode nodeAt(long position) {
+        return current == null
+                ? null
+                : current.view.nodes().get(current.view.ring().owner(position));
+    }
+
+    @Override
+    public boolean keepsOrder(long position) {
+        if (current == null || !older.isEmpty() || copies.hasAny(position)) {
+            return false;
+        }
+        Generation.Crossing crossing = current.crossing(position);
+        return crossing.from() == crossing.to();
     }
 
     private void switchTo(View view) {

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** The commands that go to every node. */
-final class Fanout {
+public final class Fanout {
     private static final int NODE_POSITION_BITS = 40;
 
     private Fanout() {}
@@ -21,13 +21,15 @@ final class Fanout {
             scan(nodes, exchange);
             return;
         }
-        askAll(nodes, exchange.command, results -> {
-            results.stream()
-                    .filter(result -> result.status.isError())
-                    .findFirst()
-                    .ifPresent(failure -> exchange.result.fail(failure.status, failure.message));
-            exchange.complete();
-        });
+        askAll(nodes, exchange.command, results -> completeWithFirstFailure(exchange, results));
+    }
+
+    public static void completeWithFirstFailure(Exchange exchange, List<Result> results) {
+        results.stream()
+                .filter(result -> result.status.isError())
+                .findFirst()
+                .ifPresent(failure -> exchange.result.fail(failure.status, failure.message));
+        exchange.complete();
     }
 
     static void askAll(List<? extends Route> nodes, Command command, Consumer<List<Result>> then) {

@@ -57,6 +57,10 @@ final class HotCopies {
                 .toArray(Key[]::new);
     }
 
+    boolean hasAny(long position) {
+        return keys.length > 0 && Arrays.stream(keys).anyMatch(key -> key.position() == position);
+    }
+
     List<Key> all() {
         return List.of(keys);
     }
@@ -139,16 +143,7 @@ final class HotCopies {
                         holder.send(fill);
                     }
                     if (item.has(Result.WON) && !leases) {
-                        // memcached tells a TTL only with a read that also claims a stale item's refill. This gives it
-                        // back.
-                        Exchange release = Route.own(
-                                Op.DELETE,
-                                command.key,
-                                command.keyLength,
-                                Options.INVALIDATE | Options.COMPARE_CAS,
-                                released -> {});
-                        release.command.cas = item.cas;
-                        owner.send(release);
+                        owner.send(Route.giveBackLease(command.key, command.keyLength, item.cas));
                     }
                     exchange.result.copyFrom(item);
                     exchange.complete();

@@ -1,18 +1,13 @@
 package dev.larder.routing;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.larder.net.Exchange;
 import dev.larder.net.Loop;
 import dev.larder.protocol.Expiry;
-import dev.larder.protocol.Frames;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.ValueSink;
-import dev.larder.protocol.ValueSource;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +21,6 @@ final class KeyCopy {
         void ended(long bytes, @Nullable String failure);
     }
 
-    private static final int PIECE_BYTES = Frames.MAX_FRAME_BYTES;
     private static final int READ =
             Options.WANT_VALUE | Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP | Options.STRICT;
 
@@ -39,8 +33,7 @@ final class KeyCopy {
     private final Result item;
 
     private long readAtMillis;
-    private @Nullable Exchange upload;
-    private long bytesLeft;
+    private @Nullable ValuePump upload;
 
     KeyCopy(Loop loop, View view, Generation.Crossing crossing, byte[] key, Listener listener) {
         this.loop = loop;
@@ -86,8 +79,7 @@ final class KeyCopy {
         add.command.value.view(item.value.array, item.value.offset, item.value.length);
         if (item.source != null) {
             add.sink = new PendingSink();
-            upload = add;
-            bytesLeft = item.size;
+            upload = new ValuePump(item.source, item.size, add);
         }
         send(crossing.to(), add);
         pump();
@@ -103,38 +95,25 @@ final class KeyCopy {
         if (left == Long.MAX_VALUE) {
             return Expiry.NEVER;
         }
-        if (!(crossing.to() instanceof NodeLink link) || link.speaksLink()) {
-            return Expiry.inMillis(left);
-        }
-        // A stock node's own TTL is whole already, and rounding it down again would cost a second with every move.
-        boolean whole = item.ttlMillis % 1000 == 0 && item.ttlMillis - left < 1000;
-        return Expiry.inMillis(whole ? item.ttlMillis : left / 1000 * 1000);
+        return crossing.to() instanceof NodeLink link
+                ? link.node.expiryOfCopy(item.ttlMillis, left)
+                : Expiry.inMillis(left);
     }
 
     private void pump() {
-        ValueSource source = item.source;
-        for (Exchange add; (add = upload) != null && source != null && source.available() != 0; ) {
-            ValueSink sink = requireNonNull(add.sink);
-            if (source.available() < 0) {
-                sink.abort();
-                add.fail(Status.UNAVAILABLE, "the value broke off on its old node");
-            } else if (!sink.isReady()) {
-                return;
-            } else {
-                byte[] piece = new byte[(int) Math.min(Math.min(source.available(), bytesLeft), PIECE_BYTES)];
-                source.read(piece, 0, piece.length);
-                bytesLeft -= piece.length;
-                sink.write(piece, 0, piece.length);
-                if (bytesLeft == 0 && upload != null) {
-                    upload = null;
-                    sink.commit();
-                }
-            }
+        if (upload != null) {
+            upload.run();
+        }
+    }
+
+    private void stopUpload() {
+        if (upload != null) {
+            upload.stop();
         }
     }
 
     private void wasAdded(Result added) {
-        upload = null;
+        stopUpload();
         if (!view.permit().holdsAt(loop.nowMillis) && crossing.to() instanceof NodeLink link) {
             link.node.doubt(read.command); // Another mover may have taken over, and deleted the key before this landed.
         }
@@ -169,7 +148,7 @@ final class KeyCopy {
         if (view.permit().holdsAt(loop.nowMillis)) {
             route.send(step);
         } else {
-            upload = null;
+            stopUpload();
             end(view.permit().whyNot());
         }
     }

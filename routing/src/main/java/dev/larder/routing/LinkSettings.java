@@ -20,15 +20,16 @@ public record LinkSettings(
         long timeoutMillis,
         boolean missIfUnavailable,
         @Nullable ClientTls tls,
-        @Nullable Login login) {
+        @Nullable Login login,
+        Site site) {
     /** Ends a command whose node cannot be asked. */
-    void refuse(Exchange exchange, String reason) {
+    public void refuse(Exchange exchange, String reason) {
         exchange.result.fail(Status.UNAVAILABLE, reason);
         softenToMiss(exchange);
         exchange.complete();
     }
 
-    void softenToMiss(Exchange exchange) {
+    public void softenToMiss(Exchange exchange) {
         Command command = exchange.command;
         if (exchange.result.status == Status.UNAVAILABLE
                 && missIfUnavailable

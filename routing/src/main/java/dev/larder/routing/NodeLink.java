@@ -47,6 +47,7 @@ final class NodeLink implements Route, Dialer.Listener {
     private final Map<Channel, Long> draining = new HashMap<>();
 
     private final String timeoutReason;
+    private final Stamps stamps;
 
     private @Nullable Dialer dialer;
     private @Nullable Wire wire;
@@ -69,6 +70,7 @@ final class NodeLink implements Route, Dialer.Listener {
         this.node = node;
         this.settings = settings;
         transfers = new Transfers(this);
+        stamps = new Stamps(this);
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
 
@@ -77,6 +79,11 @@ final class NodeLink implements Route, Dialer.Listener {
         exchange.sentAtMillis = loop.nowMillis;
         if (wire != null && waiting.peek() == null && isClear()) {
             transmit(wire, exchange);
+            return;
+        }
+        String conflict = settings.site().conflict();
+        if (conflict != null) {
+            settings.refuse(exchange, conflict);
             return;
         }
         exchange.exclusive |= !StockCodec.isOneRequest(exchange.command);
@@ -92,7 +99,7 @@ final class NodeLink implements Route, Dialer.Listener {
     }
 
     private boolean isClear() {
-        return !stalled && node.undrainedLinks.get() == 0;
+        return !stalled && node.undrainedLinks.get() == 0 && stamps.allowUse();
     }
 
     private void transmit(Wire open, Exchange exchange) {
@@ -109,6 +116,9 @@ final class NodeLink implements Route, Dialer.Listener {
         } else if (open.codec.canEncode(exchange.command)) {
             lastSentMillis = loop.nowMillis;
             open.send(exchange);
+            if (exchange.command.op == Op.FLUSH) {
+                stamps.flushed();
+            }
         } else if (exchange.command.op == Op.SCAN) {
             new StockScan(this, exchange).start();
         } else {
@@ -131,11 +141,6 @@ final class NodeLink implements Route, Dialer.Listener {
         }
     }
 
-    /** Whether the node is known to be a Larder. */
-    boolean speaksLink() {
-        return wire != null && !(wire.codec instanceof StockCodec);
-    }
-
     /** Sends one step of a command that has had its turn already, ahead of any that wait. */
     void sendStep(Exchange step) {
         step.sentAtMillis = loop.nowMillis;
@@ -153,7 +158,7 @@ final class NodeLink implements Route, Dialer.Listener {
         if (doubts.everything()) {
             open.send(own(Op.FLUSH, flushed -> {
                 if (flushed.result.status != Status.OK && wire == open) {
-                    node.lost("it missed too many writes to be trusted, and refuses flush_all");
+                    node.lost("it missed too many writes to be trusted, and refuses flush_all", loop.nowMillis);
                     broke("it may hold replaced values, and refuses flush_all");
                 }
             }));
@@ -194,6 +199,9 @@ final class NodeLink implements Route, Dialer.Listener {
         if (!draining.isEmpty()) {
             reviewDraining(expired);
         }
+        if (wire != null) {
+            stamps.review();
+        }
         sendWaiting();
         while (isOlder(waiting.peek(), expired)) {
             fail(requireNonNull(waiting.poll()));
@@ -201,7 +209,9 @@ final class NodeLink implements Route, Dialer.Listener {
         if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= RETRY_MILLIS) {
             dial();
         } else if (wire != null
-                && waiting.peek() == null && (loop.nowMillis - lastSentMillis >= Math.min(PROBE_MILLIS, settings.timeoutMillis() / 4) || node.doubts.version() != clearedDoubts)) {
+                && waiting.peek() == null
+                && (loop.nowMillis - lastSentMillis >= Math.min(PROBE_MILLIS, settings.timeoutMillis() / 4)
+                        || node.doubts.version() != clearedDoubts)) {
             send(own(Op.ANSWER, this::probed));
         }
     }
@@ -231,7 +241,7 @@ final class NodeLink implements Route, Dialer.Listener {
 
     private void probed(Exchange probe) {
         if (probe.result.status == Status.OK) {
-            node.reached();
+            node.reached(loop.nowMillis);
         }
     }
 
@@ -253,9 +263,17 @@ final class NodeLink implements Route, Dialer.Listener {
         unresponsive = false;
         clearedDoubts = 0;
         connectedAtMillis = loop.nowMillis;
-        wire = new Wire(loop, node, channel, codec, this::broke);
+        wire = new Wire(this, channel, codec, this::broke);
         channel.pipeline().addLast(wire);
-        node.reached();
+        node.isStock = codec instanceof StockCodec;
+        stamps.connected();
+        if (stamps.allowUse()) {
+            ready();
+        }
+    }
+
+    void ready() {
+        node.reached(loop.nowMillis);
         sendWaiting();
     }
 
@@ -270,7 +288,7 @@ final class NodeLink implements Route, Dialer.Listener {
         dialer = null;
         unresponsive = false;
         lastFailure = reason;
-        node.lost(reason);
+        node.lost(reason, loop.nowMillis);
         waiting.drain(this::fail);
     }
 
@@ -285,7 +303,7 @@ final class NodeLink implements Route, Dialer.Listener {
     private void timeOut(Wire late) {
         unresponsive = true;
         lastFailure = timeoutReason;
-        node.lost(lastFailure);
+        node.lost(lastFailure, loop.nowMillis);
         late.abandon();
         drain(late.channel);
         giveUp(late);

@@ -5,9 +5,15 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import java.util.List;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A backend that is made of nodes. */
 public interface NodesBackend extends Backend {
     /** Sends a command without a key to every node, and hands over their results, in order, once all are in. */
     void askAll(Command command, Consumer<List<Result>> then);
+
+    /** The one node that holds a position, or is giving it away. Null if there is no such node, or no map yet. */
+    default @Nullable RemoteNode nodeAt(long position) {
+        return null;
+    }
 }

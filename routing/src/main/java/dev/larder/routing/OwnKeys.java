@@ -15,7 +15,11 @@ public final class OwnKeys {
     private OwnKeys() {}
 
     public static boolean isOwn(byte[] key) {
-        return key.length >= PREFIX_BYTES.length
+        return isOwn(key, key.length);
+    }
+
+    public static boolean isOwn(byte[] key, int length) {
+        return length >= PREFIX_BYTES.length
                 && Arrays.equals(key, 0, PREFIX_BYTES.length, PREFIX_BYTES, 0, PREFIX_BYTES.length);
     }
 

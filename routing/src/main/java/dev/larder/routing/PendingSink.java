@@ -6,13 +6,13 @@ import dev.larder.protocol.ValueSink;
 import org.jspecify.annotations.Nullable;
 
 /** The sink of a streamed write while its node's connection is not yet up, and it is unknown what the node speaks. */
-final class PendingSink implements ValueSink {
+public final class PendingSink implements ValueSink {
     private @Nullable ValueSink actual;
     private boolean aborted;
     private boolean committed;
     private Runnable onAbort = () -> {};
 
-    void onAbort(Runnable action) {
+    public void onAbort(Runnable action) {
         onAbort = action;
     }
 
@@ -20,11 +20,11 @@ final class PendingSink implements ValueSink {
         return committed;
     }
 
-    boolean isAborted() {
+    public boolean isAborted() {
         return aborted;
     }
 
-    void become(ValueSink sink) {
+    public void become(@Nullable ValueSink sink) {
         actual = sink;
     }
 

@@ -11,12 +11,14 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** One event loop's way to a fixed pool: a command with a key goes to its owner, and any other to every node. */
-public final class PoolBackend implements NodesBackend {
+public final class PoolBackend implements SinglePool {
+    private final List<RemoteNode> nodes;
     private final Ring ring;
     private final KeyHasher hasher;
     private final List<NodeLink> links;
 
     public PoolBackend(Pool pool, Loop loop) {
+        nodes = pool.nodes();
         ring = pool.partition().ring();
         hasher = pool.partition().hashers().get();
         links = pool.nodes().stream()
@@ -27,6 +29,21 @@ public final class PoolBackend implements NodesBackend {
     @Override
     public void prepare(Exchange first) {
         hashAll(first, hasher);
+    }
+
+    @Override
+    public List<RemoteNode> nodes() {
+        return nodes;
+    }
+
+    @Override
+    public RemoteNode nodeAt(long position) {
+        return nodes.get(ring.owner(position));
+    }
+
+    @Override
+    public boolean keepsOrder(long position) {
+        return true;
     }
 
     static void hashAll(Exchange first, KeyHasher hasher) {

@@ -2,9 +2,11 @@ package dev.larder.routing;
 
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
@@ -26,6 +28,13 @@ public final class RemoteNode {
     /** How often this router has stored an item of its own there. */
     public final AtomicLong ownWrites = new AtomicLong();
 
+    // For Stamps.
+    final AtomicBoolean stampInHand = new AtomicBoolean();
+    volatile long stampDueMillis;
+    volatile boolean wasStamped;
+
+    volatile boolean isStock = true;
+
     private final LongAdder requests = new LongAdder();
     private final LongAdder hits = new LongAdder();
     private final LongAdder misses = new LongAdder();
@@ -34,6 +43,10 @@ public final class RemoteNode {
     private final boolean isRouter;
     private volatile long casOffset;
     private volatile @Nullable Boolean reachable;
+    private volatile long lostAtMillis;
+    private volatile boolean writtenOff;
+    private volatile long returnedAtMillis = Long.MIN_VALUE / 2;
+    private volatile long outages;
 
     public RemoteNode(NodeAddress address) {
         this(address, false);
@@ -47,6 +60,47 @@ public final class RemoteNode {
     /** Another router. It holds no items, so there is nothing on it to doubt, and flushing it would flush the pool. */
     public static RemoteNode ofRouter(NodeAddress address) {
         return new RemoteNode(address, true);
+    }
+
+    boolean isRouter() {
+        return isRouter;
+    }
+
+    /** For a copy, on this node, of an item that was read with one TTL and has {@code leftMillis} now. */
+    public long expiryOfCopy(long readTtlMillis, long leftMillis) {
+        if (!isStock) {
+            return Expiry.inMillis(leftMillis);
+        }
+        // A stock node's own TTL is whole already, and rounding it down again would cost a second with every copy.
+        boolean whole = readTtlMillis % 1000 == 0 && readTtlMillis - leftMillis < 1000;
+        return Expiry.inMillis(whole ? readTtlMillis : leftMillis / 1000 * 1000);
+    }
+
+    /** For how long it has been known not to answer; negative while it does, or has not been tried. */
+    public long silentMillis(long nowMillis) {
+        return Boolean.FALSE.equals(reachable) ? Math.max(0, nowMillis - lostAtMillis) : -1;
+    }
+
+    /** Gives up what a silent node holds, so that writes may pass it by. It is flushed when it returns. */
+    public synchronized void writeOff() {
+        if (!writtenOff && Boolean.FALSE.equals(reachable)) {
+            distrust();
+            writtenOff = true;
+        }
+    }
+
+    public boolean isWrittenOff() {
+        return writtenOff;
+    }
+
+    /** When it last came back from being written off. */
+    public long returnedAtMillis() {
+        return returnedAtMillis;
+    }
+
+    /** How often it has come back after not answering. */
+    public long outages() {
+        return outages;
     }
 
     void doubt(Command failedWrite) {
@@ -113,14 +167,23 @@ public final class RemoteNode {
         }
     }
 
-    synchronized void reached() {
+    @SuppressWarnings("NonAtomicVolatileUpdate") // Writers hold the lock.
+    synchronized void reached(long nowMillis) {
         if (Boolean.FALSE.equals(reachable) && !isRouter) {
             LOG.info("node {} answers again", address.name());
+            outages++;
+        }
+        if (writtenOff) {
+            returnedAtMillis = nowMillis;
+            writtenOff = false;
         }
         reachable = true;
     }
 
-    synchronized void lost(String reason) {
+    synchronized void lost(String reason, long nowMillis) {
+        if (!Boolean.FALSE.equals(reachable)) {
+            lostAtMillis = nowMillis;
+        }
         if (!Boolean.FALSE.equals(reachable) && !isRouter) {
             LOG.warn("node {} does not answer: {}", address.name(), reason);
         }

@@ -2,13 +2,21 @@ package dev.larder.routing;
 
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import java.util.function.Consumer;
 
 /** Where commands go. Commands on one key that are sent to the same route take effect in order. */
-interface Route {
+public interface Route {
     /** A streamed command has a {@link PendingSink} as its sink. */
     void send(Exchange exchange);
+
+    /** memcached tells a TTL only with a read that also claims a stale item's refill. This undoes the claim. */
+    static Exchange giveBackLease(byte[] key, int keyLength, long cas) {
+        Exchange release = own(Op.DELETE, key, keyLength, Options.INVALIDATE | Options.COMPARE_CAS, released -> {});
+        release.command.cas = cas;
+        return release;
+    }
 
     /** A command of the routing layer's own. Its owner must copy the result's value if it keeps it. */
     static Exchange own(Op op, byte[] key, int keyLength, int options, Consumer<Result> then) {

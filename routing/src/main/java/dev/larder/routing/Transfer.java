@@ -28,6 +28,7 @@ final class Transfer implements ValueSink, ValueSource {
     private final NodeLink link;
     private final Loop loop;
     private final Exchange exchange;
+    private final Site.Flow flow;
     private final Output output = new Output(256);
     private final ArrayDeque<ByteBuf> queued = new ArrayDeque<>();
     private final Runnable flush = this::flush;
@@ -50,6 +51,7 @@ final class Transfer implements ValueSink, ValueSource {
         this.link = link;
         this.exchange = exchange;
         loop = link.loop;
+        flow = link.settings.site().flowTo(link.node);
         lastProgressMillis = loop.nowMillis;
     }
 
@@ -58,6 +60,8 @@ final class Transfer implements ValueSink, ValueSource {
         lastProgressMillis = loop.nowMillis;
         opened.codec.encode(exchange.command, output);
         opened.codec.sent();
+        flow.requests.increment();
+        flow.bytes.add(output.length);
         committed = !exchange.command.has(Options.STREAMED);
         writable();
     }
@@ -105,6 +109,7 @@ final class Transfer implements ValueSink, ValueSource {
     @Override
     public void write(byte[] bytes, int offset, int count) {
         Channel channel = requireNonNull(connection).channel;
+        flow.bytes.add(count);
         for (int done = 0; done < count; done += Frames.MAX_FRAME_BYTES) {
             int length = Math.min(Frames.MAX_FRAME_BYTES, count - done);
             ByteBuf frame = channel.alloc().directBuffer(Short.BYTES + length);
@@ -132,6 +137,7 @@ final class Transfer implements ValueSink, ValueSource {
 
     /** Takes bytes from the node, and releases them. */
     void receive(ByteBuf bytes, BulkConnection from) {
+        flow.bytes.add(bytes.readableBytes());
         lastProgressMillis = loop.nowMillis;
         if (answered) {
             enqueue(bytes, from.channel);

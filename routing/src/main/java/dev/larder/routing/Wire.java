@@ -28,16 +28,19 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private final Loop loop;
     private final RemoteNode node;
+    private final Site.Flow flow;
     private final Consumer<String> onFailure;
     private final Inbox inbox;
     private final Output output = new Output(8 << 10);
     private final Runnable flush = this::flush;
+    private int unwrittenRequests;
     private boolean flushScheduled;
     private boolean abandoned;
 
-    Wire(Loop loop, RemoteNode node, Channel channel, NodeCodec codec, Consumer<String> onFailure) {
-        this.loop = loop;
-        this.node = node;
+    Wire(NodeLink link, Channel channel, NodeCodec codec, Consumer<String> onFailure) {
+        loop = link.loop;
+        node = link.node;
+        flow = link.settings.site().flowTo(node);
         this.channel = channel;
         this.codec = codec;
         this.onFailure = onFailure;
@@ -47,6 +50,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     void send(Exchange exchange) {
         codec.encode(exchange.command, output);
         inFlight.add(exchange);
+        unwrittenRequests++;
         if (output.length >= WRITE_BYTES) {
             write();
         }
@@ -58,6 +62,9 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private void write() {
         codec.sent();
+        flow.requests.add(unwrittenRequests);
+        flow.bytes.add(output.length);
+        unwrittenRequests = 0;
         channel.write(Loop.drain(output, channel), channel.voidPromise());
     }
 
@@ -79,6 +86,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         loop.readClock();
+        flow.bytes.add(((ByteBuf) message).readableBytes());
         inbox.add((ByteBuf) message, true);
         try {
             readReplies(inbox.input);

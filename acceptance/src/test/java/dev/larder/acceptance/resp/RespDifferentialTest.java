@@ -48,7 +48,7 @@ class RespDifferentialTest {
     }
 
     private static List<String> keys(Target target, String prefix) {
-        int longestBytes = target == Target.ROUTER_OVER_MEMCACHED ? 250 : 8192;
+        int longestBytes = target.hasLarderNodes() ? 8192 : 250;
         return List.of(prefix + "a", prefix + " \r\n\0\377", prefix + "k".repeat(longestBytes - prefix.length()));
     }
 

@@ -8,14 +8,14 @@ import dev.larder.net.FrontSettings;
 import dev.larder.net.Loop;
 import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Move;
-import dev.larder.router.Cluster;
+import dev.larder.router.PoolCluster;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.AdaptiveBackend;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.NodesBackend;
 import dev.larder.routing.RemoteNode;
+import dev.larder.routing.SinglePool;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -34,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** A pool that balances, heals and scales itself. This class wires its parts together and speaks for them. */
-public final class AdaptiveCluster implements Cluster {
+public final class AdaptiveCluster implements PoolCluster {
     private static final long MAX_START_MILLIS = 6000;
     private static final int HOT_KEYS_SHOWN = 20;
 
@@ -78,7 +78,7 @@ public final class AdaptiveCluster implements Cluster {
     }
 
     @Override
-    public NodesBackend newBackend(Loop loop) {
+    public SinglePool newBackend(Loop loop) {
         AdaptiveBackend backend =
                 AdaptiveBackend.forClients(loop, settings.links(), load.newSampler(loops), this::noteFlush);
         controller.views.add(backend);
@@ -164,7 +164,7 @@ public final class AdaptiveCluster implements Cluster {
 
     @Override
     public double alpha() {
-        return settings.tuning().get().alpha().orElse(Cluster.super.alpha());
+        return settings.tuning().get().alpha().orElse(PoolCluster.super.alpha());
     }
 
     @Override

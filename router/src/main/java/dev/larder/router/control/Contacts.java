@@ -51,7 +51,11 @@ final class Contacts {
 
     LinkSettings linksTo(Peer peer) {
         return new LinkSettings(
-                nodeLinks.timeoutMillis(), nodeLinks.missIfUnavailable(), peerTls, new Login(Peer.USER, peer.secret()));
+                nodeLinks.timeoutMillis(),
+                nodeLinks.missIfUnavailable(),
+                peerTls,
+                new Login(Peer.USER, peer.secret()),
+                nodeLinks.site());
     }
 
     long timeoutMillis() {

@@ -1,0 +1,163 @@
+package dev.larder.router;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.larder.net.Loop;
+import dev.larder.placement.NoteKeys;
+import dev.larder.router.control.Journal;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.NodesBackend;
+import dev.larder.routing.racks.Racks;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A pool for each rack, and perhaps one for the directory. Each balances, heals and resizes on its own. */
+public final class RackCluster implements Cluster {
+    private final Racks shared;
+    private final Map<String, PoolCluster> racks;
+    private final @Nullable PoolCluster directory;
+    private final List<PoolCluster> pools;
+
+    /** {@code racks} is in the order of the layout's. */
+    public RackCluster(Racks shared, Map<String, PoolCluster> racks, @Nullable PoolCluster directory) {
+        this.shared = shared;
+        this.racks = racks;
+        this.directory = directory;
+        pools = Stream.concat(racks.values().stream(), Stream.ofNullable(directory))
+                .toList();
+    }
+
+    @Override
+    public NodesBackend newBackend(Loop loop) {
+        return shared.newBackend(
+                loop,
+                racks.values().stream().map(pool -> pool.newBackend(loop)).toList(),
+                directory == null ? null : directory.newBackend(loop));
+    }
+
+    @Override
+    public void start() {
+        inParallel(Cluster::start);
+    }
+
+    private void inParallel(Consumer<Cluster> work) {
+        try (var threads = Executors.newVirtualThreadPerTaskExecutor()) {
+            pools.stream()
+                    .map(pool -> CompletableFuture.runAsync(() -> work.accept(pool), threads))
+                    .toList()
+                    .forEach(CompletableFuture::join);
+        }
+    }
+
+    /** The sum of the pools', so it grows with any of them. */
+    @Override
+    public long epoch() {
+        return pools.stream().mapToLong(Cluster::epoch).sum();
+    }
+
+    @Override
+    public List<NodeStatus> nodes() {
+        return pools.stream().flatMap(pool -> pool.nodes().stream()).toList();
+    }
+
+    @Override
+    public boolean serves() {
+        return shared.problem() == null && racks.values().stream().anyMatch(Cluster::serves);
+    }
+
+    @Override
+    public double alpha() {
+        return pools.getFirst().alpha();
+    }
+
+    @Override
+    public boolean leads() {
+        return pools.stream().anyMatch(Cluster::leads);
+    }
+
+    @Override
+    public @Nullable String problem() {
+        String problem = shared.problem();
+        for (Cluster pool : pools) {
+            problem = problem != null ? problem : pool.problem();
+        }
+        return problem;
+    }
+
+    @Override
+    public @Nullable MoveStatus move() {
+        return pools.stream()
+                .flatMap(pool -> Stream.ofNullable(pool.move()))
+                .reduce((a, b) -> new MoveStatus(
+                        Math.max(a.share(), b.share()), a.phase(), a.keys() + b.keys(), a.bytes() + b.bytes()))
+                .orElse(null);
+    }
+
+    @Override
+    public Map<String, Long> counts() {
+        return shared.counts();
+    }
+
+    @Override
+    public List<HotKeyStatus> hotKeys() {
+        return racks.values().stream()
+                .flatMap(pool -> pool.hotKeys().stream())
+                .filter(hot -> !NoteKeys.isNote(
+                        hot.rate().key().getBytes(ISO_8859_1), hot.rate().key().length()))
+                .sorted(Comparator.comparingDouble(hot -> -hot.rate().reads()))
+                .toList();
+    }
+
+    @Override
+    public List<Journal.Decision> decisions() {
+        return pools.stream()
+                .flatMap(pool -> pool.decisions().stream())
+                .sorted(Comparator.comparing(Journal.Decision::time))
+                .toList();
+    }
+
+    @Override
+    public void add(NodeAddress node) {
+        Cluster pool = node.rack().isEmpty() ? directory : racks.get(node.rack());
+        if (pool == null) {
+            throw new Refusal(
+                    409,
+                    "cannot add " + node.name() + ": give it one of the racks " + String.join(", ", racks.keySet())
+                            + ", as host:port@rack; a new rack needs a restart of all routers");
+        }
+        try {
+            NodeAddress.checkPool(
+                    Stream.concat(nodes().stream().map(known -> known.node().address()), Stream.of(node))
+                            .toList());
+        } catch (IllegalArgumentException e) {
+            throw new Refusal(409, "cannot add " + node.name() + ": " + e.getMessage());
+        }
+        pool.add(node);
+    }
+
+    @Override
+    public void drain(String name) {
+        pools.stream()
+                .filter(pool -> pool.nodes().stream()
+                        .anyMatch(known -> known.node().address().name().equals(name)))
+                .findFirst()
+                .orElseThrow(() -> new Refusal(404, "no node is named " + name))
+                .drain(name);
+    }
+
+    @Override
+    public void stop() {
+        inParallel(Cluster::stop);
+    }
+
+    @Override
+    public void close() {
+        inParallel(Cluster::close);
+    }
+}

@@ -1,0 +1,11 @@
+package dev.larder.routing;
+
+import java.util.List;
+
+/** One event loop's way to nodes that share one ring. */
+public interface SinglePool extends NodesBackend {
+    List<RemoteNode> nodes();
+
+    /** Whether small commands on different keys at this position, if sent now, take effect in the order sent. */
+    boolean keepsOrder(long position);
+}

@@ -1,0 +1,129 @@
+package dev.larder.routing;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.larder.net.Exchange;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps one scheme from reading what another left. Each node carries a stamp that names the layout of its items; under
+ * {@code spread} it carries none, so that an existing pool is adopted warm.
+ *
+ * <p>A node with the wrong stamp is flushed when a process first meets it. If its stamp turns wrong later, a newer
+ * process with another layout has taken it, and this one stops serving.
+ */
+final class Stamps {
+    private static final byte[] KEY = OwnKeys.named("layout").getBytes(ISO_8859_1);
+    private static final int CHECK_MILLIS = 1000;
+
+    private final NodeLink link;
+    private final RemoteNode node;
+    private final @Nullable String wanted;
+    private boolean checked;
+    private boolean checking;
+
+    Stamps(NodeLink link) {
+        this.link = link;
+        node = link.node;
+        wanted = node.isRouter() ? null : link.settings.site().stamp;
+    }
+
+    /** Whether the link's present connection may carry commands. */
+    boolean allowUse() {
+        return wanted == null || (checked && link.settings.site().conflict() == null);
+    }
+
+    void connected() {
+        checked = false;
+        review();
+    }
+
+    /** A flush takes the stamp with it. */
+    void flushed() {
+        node.stampDueMillis = 0;
+    }
+
+    /** Called while the link is connected. One link at a time checks a node. */
+    void review() {
+        String stamp = wanted;
+        if (stamp == null
+                || checking
+                || (checked && link.loop.nowMillis < node.stampDueMillis)
+                || link.settings.site().conflict() != null
+                || !node.stampInHand.compareAndSet(false, true)) {
+            return;
+        }
+        checking = true;
+        node.stampDueMillis = link.loop.nowMillis + CHECK_MILLIS;
+        // An inspection is in none of the statistics that people watch.
+        int options = stamp.isEmpty() ? Options.INSPECT | Options.NO_BUMP : Options.WANT_VALUE | Options.STRICT;
+        link.sendStep(Route.own(Op.GET, KEY, KEY.length, options, found -> judge(stamp, found)));
+    }
+
+    private void judge(String stamp, Result found) {
+        boolean present = found.status == Status.OK;
+        if (found.status == Status.UNAVAILABLE) {
+            end(false);
+        } else if (stamp.isEmpty()
+                ? !present
+                : present && found.value.toString().equals(stamp)) {
+            end(true);
+        } else if (!node.wasStamped) {
+            flush(stamp);
+        } else if (present) {
+            link.settings
+                    .site()
+                    .giveWay("node " + node.address().name()
+                            + " has been taken over by a router or client with another --scheme or other racks");
+            end(false);
+        } else {
+            write(stamp);
+        }
+    }
+
+    private void flush(String stamp) {
+        LoggerFactory.getLogger(Stamps.class)
+                .info(
+                        "flushing node {}: it was not last used with this scheme and these racks",
+                        node.address().name());
+        link.sendStep(Route.own(Op.FLUSH, KEY, 0, 0, flushed -> {
+            if (flushed.status == Status.OK && !stamp.isEmpty()) {
+                write(stamp);
+                return;
+            }
+            if (flushed.status != Status.OK && flushed.status != Status.UNAVAILABLE) {
+                link.settings
+                        .site()
+                        .giveWay("node " + node.address().name()
+                                + " must be flushed for this scheme, and refuses flush_all");
+            }
+            end(flushed.status == Status.OK);
+        }));
+    }
+
+    private void write(String stamp) {
+        Exchange write = Route.own(Op.STORE, KEY, KEY.length, 0, stored -> end(stored.status != Status.UNAVAILABLE));
+        write.command.mode = Mode.ADD;
+        write.command.value.view(stamp.getBytes(UTF_8));
+        link.sendStep(write);
+    }
+
+    private void end(boolean agrees) {
+        checking = false;
+        if (agrees) {
+            node.wasStamped = true;
+        }
+        node.stampInHand.set(false);
+        if (agrees && !checked) {
+            checked = true;
+            link.ready();
+        }
+    }
+}
