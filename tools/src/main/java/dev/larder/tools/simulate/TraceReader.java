@@ -1,5 +1,6 @@
 package dev.larder.tools.simulate;
 
+import static dev.larder.tools.TextFile.trimmed;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -7,13 +8,11 @@ import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.dataformat.csv.CsvFactory;
 import com.fasterxml.jackson.dataformat.csv.CsvParser;
 import com.fasterxml.jackson.dataformat.csv.CsvSchema;
+import dev.larder.tools.TextFile;
 import java.io.BufferedReader;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,14 +27,11 @@ import java.util.stream.IntStream;
 /** Reads a CSV file with a row for each read: a {@code key} column and, if it has one, {@code size} in bytes. */
 public final class TraceReader {
     private static final int HEADER_WITHIN_LINES = 20;
-    private static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
+
     private static final Pattern SIZE = Pattern.compile("\\+?(\\d{1,9})(?:[.,]00?)?");
     private static final Pattern SIZE_WITH_EXPONENT = Pattern.compile("\\d(\\.\\d+)?[eE]\\+?0?[0-8]");
-    /** With the no-break space, as a character and as its bytes in UTF-8. */
-    private static final Pattern PADDING =
-            Pattern.compile("^(?:\\s|\\xC2?\\xA0)+|(?:\\s|\\xC2\\xA0|(?<=\\p{ASCII})\\xA0)+$");
 
-    private final TraceText text;
+    private final TextFile text;
     private final int defaultValueBytes;
     private final Map<String, Integer> numbers = new HashMap<>();
     private final List<byte[]> keys = new ArrayList<>();
@@ -44,7 +40,7 @@ public final class TraceReader {
     private List<String> columns = List.of();
     private int line;
 
-    private TraceReader(TraceText text, int defaultValueBytes) {
+    private TraceReader(TextFile text, int defaultValueBytes) {
         this.text = text;
         this.defaultValueBytes = defaultValueBytes;
     }
@@ -52,17 +48,11 @@ public final class TraceReader {
     /** A failure's message names the file, the line and the cause. */
     public static Workload read(Path file, int defaultValueBytes) throws IOException {
         try (InputStream bytes = Files.newInputStream(file)) {
-            return new TraceReader(TraceText.of(bytes), defaultValueBytes).workload();
+            return new TraceReader(TextFile.of(bytes), defaultValueBytes).workload();
         } catch (BadLine e) {
             throw new IOException(file + ":" + e.getMessage(), e);
-        } catch (NoSuchFileException e) {
-            throw new IOException(file + ": there is no such file", e);
-        } catch (AccessDeniedException e) {
-            throw new IOException(file + ": you may not read it", e);
-        } catch (EOFException e) {
-            throw new IOException(file + ": its gzip data is cut short", e);
         } catch (IOException e) {
-            throw new IOException(file + ": " + e.getMessage(), e);
+            throw TextFile.unreadable(file, e);
         }
     }
 
@@ -102,7 +92,7 @@ public final class TraceReader {
     private char readHeader(BufferedReader reader) throws IOException {
         for (String row; line < HEADER_WITHIN_LINES && (row = reader.readLine()) != null; ) {
             line++;
-            for (char separator : SEPARATORS) {
+            for (char separator : TextFile.SEPARATORS) {
                 columns = Arrays.stream(row.split(Pattern.quote(String.valueOf(separator)), -1))
                         .map(name -> trimmed(name.replace("\"", "")).toLowerCase(Locale.ROOT))
                         .toList();
@@ -157,10 +147,6 @@ public final class TraceReader {
     private String field(List<String> fields, String column) {
         int index = columns.indexOf(column);
         return index >= 0 && index < fields.size() ? fields.get(index) : "";
-    }
-
-    private static String trimmed(String field) {
-        return PADDING.matcher(field).replaceAll("");
     }
 
     private static final class BadLine extends IOException {

@@ -1,4 +1,4 @@
-package dev.larder.tools.simulate;
+package dev.larder.tools;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -9,11 +9,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
+import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 
 /**
@@ -22,8 +28,15 @@ import java.util.zip.GZIPInputStream;
  *
  * @param keyCharset turns a field into the bytes that a client would send
  */
-record TraceText(BufferedReader reader, Charset keyCharset) {
-    static TraceText of(InputStream file) throws IOException {
+public record TextFile(BufferedReader reader, Charset keyCharset) {
+    /** What may stand between the fields of a row. */
+    public static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
+
+    /** With the no-break space, as a character and as its bytes in UTF-8. */
+    private static final Pattern PADDING =
+            Pattern.compile("^(?:\\s|\\xC2?\\xA0)+|(?:\\s|\\xC2\\xA0|(?<=\\p{ASCII})\\xA0)+$");
+
+    public static TextFile of(InputStream file) throws IOException {
         var bytes = new BufferedInputStream(file);
         if (firstBytes(bytes).startsWith("1f8b")) {
             bytes = new BufferedInputStream(new GZIPInputStream(bytes));
@@ -38,7 +51,28 @@ record TraceText(BufferedReader reader, Charset keyCharset) {
         if (reader.read() != 0xFEFF) {
             reader.reset();
         }
-        return new TraceText(reader, charset.equals(ISO_8859_1) ? ISO_8859_1 : UTF_8);
+        return new TextFile(reader, charset.equals(ISO_8859_1) ? ISO_8859_1 : UTF_8);
+    }
+
+    /** The failure again, with a message of one line that names the file and the cause. */
+    public static IOException unreadable(Path file, IOException failure) {
+        String cause = switch (failure) {
+            case NoSuchFileException _ -> "there is no such file";
+            case AccessDeniedException _ -> "you may not read it";
+            case EOFException _ -> "its gzip data is cut short";
+            default -> String.valueOf(failure.getMessage());
+        };
+        return new IOException(file + ": " + cause, failure);
+    }
+
+    /** Without spaces at either end, no-break spaces included. */
+    public static String trimmed(String field) {
+        boolean plain = field.isEmpty() || (isVisible(field.charAt(0)) && isVisible(field.charAt(field.length() - 1)));
+        return plain ? field : PADDING.matcher(field).replaceAll("");
+    }
+
+    private static boolean isVisible(char c) {
+        return c > ' ' && c < 0x7F;
     }
 
     private static Charset charset(String first) {
