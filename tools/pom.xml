@@ -7,7 +7,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>larder-tools</artifactId>
-  <description>Benchmarks that drive Larder from outside, and a simulator of its balancing.</description>
+  <description>Benchmarks that drive Larder from outside, a simulator of its balancing, a profiler and a planner.</description>
   <dependencies>
     <dependency>
       <groupId>dev.larder</groupId>
@@ -32,6 +32,12 @@
       <groupId>com.fasterxml.jackson.dataformat</groupId>
       <artifactId>jackson-dataformat-csv</artifactId>
       <version>${jackson.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>uplot</artifactId>
+      <version>1.6.30</version>
+      <scope>runtime</scope>
     </dependency>
   </dependencies>
 </project>

@@ -10,6 +10,12 @@ module dev.larder.tools {
 
     exports dev.larder.tools to
             dev.larder.cli;
+    exports dev.larder.tools.plan to
+            dev.larder.cli;
+    exports dev.larder.tools.profile to
+            dev.larder.cli;
+    exports dev.larder.tools.report to
+            dev.larder.cli;
     exports dev.larder.tools.simulate to
             dev.larder.cli;
     exports dev.larder.tools.stream to

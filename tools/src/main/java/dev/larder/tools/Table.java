@@ -24,6 +24,19 @@ public final class Table {
         rows.add(List.of(cells));
     }
 
+    public String title() {
+        return title;
+    }
+
+    public List<String> headings() {
+        return headings;
+    }
+
+    /** The rows, with their numbers rounded for people. */
+    public List<List<String>> cells() {
+        return rows.stream().map(row -> row.stream().map(Table::cell).toList()).toList();
+    }
+
     public static String render(List<Table> tables, boolean json) {
         if (!json) {
             return tables.stream().map(Table::text).collect(Collectors.joining("\n"));
@@ -47,11 +60,9 @@ public final class Table {
         return report.toPrettyString() + "\n";
     }
 
-    private String text() {
-        List<List<String>> lines = Stream.concat(
-                        Stream.of(headings),
-                        rows.stream().map(row -> row.stream().map(Table::cell).toList()))
-                .toList();
+    public String text() {
+        List<List<String>> lines =
+                Stream.concat(Stream.of(headings), cells().stream()).toList();
         var text = new StringBuilder(title).append('\n');
         for (List<String> line : lines) {
             for (int i = 0; i < line.size(); i++) {
@@ -68,7 +79,8 @@ public final class Table {
         return text.toString();
     }
 
-    private static String cell(Object value) {
+    /** A value as a table shows it: a fraction has about three digits. */
+    public static String cell(Object value) {
         if (value instanceof Double number) {
             double size = Math.abs(number);
             return String.format(
