@@ -30,10 +30,12 @@ final class AdminClient implements AutoCloseable {
     private final ObjectMapper json = new ObjectMapper();
     private final HttpClient http;
     private final String router;
+    private final String flag;
     private final @Nullable String forReads;
     private final @Nullable String forChanges;
 
-    AdminClient(HttpClient http, String router, @Nullable Login login, @Nullable String token) {
+    AdminClient(HttpClient http, String router, String flag, @Nullable Login login, @Nullable String token) {
+        this.flag = flag;
         this.http = http;
         this.router = router;
         String basic = login == null
@@ -63,6 +65,41 @@ final class AdminClient implements AutoCloseable {
     void drain(String name) throws InterruptedException {
         send(request("nodes/" + URLEncoder.encode(name, UTF_8).replace("+", "%20"), forChanges)
                 .DELETE());
+    }
+
+    JsonNode requestLog() throws InterruptedException {
+        return having("rows", send(request("request-log", forReads)));
+    }
+
+    JsonNode startRequestLog(double sample, boolean hashKeys) throws InterruptedException {
+        String body = json.createObjectNode()
+                .put("sample", sample)
+                .put("hash_keys", hashKeys)
+                .toString();
+        return having(
+                "rows",
+                send(request("request-log", forChanges)
+                        .header("Content-Type", "application/json")
+                        .POST(BodyPublishers.ofString(body))));
+    }
+
+    void stopRequestLog() throws InterruptedException {
+        send(request("request-log", forChanges).DELETE());
+    }
+
+    JsonNode requestLogRows(long cursor) throws InterruptedException {
+        return having("next", send(request("request-log/rows/" + cursor, forReads)));
+    }
+
+    String router() {
+        return router;
+    }
+
+    private JsonNode having(String number, JsonNode answer) {
+        if (!answer.path(number).isIntegralNumber()) {
+            throw new StartupException(router + " is not a Larder router's admin API; check " + flag);
+        }
+        return answer;
     }
 
     private JsonNode report(String path, String list) throws InterruptedException {
@@ -103,10 +140,10 @@ final class AdminClient implements AutoCloseable {
         }
     }
 
-    private static String explain(IOException failure) {
+    private String explain(IOException failure) {
         return switch (failure) {
             case HttpTimeoutException _ -> "no answer in " + TIMEOUT.toSeconds() + " s";
-            case ConnectException _ -> "no connection; --router takes the address of a router's --http-port";
+            case ConnectException _ -> "no connection; " + flag + " takes the address of a router's --http-port";
             case SSLException _ -> failure.getMessage() + "; --ca names who signs the router's certificate";
             default -> failure.getMessage() + "; check the port, and whether it takes http or https";
         };

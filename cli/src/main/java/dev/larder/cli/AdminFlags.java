@@ -19,15 +19,8 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ScopeType;
 
-/** The flags that say how to reach a router's admin API. They may stand before or after the action. */
+/** The flags that say how to get into a router's admin API. They may stand before or after the action. */
 final class AdminFlags {
-    @Option(
-            names = "--router",
-            paramLabel = "URL",
-            scope = ScopeType.INHERIT,
-            description = "Any router's HTTP listener (default: http://127.0.0.1:8211).")
-    String router = "http://127.0.0.1:8211";
-
     @Option(
             names = "--admin-token-file",
             paramLabel = "FILE",
@@ -52,23 +45,24 @@ final class AdminFlags {
     @Nullable
     Path authorities;
 
-    AdminClient connect() {
-        String url = url();
+    /** Messages name {@code flag} as where the address came from. */
+    AdminClient connect(String flag, String router) {
+        String url = url(flag, router);
         Login login = authFile == null ? null : Login.read(authFile).getFirst();
         String token = tokenFile == null ? null : Login.readToken(tokenFile);
         HttpClient.Builder http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1);
         if (authorities != null) {
             if (!url.startsWith("https:")) {
-                throw new StartupException("--ca needs a --router that begins with https://");
+                throw new StartupException("--ca needs a " + flag + " that begins with https://");
             }
             http.sslContext(trusting(authorities));
         }
-        return new AdminClient(http.build(), url, login, token);
+        return new AdminClient(http.build(), url, flag, login, token);
     }
 
-    private String url() {
+    private String url(String flag, String router) {
         String url = router.contains("://") ? router : (authorities == null ? "http://" : "https://") + router;
-        String mistake = "--router takes a URL such as http://10.0.0.5:8211, with no user or query";
+        String mistake = flag + " takes a URL such as http://10.0.0.5:8211, with no user or query";
         try {
             var parts = new URI(url);
             if (!url.matches("https?://[^@?#]+") || parts.getHost() == null || parts.getPort() > 65535) {

@@ -10,6 +10,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ScopeType;
 
 @Command(name = "cluster", description = "Shows and changes a running cluster, through a router's admin API.")
 final class ClusterCommand {
@@ -18,12 +19,19 @@ final class ClusterCommand {
     private static final String UNLISTED = "unlisted";
     private static final Duration POLL_PAUSE = Duration.ofMillis(500);
 
+    @Option(
+            names = "--router",
+            paramLabel = "URL",
+            scope = ScopeType.INHERIT,
+            description = "Any router's HTTP listener (default: http://127.0.0.1:8211).")
+    String router = "http://127.0.0.1:8211";
+
     @Mixin
     final AdminFlags admin = new AdminFlags();
 
     @Command(name = "status", description = "Lists the nodes, their load, and any move under way.")
     void status(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
-        try (AdminClient client = admin.connect()) {
+        try (AdminClient client = admin.connect("--router", router)) {
             JsonNode cluster = client.cluster();
             System.out.println(json ? cluster.toPrettyString() : ClusterReports.status(cluster));
         }
@@ -31,7 +39,7 @@ final class ClusterCommand {
 
     @Command(name = "hot-keys", description = "Lists the busiest keys.")
     void hotKeys(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
-        try (AdminClient client = admin.connect()) {
+        try (AdminClient client = admin.connect("--router", router)) {
             JsonNode report = client.hotKeys();
             System.out.println(json ? report.toPrettyString() : ClusterReports.hotKeys(report));
         }
@@ -42,7 +50,7 @@ final class ClusterCommand {
             @Parameters(paramLabel = "NODE", description = "[name=]host:port[@rack]") NodeAddress node,
             @Option(names = "--no-wait", description = NO_WAIT_HELP) boolean noWait)
             throws InterruptedException {
-        try (AdminClient client = admin.connect()) {
+        try (AdminClient client = admin.connect("--router", router)) {
             String name = node.name();
             client.add((name.equals(node.address()) ? "" : name + "=")
                     + node.address()
@@ -63,7 +71,7 @@ final class ClusterCommand {
             @Parameters(paramLabel = "NAME", description = "As status lists it.") String name,
             @Option(names = "--no-wait", description = NO_WAIT_HELP) boolean noWait)
             throws InterruptedException {
-        try (AdminClient client = admin.connect()) {
+        try (AdminClient client = admin.connect("--router", router)) {
             client.drain(name);
             System.out.println(name + " is draining.");
             if (!noWait) {

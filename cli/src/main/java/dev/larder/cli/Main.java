@@ -58,6 +58,8 @@ public final class Main {
         verbs.put("server", ServerCommand::new);
         verbs.put("router", RouterCommand::new);
         verbs.put("cluster", ClusterCommand::new);
+        verbs.put("profile", ProfileCommand::new);
+        verbs.put("plan", PlanCommand::new);
         verbs.put("simulate", SimulateCommand::new);
         verbs.put("bench", BenchCommand::new);
         verbs.put("rehearse", RehearseCommand::new);

@@ -1,0 +1,210 @@
+package dev.larder.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.larder.net.StartupException;
+import dev.larder.placement.RequestType;
+import dev.larder.placement.Usage;
+import dev.larder.tools.plan.Model;
+import dev.larder.tools.plan.Plan;
+import dev.larder.tools.plan.PlanJson;
+import dev.larder.tools.plan.PlanReport;
+import dev.larder.tools.plan.Question;
+import dev.larder.tools.profile.Profile;
+import dev.larder.tools.profile.ProfileReader;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "plan",
+        description = "Predicts each placement scheme's traffic, space and latency, and recommends one.",
+        footer = "%nFlags override the profile. What neither gives comes from the paper's MediaWiki run.")
+final class PlanCommand implements Callable<Integer> {
+    private static final double MAX_AMOUNT = 1e12;
+
+    @Option(names = "--profile", paramLabel = "FILE", description = "As \"larder profile --save\" writes it.")
+    @Nullable
+    Path profileFile;
+
+    @Option(
+            names = "--model",
+            paramLabel = "NAME",
+            description = "paper or larder (default: larder with a profile, else paper).")
+    @Nullable
+    Model model;
+
+    @Option(names = "--racks", paramLabel = "N", description = "Racks or zones (default: 5).")
+    @Nullable
+    Integer racks;
+
+    @Option(
+            names = "--replicas",
+            paramLabel = "K",
+            description = "Racks that hold a key under replicated (default: 2).")
+    int replicas = Question.PAPER_REPLICAS;
+
+    @Option(
+            names = "--ps",
+            paramLabel = "PART",
+            description = "Requests for keys that one rack alone uses (default: 0.56).")
+    @Nullable
+    Double ps;
+
+    @Option(
+            names = "--mix",
+            paramLabel = "TYPE=WEIGHT",
+            split = ",",
+            description = "The request types, such as get_hit=9,set=1.")
+    Map<RequestType, Double> mix = new LinkedHashMap<>();
+
+    @Option(
+            names = "--read-bytes-share",
+            paramLabel = "PART",
+            description = "The reads' share of the bytes (default: 0.61).")
+    @Nullable
+    Double readBytesShare;
+
+    @Option(names = "--object-bytes", paramLabel = "N", description = "The mean size of a value (default: 870).")
+    @Nullable
+    Double objectBytes;
+
+    @Option(
+            names = "--note-bytes",
+            paramLabel = "N",
+            description = "A note on the wire (default: 100 for paper, 68 for larder).")
+    @Nullable
+    Double noteBytes;
+
+    @Option(
+            names = "--switch",
+            paramLabel = "MS",
+            description = "What each switch adds to a round trip (default: 1.0).")
+    @Nullable
+    Double switchMs;
+
+    @Option(names = "--base", paramLabel = "MS", description = "The rest of a round trip (default: 1.5).")
+    @Nullable
+    Double baseMs;
+
+    @Option(names = "--rate", paramLabel = "N", description = "Requests per second, in all racks together.")
+    @Nullable
+    Double rate;
+
+    @Option(
+            names = "--price-per-gb",
+            paramLabel = "PRICE",
+            description = "Of traffic across racks, for a monthly cost.")
+    @Nullable
+    Double pricePerGb;
+
+    @Option(names = "--sweeps", description = "Also print the sweeps as tables.")
+    boolean sweeps;
+
+    @Mixin
+    final ReportFlags output = new ReportFlags();
+
+    @Override
+    public Integer call() {
+        Plan plan = Plan.of(question());
+        output.emit(PlanReport.of(plan, sweeps), () -> PlanJson.write(plan));
+        return 0;
+    }
+
+    Question question() {
+        Profile.Basis profile = profile();
+        Model chosen = requireNonNullElse(model, profile == null ? Model.PAPER : Model.LARDER);
+        var cautions = new ArrayList<>(profile == null ? List.of() : profile.cautions());
+        int rackCount = racks != null ? racks : profile == null ? Question.PAPER_RACKS : profile.racks();
+        if (racks == null && rackCount == 1) {
+            throw new StartupException(
+                    profileFile + " has only one rack; profile every rack's log together, or give --racks and --ps");
+        }
+        Quantities.within("--racks", rackCount, 2, 4096);
+        Quantities.within("--replicas", replicas, 1, rackCount);
+        Double requestsPerSecond = rate != null
+                ? Double.valueOf(inRange("--rate", rate, 0, MAX_AMOUNT))
+                : profile == null ? null : profile.requestsPerSecond();
+        if (pricePerGb != null
+                && inRange("--price-per-gb", pricePerGb, 0, MAX_AMOUNT) >= 0
+                && requestsPerSecond == null) {
+            throw new StartupException("--price-per-gb needs --rate, or a profile that has one");
+        }
+        if (profile != null && profile.delays() == null && (switchMs == null || baseMs == null)) {
+            cautions.add("The profile does not know switch and base, so latencies rest on the paper's network."
+                    + " Give --switch and --base, or profile under the spread scheme.");
+        }
+        if (chosen == Model.LARDER && readBytesShare != null && !mix.isEmpty()) {
+            cautions.add("The larder model takes the reads' share from --mix, not from --read-bytes-share.");
+        }
+        return new Question(
+                chosen,
+                usage(profile, rackCount),
+                rackCount,
+                replicas,
+                inRange("--note-bytes", requireNonNullElse(noteBytes, chosen.noteBytes()), 0, MAX_AMOUNT),
+                delays(profile),
+                requestsPerSecond,
+                pricePerGb,
+                cautions);
+    }
+
+    private Profile.@Nullable Basis profile() {
+        if (profileFile == null) {
+            return null;
+        }
+        ReportFlags.requireApart(output.html, List.of(profileFile));
+        try {
+            return ProfileReader.read(profileFile);
+        } catch (IOException e) {
+            throw new StartupException(String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    private Usage usage(Profile.@Nullable Basis profile, int rackCount) {
+        Usage usage = profile == null ? Usage.mediaWiki(rackCount) : profile.usage();
+        if (objectBytes != null) {
+            usage = usage.withObjectBytes(inRange("--object-bytes", objectBytes, 1, MAX_AMOUNT));
+        }
+        if (ps != null || profile == null || profile.racks() != rackCount) {
+            usage = usage.withPs(inRange("--ps", requireNonNullElse(ps, usage.ps()), 0, 1), rackCount);
+        }
+        if (!mix.isEmpty()) {
+            mix.values().forEach(weight -> inRange("a weight in --mix", weight, 0, MAX_AMOUNT));
+            if (Collections.max(mix.values()) < 1 / MAX_AMOUNT) {
+                throw new StartupException("--mix needs a weight above 0");
+            }
+            usage = usage.withMix(mix, rackCount);
+        }
+        if (readBytesShare != null) {
+            double share = inRange("--read-bytes-share", readBytesShare, 0, 1);
+            usage = mix.isEmpty() ? usage.withReadBytesShare(share, rackCount) : usage.assumingReadBytesShare(share);
+        }
+        return usage;
+    }
+
+    private Profile.Delays delays(Profile.@Nullable Basis profile) {
+        Profile.Delays known = requireNonNullElse(profile == null ? null : profile.delays(), Question.PAPER_DELAYS);
+        double perSwitch = inRange("--switch", requireNonNullElse(switchMs, known.switchMs()), 0, MAX_AMOUNT);
+        return baseMs == null
+                ? known.withSwitch(perSwitch)
+                : new Profile.Delays(perSwitch, inRange("--base", baseMs, 0 - perSwitch, MAX_AMOUNT));
+    }
+
+    private static double inRange(String flag, double value, double min, double max) {
+        if (value >= min && value <= max) {
+            return value;
+        }
+        throw new StartupException(
+                (flag + " must be from " + min + " to " + max + ", not " + value).replaceAll("\\.0(?!\\d)", ""));
+    }
+}

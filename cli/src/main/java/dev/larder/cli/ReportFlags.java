@@ -1,0 +1,49 @@
+package dev.larder.cli;
+
+import dev.larder.net.StartupException;
+import dev.larder.tools.report.Report;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that choose a report's form. */
+final class ReportFlags {
+    @Option(names = "--json", description = "Print JSON.")
+    boolean json;
+
+    @Option(names = "--html", paramLabel = "FILE", description = "Also write one self-contained page with charts.")
+    @Nullable
+    Path html;
+
+    void emit(Report report, Supplier<String> asJson) {
+        System.out.print(json ? asJson.get() : report.text());
+        if (html != null) {
+            write(html, report.html());
+        }
+    }
+
+    /** Refuses to write a report over one of its inputs. */
+    static void requireApart(@Nullable Path output, List<Path> inputs) {
+        for (Path input : inputs) {
+            try {
+                if (output != null && Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
+                    throw new StartupException(output + " is being read; choose another file to write");
+                }
+            } catch (IOException e) {
+                throw StartupException.cannot("read", input, e);
+            }
+        }
+    }
+
+    static void write(Path file, String text) {
+        try {
+            Files.writeString(file, text);
+        } catch (IOException e) {
+            throw StartupException.cannot("write", file, e);
+        }
+    }
+}
