@@ -1,5 +1,10 @@
 package dev.larder.cli;
 
+import dev.larder.router.Deployment;
+import dev.larder.routing.Site;
+import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.racks.Layout;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.Access;
@@ -55,14 +60,16 @@ final class RehearseCommand implements Callable<Integer> {
             var routing = new RoutingFlags();
             Tuning tuning = routing.adaptive.tuning();
             List<NodeAddress> nodes = List.of(NodeAddress.parse(Listeners.show(direct)));
+            var site = new Site("", "");
             var alone = RoutingFlags.alone(
                     nodes,
                     Member.Origin.OPERATOR,
-                    routing.links(null, null),
+                    routing.links(null, null, site),
                     LocalMapStore.open(null, false),
                     () -> tuning,
                     null);
-            try (var router = new Router(new AdaptiveCluster(alone, settings), settings);
+            var deployment = new Deployment(new AdaptiveCluster(alone, settings), Layout.Scheme.SPREAD, site, null, new RequestLog(site));
+            try (var router = new Router(deployment, settings);
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
                 drive(router.front().listen(anyPort, Protocols.AUTO));
