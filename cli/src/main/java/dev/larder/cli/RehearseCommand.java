@@ -1,10 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.router.Deployment;
-import dev.larder.routing.Site;
-import dev.larder.routing.log.RequestLog;
-import dev.larder.routing.racks.Layout;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.Access;
@@ -14,12 +9,16 @@ import dev.larder.net.Protocols;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import dev.larder.protocol.Output;
+import dev.larder.router.Deployment;
 import dev.larder.router.Router;
 import dev.larder.router.Tuning;
 import dev.larder.router.control.AdaptiveCluster;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.Site;
+import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.racks.Layout;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -68,7 +67,8 @@ final class RehearseCommand implements Callable<Integer> {
                     LocalMapStore.open(null, false),
                     () -> tuning,
                     null);
-            var deployment = new Deployment(new AdaptiveCluster(alone, settings), Layout.Scheme.SPREAD, site, null, new RequestLog(site));
+            var deployment = new Deployment(
+                    new AdaptiveCluster(alone, settings), Layout.Scheme.SPREAD, site, null, new RequestLog(site));
             try (var router = new Router(deployment, settings);
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {

@@ -66,6 +66,11 @@ public interface Cluster extends AutoCloseable {
         return Map.of();
     }
 
+    /** Those of memcached's statistics for which the sum over the nodes would mislead. */
+    default Map<String, Long> stats() {
+        return Map.of();
+    }
+
     default List<HotKeyStatus> hotKeys() {
         throw fixed();
     }

@@ -20,7 +20,7 @@ final class ClusterStats {
 
     private ClusterStats() {}
 
-    static Map<String, String> merge(String group, FrontStats front, Map<String, Long> traffic, List<Result> nodes) {
+    static Map<String, String> merge(String group, FrontStats front, Deployment deployment, List<Result> nodes) {
         var sums = new LinkedHashMap<String, String>();
         for (Result node : nodes) {
             node.stats.forEach((name, value) -> sums.merge(name, value, (a, b) -> combine(group, name, a, b)));
@@ -42,7 +42,8 @@ final class ClusterStats {
             default -> new StatList();
         };
         if (group.isEmpty()) {
-            traffic.forEach((name, count) -> own.put("larder_" + name, count));
+            deployment.cluster().stats().forEach(own::put);
+            deployment.traffic().forEach((name, count) -> own.put("larder_" + name, count));
         }
         sums.computeIfPresent(
                 "active_slabs",

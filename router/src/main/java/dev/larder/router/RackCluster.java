@@ -105,6 +105,11 @@ public final class RackCluster implements Cluster {
     }
 
     @Override
+    public Map<String, Long> stats() {
+        return shared.stats();
+    }
+
+    @Override
     public List<HotKeyStatus> hotKeys() {
         return racks.values().stream()
                 .flatMap(pool -> pool.hotKeys().stream())

@@ -35,8 +35,7 @@ final class RouterBackend implements Backend {
             pool.execute(exchange);
         } else if (ClusterStats.GROUPS.contains(exchange.command.text)) {
             pool.askAll(exchange.command, results -> {
-                exchange.result.stats =
-                        ClusterStats.merge(exchange.command.text, front.stats(), deployment.traffic(), results);
+                exchange.result.stats = ClusterStats.merge(exchange.command.text, front.stats(), deployment, results);
                 exchange.complete();
             });
         } else {

@@ -136,7 +136,8 @@ final class StockRequests {
     }
 
     private void get(Command command, Output out) {
-        if (command.has(INSPECT) && !command.has(WANT_VALUE)) {
+        // 1.6.18 answers me with the key's raw bytes, so a key with a line end would break the reply.
+        if (command.has(INSPECT) && !command.has(WANT_VALUE) && isTextKey(command)) {
             meta("me", command, out);
             return;
         }

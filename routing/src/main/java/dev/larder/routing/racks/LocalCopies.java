@@ -120,6 +120,7 @@ record LocalCopies(Request request, Notes notes, Whereabouts whereabouts, Rack n
         return notes.swap(owner, note.cas(), Note.Kind.OWNER.flags(owner.index(), shared), note.ttlMillis());
     }
 
+    @SuppressWarnings("ByteBufferBackingArray") // It was allocated whole.
     private CompletableFuture<Boolean> store(
             Rack owner, long placeholder, ByteBuffer copy, Result item, long ttlMillis) {
         boolean lasts = item.ttlMillis == Result.NO_TTL || item.ttlMillis > 2 * MARGIN_MILLIS;

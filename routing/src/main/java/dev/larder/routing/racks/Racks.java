@@ -1,6 +1,10 @@
 package dev.larder.routing.racks;
 
 import dev.larder.net.Loop;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Status;
 import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodesBackend;
 import dev.larder.routing.SinglePool;
@@ -27,6 +31,9 @@ public final class Racks {
     /** The place of the rack that takes new keys while the own one is full, or -1. */
     volatile int overflowIndex = -1;
 
+    private final LongAdder hits = new LongAdder();
+    private final LongAdder misses = new LongAdder();
+    private final LongAdder writes = new LongAdder();
     private final AtomicBoolean hasKeeper = new AtomicBoolean();
 
     public Racks(Layout layout, LinkSettings links) {
@@ -43,6 +50,25 @@ public final class Racks {
     /** Why nothing is served, or null. */
     public @Nullable String problem() {
         return watch.isCutOff() ? CUT_OFF : null;
+    }
+
+    void count(Command command, Status status) {
+        if (command.op == Op.STORE) {
+            writes.increment();
+        } else if (command.op == Op.GET && !command.has(Options.TOUCH | Options.INSPECT) && status != Status.BULKY) {
+            (status == Status.OK ? hits : misses).increment();
+        }
+    }
+
+    void resetStats() {
+        List.of(hits, misses, writes).forEach(LongAdder::reset);
+    }
+
+    /** Under memcached's names, in place of the nodes' own, which count notes and replicas too. */
+    public Map<String, Long> stats() {
+        long hit = hits.sum();
+        long missed = misses.sum();
+        return Map.of("cmd_get", hit + missed, "get_hits", hit, "get_misses", missed, "cmd_set", writes.sum());
     }
 
     public Map<String, Long> counts() {

@@ -81,7 +81,7 @@ final class RacksBackend implements NodesBackend {
 
     /** The racks in the order that a key prefers them, which all processes agree on. */
     List<Rack> orderOf(long position) {
-        int first = (int) ((position * 0x9E3779B97F4A7C15L >>> 33) % racks.size());
+        int first = (int) (((position * 0x9E3779B97F4A7C15L) >>> 33) % racks.size());
         var order = new ArrayList<>(racks);
         Collections.rotate(order, -first);
         return order;
@@ -152,11 +152,12 @@ final class RacksBackend implements NodesBackend {
         }
         line.advancing = true;
         for (Request next = line.waiting.peek(); next != null; next = line.waiting.peek()) {
-            if (line.running > 0 && (line.writing || next.command.writes())) {
+            boolean alone = next.command.writes() || next.command.has(Options.RECACHE);
+            if (line.running > 0 && (line.writing || alone)) {
                 break;
             }
             line.running++;
-            line.writing = next.command.writes();
+            line.writing = alone;
             start(line.waiting.remove(), () -> {
                 line.running--;
                 advance(turn, line);
@@ -191,6 +192,9 @@ final class RacksBackend implements NodesBackend {
     /** A flush is sent twice: an item may have been copied to a rack that had had the first, from one that had not. */
     @Override
     public void askAll(Command command, Consumer<List<Result>> then) {
+        if (command.op == Op.STATS && command.text.equals("reset")) {
+            shared.resetStats();
+        }
         var kept = new Command();
         kept.copyFrom(command);
         askEveryPool(kept, first -> {

@@ -285,6 +285,7 @@ final class Request {
         }
 
         backend.shared.links.softenToMiss(exchange);
+        backend.shared.count(command, exchange.result.status);
         exchange.complete();
     }
 
