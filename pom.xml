@@ -24,6 +24,7 @@
     <module>client</module>
     <module>tools</module>
     <module>cli</module>
+    <module>benchmarks</module>
     <module>acceptance</module>
   </modules>
 

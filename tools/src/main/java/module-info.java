@@ -10,6 +10,9 @@ module dev.larder.tools {
 
     exports dev.larder.tools to
             dev.larder.cli;
+    exports dev.larder.tools.doctor to
+            com.fasterxml.jackson.databind,
+            dev.larder.cli;
     exports dev.larder.tools.plan to
             dev.larder.cli;
     exports dev.larder.tools.profile to

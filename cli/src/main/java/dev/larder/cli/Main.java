@@ -62,6 +62,7 @@ public final class Main {
         verbs.put("plan", PlanCommand::new);
         verbs.put("simulate", SimulateCommand::new);
         verbs.put("bench", BenchCommand::new);
+        verbs.put("doctor", DoctorCommand::new);
         verbs.put("rehearse", RehearseCommand::new);
         if (verbs.containsKey(word)) {
             verbs.keySet().retainAll(Set.of(word));

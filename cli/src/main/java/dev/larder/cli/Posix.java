@@ -53,6 +53,19 @@ final class Posix {
         }
     }
 
+    /** Keeps the calling thread on one processor. Returns false if the system refuses. */
+    static boolean pinThread(int cpu) {
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment mask = arena.allocate(JAVA_LONG, cpu / Long.SIZE + 1);
+            mask.setAtIndex(JAVA_LONG, cpu / Long.SIZE, 1L << (cpu % Long.SIZE));
+            return Linker.nativeLinker()
+                            .defaultLookup()
+                            .find("sched_setaffinity")
+                            .isPresent()
+                    && call("sched_setaffinity", 0, mask.byteSize(), mask) == 0;
+        }
+    }
+
     static void leaveTerminal() {
         call("setsid");
     }

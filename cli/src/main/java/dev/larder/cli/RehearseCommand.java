@@ -19,12 +19,12 @@ import dev.larder.routing.NodeAddress;
 import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
 import dev.larder.routing.racks.Layout;
+import dev.larder.tools.doctor.Host;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,7 +52,7 @@ final class RehearseCommand implements Callable<Integer> {
         flags.threads = 1;
         new Listeners(flags).open("-p", 1, address -> address).forEach(Listeners::show);
         FrontSettings settings = flags.settings(new Lifetime(), List.of());
-        MemoryLimit.read(Path.of("/proc/self/cgroup"), Path.of("/sys/fs/cgroup"));
+        Host.local("self").memoryLimitBytes();
         try (var node = new Node(NodeSettings.ofMemory(8 << 20), settings)) {
             InetSocketAddress direct = node.front().listen(anyPort, Protocols.AUTO);
             drive(direct);

@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.larder.net.Front;
 import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Protocols;
+import dev.larder.net.StartupException;
+import dev.larder.tools.doctor.CpuList;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +33,12 @@ abstract class ServingCommand implements Callable<Integer> {
     @Option(names = "--http-port", paramLabel = "PORT", description = "TCP port for HTTP (default: off).")
     int httpPort;
 
+    @Option(
+            names = "--pin",
+            paramLabel = "CPUS",
+            description = "Keep each serving thread on one of these processors, as in 0,2-3.")
+    String pin = "";
+
     @Mixin
     final ProcessFlags process = new ProcessFlags();
 
@@ -50,6 +59,15 @@ abstract class ServingCommand implements Callable<Integer> {
     /** Whether to stop after {@link #prepare}. */
     boolean onlyChecks() {
         return false;
+    }
+
+    private static void pinThreads(Front front, List<Integer> cpus) {
+        for (int thread = 0; !cpus.isEmpty() && thread < front.settings().threads(); thread++) {
+            int cpu = cpus.get(thread % cpus.size());
+            if (!front.onLoop(thread, () -> Posix.pinThread(cpu))) {
+                throw new StartupException("--pin: this process may not run on processor " + cpu);
+            }
+        }
     }
 
     private String listen(Listeners listeners, Service service, Lifetime lifetime) {
@@ -78,6 +96,10 @@ abstract class ServingCommand implements Callable<Integer> {
                 front.access.fixedLogin = ChildServer.readLogin();
                 lifetime.endWithParent();
             }
+            List<Integer> cpus = CpuList.parse(pin);
+            if (cpus.isEmpty() && !pin.isEmpty()) {
+                throw new StartupException("--pin takes processors such as 0,2-3, not \"" + pin + '"');
+            }
             Supplier<Service> starter = prepare(lifetime);
             if (onlyChecks()) {
                 System.out.println("The settings are valid.");
@@ -85,6 +107,7 @@ abstract class ServingCommand implements Callable<Integer> {
             }
             process.dropPrivileges();
             Service service = starter.get();
+            pinThreads(service.front(), cpus);
             service.front().stats().verbosity(front.verbose.length);
             String where = listen(listeners, service, lifetime);
             LoggerFactory.getLogger(ServingCommand.class)

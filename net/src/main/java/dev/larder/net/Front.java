@@ -26,9 +26,11 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The side of a node or router that faces clients: its event loops, its listeners and their connections. */
@@ -70,6 +72,12 @@ public final class Front implements AutoCloseable {
 
     public FrontStats stats() {
         return stats;
+    }
+
+    /** Runs the work on the thread of one event loop, counted from 0, and waits for its answer. */
+    public <T> T onLoop(int index, Supplier<T> work) {
+        return CompletableFuture.supplyAsync(work, List.copyOf(workers.keySet()).get(index))
+                .join();
     }
 
     Collection<Worker> workers() {

@@ -17,12 +17,15 @@ final class Reclaimer {
     private static final int SHARDS_COMPARED = 64;
     /** Nothing is evicted while more than one part in this many is dead. */
     private static final int DEAD_SHARE_DIVISOR = 16;
-    /** These three bound the pause of one write. */
+    /** These four bound the pause of one write. */
     private static final int MAX_SWEEPS = 64;
 
     private static final int MAX_MERCIFUL_PASSES = 24;
     /** Until the first eviction the small queue is the whole cache, and all of it may have been read. */
     private static final int MAX_PROMOTING_PASSES = 256;
+
+    /** A segment may hold thousands of small items, and moving one takes about a tenth of a microsecond. */
+    private static final int MAX_MOVED_RECORDS = 12_000;
 
     private final Store store;
     private final SegmentCleaner cleaner;
@@ -30,6 +33,7 @@ final class Reclaimer {
     private int sweeps;
     private int passes;
     private int promotingPasses;
+    private long mercyEndsAt;
 
     Reclaimer(Store store) {
         this.store = store;
@@ -41,6 +45,7 @@ final class Reclaimer {
         sweeps = 0;
         passes = 0;
         promotingPasses = 0;
+        mercyEndsAt = cleaner.moved + MAX_MOVED_RECORDS;
         int fruitless = 0;
         while (store.pool.available() < pageCount) {
             long before = store.pool.tick() - store.pool.inUse();
@@ -114,7 +119,7 @@ final class Reclaimer {
         shard.enter(nowMillis);
         try {
             boolean mercy = fromSmall ? ++promotingPasses <= MAX_PROMOTING_PASSES : ++passes <= MAX_MERCIFUL_PASSES;
-            cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy);
+            cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy && cleaner.moved < mercyEndsAt);
             shard.shrinkIndex();
         } finally {
             shard.lock.unlock();

@@ -24,6 +24,9 @@ final class SegmentCleaner {
     /** Keeps the compiler from dropping loads that are made only to warm the processor's cache. */
     long touched;
 
+    /** Records moved so far. */
+    long moved;
+
     SegmentCleaner(Store store) {
         this.store = store;
         pages = store.pages;
@@ -164,6 +167,7 @@ final class SegmentCleaner {
     }
 
     private void move(Shard shard, long record, long header, SegmentQueue queue) {
+        moved++;
         long copy = shard.move(record, header, queue);
         if (!Item.has(header, Item.FRAGMENT)) {
             shard.index.replace(hash(copy, header), record, copy);

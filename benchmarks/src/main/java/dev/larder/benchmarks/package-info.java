@@ -1,0 +1,2 @@
+/** JMH benchmarks of the store and the codecs. */
+package dev.larder.benchmarks;
