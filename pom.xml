@@ -21,6 +21,7 @@
     <module>node</module>
     <module>routing</module>
     <module>router</module>
+    <module>monitoring</module>
     <module>client</module>
     <module>tools</module>
     <module>cli</module>

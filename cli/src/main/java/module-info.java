@@ -3,6 +3,7 @@ module dev.larder.cli {
     requires com.fasterxml.jackson.databind;
     requires com.fasterxml.jackson.dataformat.yaml;
     requires dev.larder.client;
+    requires dev.larder.monitoring;
     requires dev.larder.node;
     requires dev.larder.router;
     requires dev.larder.tools;

@@ -15,6 +15,7 @@ module dev.larder.net {
 
     exports dev.larder.net to
             dev.larder.client,
+            dev.larder.monitoring,
             dev.larder.node,
             dev.larder.routing,
             dev.larder.router,

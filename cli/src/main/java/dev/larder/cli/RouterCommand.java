@@ -122,7 +122,7 @@ final class RouterCommand extends ServingCommand {
             var deployment =
                     new Deployment(cluster.get(), layout.scheme(), site, WithIdleNodes.pool(layout, links), log);
             Router router = lifetime.own(new Router(deployment, settings));
-            return new Service(router.front(), router.routes(token));
+            return Service.of(router, token);
         };
     }
 

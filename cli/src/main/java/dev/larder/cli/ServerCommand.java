@@ -100,7 +100,7 @@ final class ServerCommand extends ServingCommand {
             var kept =
                     new NodeSettings(memoryBytes, maxStreamBytes, !noEvictions, preallocate, lockMemory, restartFile);
             Node node = lifetime.own(new Node(kept, settings));
-            return new Service(node.front(), node.routes());
+            return Service.of(node);
         };
     }
 }

@@ -2,16 +2,21 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.larder.monitoring.MonitoringRoutes;
 import dev.larder.net.Front;
 import dev.larder.net.HttpEndpoint;
+import dev.larder.net.Metric;
 import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
+import dev.larder.node.Node;
+import dev.larder.router.Router;
 import dev.larder.tools.doctor.CpuList;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
@@ -22,7 +27,25 @@ import picocli.CommandLine.Spec;
 /** What {@code server} and {@code router} share: the flags of a service, and the order in which it starts. */
 abstract class ServingCommand implements Callable<Integer> {
     /** What a verb has started. */
-    record Service(Front front, HttpEndpoint.Routes routes) {}
+    record Service(Front front, HttpEndpoint.Routes routes) {
+        static Service of(Node node) {
+            return new Service(node.front(), monitored(node.front(), node.routes(), node::metrics, false));
+        }
+
+        static Service of(Router router, @Nullable String adminToken) {
+            return new Service(
+                    router.front(), monitored(router.front(), router.routes(adminToken), router::metrics, true));
+        }
+
+        private static HttpEndpoint.Routes monitored(
+                Front front, HttpEndpoint.Routes own, Supplier<List<Metric>> metrics, boolean dashboard) {
+            return new MonitoringRoutes(
+                    own,
+                    () -> Stream.concat(front.stats().metrics().stream(), metrics.get().stream())
+                            .toList(),
+                    dashboard);
+        }
+    }
 
     @Mixin
     final FrontFlags front = new FrontFlags();

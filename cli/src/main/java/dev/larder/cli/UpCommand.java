@@ -1,7 +1,10 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.FrontSettings;
 import dev.larder.net.Login;
+import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
 import dev.larder.router.Cluster;
 import dev.larder.router.Deployment;
@@ -16,14 +19,18 @@ import dev.larder.routing.NodeAddress;
 import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
 import dev.larder.routing.racks.Layout;
+import dev.larder.tools.DemoLoad;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 @Command(name = "up", description = "Runs a router and local nodes: a whole cluster in one command.")
 final class UpCommand implements Callable<Integer> {
@@ -40,6 +47,13 @@ final class UpCommand implements Callable<Integer> {
             description = "Each node's memory, in MiB (default: 64).")
     long memoryBytes = 64L << 20;
 
+    @Option(names = "--demo", description = "Drive a skewed load, and balance every 3 s, to watch on the dashboard.")
+    boolean demo;
+
+    @Spec
+    @Nullable
+    CommandSpec spec;
+
     @Mixin
     final FrontFlags front = new FrontFlags();
 
@@ -49,7 +63,8 @@ final class UpCommand implements Callable<Integer> {
     @Option(
             names = "--http-port",
             paramLabel = "PORT",
-            description = "Port for the admin API; 0 is off (default: " + DEFAULT_HTTP_PORT + ", if it is free).")
+            description = "Port for the dashboard, metrics and admin API; 0 is off (default: " + DEFAULT_HTTP_PORT
+                    + ", if it is free).")
     @Nullable
     Integer httpPort;
 
@@ -73,6 +88,9 @@ final class UpCommand implements Callable<Integer> {
             // The nodes' own ports must not be a way round the router's checks.
             Login login = tls || settings.access().users() != null ? ChildServer.newLogin() : null;
             String token = routing.adminToken();
+            if (demo) {
+                prepareDemo(login);
+            }
             var site = new Site("", null);
             LinkSettings links = routing.links(null, login, site);
             RequestLog log = routing.requestLog.open(site);
@@ -82,8 +100,9 @@ final class UpCommand implements Callable<Integer> {
             String admin = optional(
                     httpPort,
                     DEFAULT_HTTP_PORT,
-                    (tls ? "https" : "http") + "://%s/api/v1/cluster",
-                    port -> listeners.openHttp(port, router.routes(token), router.front(), lifetime));
+                    (tls ? "https" : "http") + "://%s/",
+                    port -> listeners.openHttp(
+                            port, ServingCommand.Service.of(router, token).routes(), router.front(), lifetime));
             String redis =
                     optional(respPort, DEFAULT_RESP_PORT, "%s", port -> listeners.openResp(port, router.front()));
             String memcached = listeners.openMemcached(router.front(), lifetime);
@@ -93,9 +112,21 @@ final class UpCommand implements Callable<Integer> {
                             .formatted(nodeCount, nodeCount == 1 ? "node" : "nodes", memoryBytes >> 20),
                     "  memcached  " + memcached,
                     "  Redis      " + redis,
-                    "  admin API  " + admin,
+                    "  dashboard  " + admin,
                     "Press Ctrl-C to stop."));
+            if (demo) {
+                lifetime.own(new DemoLoad(memcached.split(",", 2)[0]));
+            }
             return lifetime.serve();
+        }
+    }
+
+    private void prepareDemo(@Nullable Login login) {
+        if (login != null || front.socket != null || front.port == 0 || front.protocols == Protocols.BINARY) {
+            throw new StartupException("--demo needs the text protocol on a TCP port, without TLS or logins");
+        }
+        if (!requireNonNull(spec).commandLine().getParseResult().hasMatchedOption("--interval")) {
+            routing.adaptive.interval = Duration.ofSeconds(3);
         }
     }
 

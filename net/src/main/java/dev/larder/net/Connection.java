@@ -54,6 +54,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private boolean watched;
     private boolean overdrawn;
     private boolean inputEnded;
+    private boolean stopping;
     private boolean closing;
 
     Connection(Worker worker, Channel channel, Protocols protocols) {
@@ -189,7 +190,8 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         }
         flush();
         boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.dependsOnInput());
-        if (stop == Pipeline.Stop.QUIT || (inputEnded && finished)) {
+        boolean idle = stopping && inbox.input.remaining() == 0 && (commands == null || !commands.isStreaming());
+        if (stop == Pipeline.Stop.QUIT || ((inputEnded || idle) && finished)) {
             closeAfterReplies();
         } else if (commands != null && !closing) {
             noteProgress(commands.progress());
@@ -258,6 +260,13 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             reading = wanted;
             channel.config().setAutoRead(wanted);
         }
+    }
+
+    /** Has the connection end as soon as it owes no reply. Returns whether it has. */
+    boolean finish() {
+        stopping = true;
+        wake();
+        return closing && unsentBytes() == 0;
     }
 
     void closeIfIdleSince(long millis) {

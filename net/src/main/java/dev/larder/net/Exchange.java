@@ -44,6 +44,9 @@ public final class Exchange {
     /** Sees the result once, just before the owner does. */
     public @Nullable Consumer<Exchange> witness;
 
+    /** For the witness. */
+    public long startNanos;
+
     /** For a scan: the only keys that are wanted. A node may list others too. */
     public @Nullable Predicate<byte[]> wantedKeys;
 

@@ -30,6 +30,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +44,7 @@ public final class Front implements AutoCloseable {
     /** {@code place} is a host, or the path of a Unix socket. */
     record Listener(String kind, String place, int port, Protocols protocols, Channel channel) {}
 
+    private static final int STOP_SECONDS = 5;
     private static final WriteBufferWaterMark UNSENT_BYTES = new WriteBufferWaterMark(128 << 10, 256 << 10);
 
     final BufferBudget budget;
@@ -167,10 +169,23 @@ public final class Front implements AutoCloseable {
         channel.pipeline().addLast(connection);
     }
 
-    /** Stops listening, closes every connection, and waits until no event loop runs. */
+    private void finishRequests() {
+        long endNanos = System.nanoTime() + TimeUnit.SECONDS.toNanos(STOP_SECONDS);
+        for (boolean busy = true; busy && System.nanoTime() < endNanos; ) {
+            busy = workers().stream()
+                    .map(worker -> CompletableFuture.supplyAsync(worker::finishConnections, worker.loop.executor))
+                    .toList()
+                    .stream()
+                    .anyMatch(finished -> !finished.join());
+            LockSupport.parkNanos(busy ? 2_000_000 : 0);
+        }
+    }
+
+    /** Stops listening, lets the requests that have begun end, closes every connection, and stops the event loops. */
     @Override
     public void close() {
         listeners.forEach(listener -> listener.channel().close().awaitUninterruptibly());
+        finishRequests();
         for (Worker worker : workers()) {
             worker.loop.executor.execute(worker.backend::close);
         }

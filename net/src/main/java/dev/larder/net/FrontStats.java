@@ -8,11 +8,13 @@ import java.net.SocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The statistics that nodes and routers have alike, under memcached's names. Any thread may ask. */
@@ -34,7 +36,8 @@ public final class FrontStats {
         return total(counter) - atReset.getOrDefault(counter, 0L);
     }
 
-    private long total(Counter counter) {
+    /** The count since the start. */
+    public long total(Counter counter) {
         return front.workers().stream()
                 .mapToLong(worker -> worker.counters.get(counter))
                 .sum();
@@ -75,6 +78,54 @@ public final class FrontStats {
             }
         }
         return stats;
+    }
+
+    public List<Metric> metrics() {
+        Map<String, String> stats = general().toMap();
+        FrontSettings settings = front.settings();
+        return List.of(
+                new Metric.Gauge(
+                        "build",
+                        "Always 1; the labels say what runs.",
+                        List.of(new Metric.Sample(
+                                1,
+                                "version",
+                                Versions.LARDER,
+                                "transport",
+                                settings.transport().label()))),
+                Metric.gauge(
+                        "uptime_seconds",
+                        "Time since the start.",
+                        (settings.clock().nowMillis() - startMillis) / 1000),
+                new Metric.Count(
+                        "cpu_seconds",
+                        "Processor time used.",
+                        Stream.of("user", "system")
+                                .map(mode -> new Metric.Sample(
+                                        Double.parseDouble(stats.getOrDefault("rusage_" + mode, "0")), "mode", mode))
+                                .toList()),
+                Metric.gauge("threads", "Threads that serve clients.", settings.threads()),
+                Metric.gauge("connections", "Open client connections.", front.connectionCount.get()),
+                Metric.gauge("connections_limit", "The most that may be open.", settings.maxConnections()),
+                Metric.count("connections_accepted", "Client connections accepted.", total(Counter.TOTAL_CONNECTIONS)),
+                new Metric.Count(
+                        "connections_dropped",
+                        "Client connections refused or closed by the server.",
+                        List.of(
+                                new Metric.Sample(total(Counter.REJECTED_CONNECTIONS), "reason", "limit"),
+                                new Metric.Sample(total(Counter.SHED_CONNECTIONS), "reason", "buffers"),
+                                new Metric.Sample(total(Counter.STREAM_TIMEOUTS), "reason", "stalled_stream"),
+                                new Metric.Sample(total(Counter.IDLE_KICKS), "reason", "idle"),
+                                new Metric.Sample(total(Counter.SSL_HANDSHAKE_ERRORS), "reason", "tls"))),
+                Metric.count("login_failures", "Logins with a wrong user or password.", total(Counter.AUTH_ERRORS)),
+                new Metric.Count(
+                        "client_bytes",
+                        "Bytes exchanged with clients.",
+                        List.of(
+                                new Metric.Sample(total(Counter.BYTES_READ), "direction", "in"),
+                                new Metric.Sample(total(Counter.BYTES_WRITTEN), "direction", "out"))),
+                Metric.gauge("buffer_bytes", "The part of the buffer budget in use.", front.budget.usedBytes()),
+                Metric.gauge("buffer_limit_bytes", "The buffer budget.", settings.bufferBudgetBytes()));
     }
 
     private static void processorTime(StatList stats) {

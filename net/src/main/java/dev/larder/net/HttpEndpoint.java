@@ -133,9 +133,15 @@ public final class HttpEndpoint implements AutoCloseable {
                     .set(HttpHeaderNames.CONTENT_TYPE, response.contentType())
                     .set(HttpHeaderNames.CONTENT_LENGTH, response.body().length)
                     .set(HttpHeaderNames.CACHE_CONTROL, "no-store")
-                    .set("x-content-type-options", "nosniff");
+                    .set("x-content-type-options", "nosniff")
+                    .set(
+                            HttpHeaderNames.CONTENT_SECURITY_POLICY,
+                            "default-src 'self'; base-uri 'none'; frame-ancestors 'none'");
             if (response.status() == 401) {
-                reply.headers().set(HttpHeaderNames.WWW_AUTHENTICATE, "Basic realm=\"Larder\", charset=\"UTF-8\"");
+                reply.headers()
+                        .set(
+                                HttpHeaderNames.WWW_AUTHENTICATE,
+                                access.users() == null ? "Bearer" : "Basic realm=\"Larder\", charset=\"UTF-8\"");
             }
             HttpUtil.setKeepAlive(reply, request.decoderResult().isSuccess() && HttpUtil.isKeepAlive(request));
             context.writeAndFlush(reply);

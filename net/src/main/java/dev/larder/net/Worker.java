@@ -44,6 +44,15 @@ public final class Worker {
         }
     }
 
+    /** Returns whether all have finished. */
+    boolean finishConnections() {
+        boolean all = true;
+        for (Connection connection : connections) {
+            all &= connection.finish();
+        }
+        return all;
+    }
+
     Exchange takeExchange(Exchange.Owner owner) {
         Exchange exchange = spare;
         if (exchange == null) {

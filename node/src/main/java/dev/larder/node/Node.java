@@ -4,6 +4,7 @@ import dev.larder.net.Clock;
 import dev.larder.net.Front;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.HttpEndpoint;
+import dev.larder.net.Metric;
 import dev.larder.net.StartupException;
 import dev.larder.store.Store;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -12,6 +13,7 @@ import java.io.FileInputStream;
 import java.io.IOException;
 import java.security.SecureRandom;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -78,6 +80,10 @@ public final class Node implements AutoCloseable {
 
     public Front front() {
         return front;
+    }
+
+    public List<Metric> metrics() {
+        return NodeMetrics.of(store.stats(), front.stats());
     }
 
     public HttpEndpoint.Routes routes() {

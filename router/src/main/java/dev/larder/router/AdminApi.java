@@ -1,6 +1,5 @@
 package dev.larder.router;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -13,26 +12,30 @@ import dev.larder.net.HttpEndpoint.Response;
 import dev.larder.routing.NodeAddress;
 import java.io.IOException;
 import java.security.MessageDigest;
-import java.util.List;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The router's HTTP routes. */
 final class AdminApi implements HttpEndpoint.Routes {
+    private static final Pattern HISTORY = Pattern.compile("/api/v1/history(?:/(\\d{1,18}))?");
     private static final String NODES = "/api/v1/nodes";
 
     private final Deployment deployment;
     private final LogRoutes logRoutes;
     private final Cluster cluster;
-    private final LoadMeter meter;
+    private final ClusterReport report;
+    private final History history;
     private final @Nullable String token;
 
-    AdminApi(Deployment deployment, LoadMeter meter, @Nullable String token) {
+    AdminApi(Deployment deployment, ClusterReport report, History history, @Nullable String token) {
         this.deployment = deployment;
         cluster = deployment.cluster();
         logRoutes = new LogRoutes(deployment.log());
-        this.meter = meter;
+        this.report = report;
+        this.history = history;
         this.token = token;
     }
 
@@ -49,11 +52,19 @@ final class AdminApi implements HttpEndpoint.Routes {
                 ObjectNode answer = logRoutes.answer(request);
                 return answer == null ? null : json(200, answer);
             }
+            Matcher since = HISTORY.matcher(request.path());
+            if (since.matches()) {
+                return only(
+                        "GET",
+                        request,
+                        () -> json(200, history.since(since.group(1) == null ? 0 : Long.parseLong(since.group(1)))));
+            }
             return switch (request.path()) {
                 case "/healthz" -> only("GET", request, this::health);
-                case "/api/v1/cluster" -> only("GET", request, () -> json(200, status()));
-                case "/api/v1/hot-keys" -> only("GET", request, this::hotKeys);
-                case "/api/v1/decisions" -> only("GET", request, this::decisions);
+                case "/api/v1/cluster" -> only("GET", request, () -> json(200, report.status()));
+                case "/api/v1/hot-keys" -> only("GET", request, () -> json(200, report.hotKeys()));
+                case "/api/v1/decisions" -> only("GET", request, () -> json(200, report.decisions()));
+                case "/api/v1/ring" -> only("GET", request, () -> json(200, report.rings()));
                 case NODES -> only("POST", request, () -> add(request.body()));
                 default ->
                     request.path().startsWith(NODES + "/")
@@ -61,7 +72,7 @@ final class AdminApi implements HttpEndpoint.Routes {
                             : null;
             };
         } catch (Cluster.Refusal refusal) {
-            return json(refusal.status, object().put("error", refusal.getMessage()));
+            return json(refusal.status, JsonNodeFactory.instance.objectNode().put("error", refusal.getMessage()));
         }
     }
 
@@ -85,77 +96,9 @@ final class AdminApi implements HttpEndpoint.Routes {
     }
 
     private Response health() {
-        return cluster.serves() && deployment.site().conflict() == null
+        return deployment.serves()
                 ? Response.text(200, "ok")
                 : Response.text(503, Objects.requireNonNullElse(deployment.problem(), "no node is reachable"));
-    }
-
-    private ObjectNode status() {
-        ObjectNode status = object().put("epoch", cluster.epoch())
-                .put("leader", cluster.leads())
-                .put("problem", deployment.problem())
-                .put("scheme", deployment.scheme().toString())
-                .put(
-                        "rack",
-                        deployment.site().rack().isEmpty()
-                                ? null
-                                : deployment.site().rack());
-        deployment.traffic().forEach(status.putObject("traffic")::put);
-        List<Cluster.NodeStatus> members = cluster.nodes();
-        double busiest = members.stream()
-                .mapToDouble(member -> meter.of(member.node()).requestsPerSecond())
-                .max()
-                .orElse(0);
-        var nodes = status.putArray("nodes");
-        for (Cluster.NodeStatus member : members) {
-            NodeAddress address = member.node().address();
-            LoadMeter.Load load = meter.of(member.node());
-            double usage = busiest == 0 ? 0 : load.requestsPerSecond() / busiest;
-            nodes.addObject()
-                    .put("name", address.name())
-                    .put("address", address.address())
-                    .put("rack", address.rack().isEmpty() ? null : address.rack())
-                    .put("state", member.state())
-                    .put("share", member.share())
-                    .put("requests_per_s", load.requestsPerSecond())
-                    .put("hit_rate", load.hitRate())
-                    .put("cost", cluster.alpha() * (1 - load.hitRate()) + (1 - cluster.alpha()) * usage);
-        }
-        Cluster.MoveStatus move = cluster.move();
-        if (move == null) {
-            return status.putNull("move");
-        }
-        status.putObject("move")
-                .put("share", move.share())
-                .put("phase", move.phase())
-                .put("keys_moved", move.keys())
-                .put("bytes_moved", move.bytes());
-        return status;
-    }
-
-    private Response hotKeys() {
-        ObjectNode report = object();
-        var keys = report.putArray("keys");
-        for (Cluster.HotKeyStatus key : cluster.hotKeys()) {
-            keys.addObject()
-                    .put("key", new String(key.rate().key().getBytes(ISO_8859_1), UTF_8))
-                    .put("reads_per_s", key.rate().reads())
-                    .put("writes_per_s", key.rate().writes())
-                    .put("node", key.node())
-                    .put("copied", key.copied());
-        }
-        return json(200, report);
-    }
-
-    private Response decisions() {
-        ObjectNode report = object();
-        var decisions = report.putArray("decisions");
-        cluster.decisions()
-                .forEach(decision -> decisions
-                        .addObject()
-                        .put("time", decision.time().toString())
-                        .put("text", decision.text()));
-        return json(200, report);
     }
 
     private Response add(byte[] body) {
@@ -174,16 +117,12 @@ final class AdminApi implements HttpEndpoint.Routes {
             throw new Cluster.Refusal(400, String.valueOf(e.getMessage()));
         }
         cluster.add(node);
-        return json(201, status());
+        return json(201, report.status());
     }
 
     private Response drain(String name) {
         cluster.drain(name);
-        return json(202, status());
-    }
-
-    private static ObjectNode object() {
-        return JsonNodeFactory.instance.objectNode();
+        return json(202, report.status());
     }
 
     private static Response json(int status, ObjectNode body) {

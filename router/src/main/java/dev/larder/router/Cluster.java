@@ -2,6 +2,7 @@ package dev.larder.router;
 
 import dev.larder.net.Loop;
 import dev.larder.placement.HotKeys;
+import dev.larder.placement.Ring;
 import dev.larder.router.control.Journal;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.NodesBackend;
@@ -18,6 +19,9 @@ public interface Cluster extends AutoCloseable {
     record MoveStatus(double share, String phase, long keys, long bytes) {}
 
     record HotKeyStatus(HotKeys.Rate rate, String node, boolean copied) {}
+
+    /** {@code target} is the ring once the move under way is done. Owners are indexes into the nodes' names. */
+    record RingStatus(String pool, List<String> nodes, Ring ring, Ring target) {}
 
     /** A request that cannot be carried out, with the HTTP status that says why. */
     final class Refusal extends RuntimeException {
@@ -40,12 +44,18 @@ public interface Cluster extends AutoCloseable {
 
     List<NodeStatus> nodes();
 
+    List<RingStatus> rings();
+
     /** Whether commands reach nodes now. */
     boolean serves();
 
     /** The weight of the miss rate in a node's cost. */
     default double alpha() {
         return 0.5;
+    }
+
+    default boolean isAdaptive() {
+        return false;
     }
 
     default boolean leads() {

@@ -25,6 +25,10 @@ public record Deployment(
         return site.conflict() != null ? site.conflict() : cluster.problem();
     }
 
+    boolean serves() {
+        return site.conflict() == null && cluster.serves();
+    }
+
     /** This router's traffic with its nodes, and what its scheme counts. */
     Map<String, Long> traffic() {
         var counts = new LinkedHashMap<String, Long>();

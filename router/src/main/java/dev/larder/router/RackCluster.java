@@ -8,11 +8,13 @@ import dev.larder.router.control.Journal;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.NodesBackend;
 import dev.larder.routing.racks.Racks;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -67,6 +69,18 @@ public final class RackCluster implements Cluster {
     }
 
     @Override
+    public List<RingStatus> rings() {
+        var rings = new ArrayList<RingStatus>();
+        BiConsumer<String, Cluster> add = (name, pool) ->
+                pool.rings().forEach(ring -> rings.add(new RingStatus(name, ring.nodes(), ring.ring(), ring.target())));
+        racks.forEach((name, pool) -> add.accept("rack " + name, pool));
+        if (directory != null) {
+            add.accept("directory", directory);
+        }
+        return rings;
+    }
+
+    @Override
     public boolean serves() {
         return shared.problem() == null && racks.values().stream().anyMatch(Cluster::serves);
     }
@@ -74,6 +88,11 @@ public final class RackCluster implements Cluster {
     @Override
     public double alpha() {
         return pools.getFirst().alpha();
+    }
+
+    @Override
+    public boolean isAdaptive() {
+        return pools.getFirst().isAdaptive();
     }
 
     @Override

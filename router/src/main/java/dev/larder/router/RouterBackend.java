@@ -15,8 +15,10 @@ final class RouterBackend implements Backend {
     private final Front front;
     private final Deployment deployment;
     private final RequestLog log;
+    private final RequestMeter meter;
 
-    RouterBackend(NodesBackend pool, Front front, Deployment deployment) {
+    RouterBackend(NodesBackend pool, Front front, Deployment deployment, RequestMeter meter) {
+        this.meter = meter;
         this.deployment = deployment;
         log = deployment.log();
         this.pool = pool;
@@ -31,7 +33,7 @@ final class RouterBackend implements Backend {
     @Override
     public void execute(Exchange exchange) {
         if (exchange.command.op != Op.STATS) {
-            logIfWanted(exchange);
+            observe(exchange);
             pool.execute(exchange);
         } else if (ClusterStats.GROUPS.contains(exchange.command.text)) {
             pool.askAll(exchange.command, results -> {
@@ -45,13 +47,16 @@ final class RouterBackend implements Backend {
 
     @Override
     public ValueSink open(Exchange exchange) {
-        logIfWanted(exchange);
+        observe(exchange);
         return pool.open(exchange);
     }
 
-    private void logIfWanted(Exchange exchange) {
+    private void observe(Exchange exchange) {
         if (log.wants(exchange)) {
             log.follow(exchange, pool, "");
+        }
+        if (exchange.command.op.hasKey()) {
+            meter.follow(exchange);
         }
     }
 

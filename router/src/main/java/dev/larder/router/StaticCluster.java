@@ -1,6 +1,7 @@
 package dev.larder.router;
 
 import dev.larder.net.Loop;
+import dev.larder.placement.Ring;
 import dev.larder.routing.Pool;
 import dev.larder.routing.PoolBackend;
 import dev.larder.routing.RemoteNode;
@@ -35,6 +36,13 @@ public record StaticCluster(Pool pool) implements PoolCluster {
         return IntStream.range(0, nodes.size())
                 .mapToObj(i -> new NodeStatus(nodes.get(i), nodes.get(i).isReachable() ? "active" : "down", shares[i]))
                 .toList();
+    }
+
+    @Override
+    public List<RingStatus> rings() {
+        Ring ring = pool.partition().ring();
+        return List.of(new RingStatus(
+                "", pool.nodes().stream().map(node -> node.address().name()).toList(), ring, ring));
     }
 
     @Override

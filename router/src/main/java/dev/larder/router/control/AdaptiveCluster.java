@@ -8,6 +8,7 @@ import dev.larder.net.FrontSettings;
 import dev.larder.net.Loop;
 import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Move;
+import dev.larder.placement.Ring;
 import dev.larder.router.PoolCluster;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
@@ -154,6 +155,18 @@ public final class AdaptiveCluster implements PoolCluster {
     }
 
     @Override
+    public List<RingStatus> rings() {
+        return map().stream()
+                .map(map -> {
+                    ClusterMap.Migration migration = map.migration();
+                    Ring target = migration == null ? map.ring() : map.ring().with(migration.moves());
+                    return new RingStatus(
+                            "", map.members().stream().map(Member::name).toList(), map.ring(), target);
+                })
+                .toList();
+    }
+
+    @Override
     public boolean serves() {
         MapStore.Standing standing = controller.standing();
         return standing != null
@@ -165,6 +178,11 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public double alpha() {
         return settings.tuning().get().alpha().orElse(PoolCluster.super.alpha());
+    }
+
+    @Override
+    public boolean isAdaptive() {
+        return true;
     }
 
     @Override

@@ -1,0 +1,71 @@
+// The four charts of the router's recent history.
+
+import uPlot from "./uPlot.esm.js";
+import { bytes, clock, count, duration, percent } from "./format.js";
+
+const HEIGHT = 130;
+const KEPT_POINTS = 900;
+const LEAST_SECONDS = 60;
+
+// Read at each redraw, so that the charts follow a change of theme.
+const themed = (name) => () => getComputedStyle(document.documentElement).getPropertyValue(name);
+
+function chart(id, format, leastTop, lines) {
+  const place = document.getElementById(id);
+  const axis = { stroke: themed("--faint"), font: "11px system-ui, sans-serif", ticks: { show: false } };
+  const plot = new uPlot(
+    {
+      width: place.clientWidth,
+      height: HEIGHT,
+      padding: [10, 14, 0, 0],
+      cursor: { y: false, drag: { x: false } },
+      scales: {
+        x: { time: false, range: (_, from, to) => (to == null ? [0, 1] : [Math.min(from, to - LEAST_SECONDS), to]) },
+        y: { range: (_, __, top) => [0, leastTop === 1 ? 1 : Math.max(leastTop, 1.1 * top)] },
+      },
+      axes: [
+        { ...axis, grid: { show: false }, size: 22, space: 75, incrs: [15, 30, 60, 120, 300, 600], values: (_, times) => times.map((t) => clock(1000 * t)) },
+        { ...axis, grid: { stroke: themed("--line"), width: 1 }, size: 58, space: 28, values: (_, ticks) => ticks.map(format) },
+      ],
+      series: [
+        {},
+        ...lines.map(([label, , colour]) => ({
+          label,
+          stroke: themed(colour),
+          width: 1.5,
+          points: { show: false },
+          value: (_, value) => (value == null ? "" : format(value)),
+        })),
+      ],
+    },
+    [[], ...lines.map(() => [])],
+    place,
+  );
+  new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: HEIGHT })).observe(place);
+  return (points) => plot.setData([points.map((p) => p.time_ms / 1000), ...lines.map(([, field]) => points.map((p) => p[field]))]);
+}
+
+const charts = [
+  chart("requests", count, 10, [["requests/s", "requests_per_s", "--blue"], ["errors/s", "errors_per_s", "--red"]]),
+  chart("hits", percent, 1, [["hits of reads", "hit_rate", "--green"]]),
+  chart("latency", duration, 100, [["p99", "p99_us", "--orange"], ["median", "p50_us", "--blue"]]),
+  chart("racks", bytes, 1000, [["across racks", "bytes_across_racks_per_s", "--orange"], ["within", "bytes_within_rack_per_s", "--blue"]]),
+];
+
+let points = [];
+
+export const latestTime = () => points.at(-1)?.time_ms ?? 0;
+
+export function addHistory(fresh) {
+  // A point without figures breaks the lines where the router was away.
+  if (fresh.length > 0 && points.length > 0 && fresh[0].time_ms - latestTime() > 5000) points.push({ time_ms: latestTime() + 1000 });
+  points = [...points, ...fresh].slice(-KEPT_POINTS);
+  charts.forEach((show) => show(points));
+  const now = points.at(-1);
+  if (now) {
+    document.getElementById("requests-now").value = `${count(now.requests_per_s)}/s`;
+    document.getElementById("hits-now").value = percent(now.hit_rate);
+    document.getElementById("latency-now").value = duration(now.p99_us);
+    document.getElementById("racks-now").value = `${bytes(now.bytes_across_racks_per_s)}/s`;
+  }
+}

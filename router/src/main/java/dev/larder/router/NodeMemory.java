@@ -1,0 +1,70 @@
+package dev.larder.router;
+
+import dev.larder.net.Loop;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.routing.NodesBackend;
+import dev.larder.routing.RemoteNode;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** How full the nodes were when they were last asked. They are asked only while somebody looks. */
+final class NodeMemory {
+    record Usage(long usedBytes, long limitBytes, long items) {}
+
+    private static final int FRESH_MILLIS = 2000;
+
+    private final Cluster cluster;
+    private final NodesBackend backend;
+    private final Loop loop;
+    private final AtomicLong dueMillis = new AtomicLong();
+    private volatile Map<RemoteNode, Usage> known = Map.of();
+
+    NodeMemory(Cluster cluster, NodesBackend backend, Loop loop) {
+        this.cluster = cluster;
+        this.backend = backend;
+        this.loop = loop;
+    }
+
+    /** Never waits for a node, so the first look finds nothing. */
+    Map<RemoteNode, Usage> look() {
+        long due = dueMillis.get();
+        if (loop.clock.nowMillis() >= due && dueMillis.compareAndSet(due, Long.MAX_VALUE)) {
+            List<RemoteNode> nodes =
+                    cluster.nodes().stream().map(Cluster.NodeStatus::node).toList();
+            var stats = new Command();
+            stats.op = Op.STATS;
+            loop.executor.execute(() -> {
+                loop.readClock();
+                backend.askAll(stats, results -> note(nodes, results));
+            });
+        }
+        return known;
+    }
+
+    private void note(List<RemoteNode> nodes, List<Result> results) {
+        dueMillis.set(loop.nowMillis + FRESH_MILLIS);
+        if (results.size() != nodes.size()) {
+            return; // The map changed in between.
+        }
+        var usages = new HashMap<RemoteNode, Usage>();
+        for (int i = 0; i < nodes.size(); i++) {
+            Result node = results.get(i);
+            if (node.status == Status.OK) {
+                usages.put(
+                        nodes.get(i),
+                        new Usage(figure(node, "bytes"), figure(node, "limit_maxbytes"), figure(node, "curr_items")));
+            }
+        }
+        known = usages;
+    }
+
+    private static long figure(Result node, String name) {
+        String figure = node.stats.getOrDefault(name, "");
+        return figure.matches("\\d{1,18}") ? Long.parseLong(figure) : 0;
+    }
+}
