@@ -48,7 +48,7 @@ final class Engine implements AutoCloseable {
     private volatile String name = "";
 
     Engine(Servers servers) {
-        Transport transport = Transport.best();
+        Transport transport = Transport.bestForGuests();
         group = transport.newGroup("larder-client", 1);
         loop = new Loop(group.next(), transport, Clock.SYSTEM);
         backend = servers.newBackend(loop);

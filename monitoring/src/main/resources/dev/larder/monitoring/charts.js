@@ -10,22 +10,22 @@ const LEAST_SECONDS = 60;
 // Read at each redraw, so that the charts follow a change of theme.
 const themed = (name) => () => getComputedStyle(document.documentElement).getPropertyValue(name);
 
-function chart(id, format, leastTop, lines) {
+function chart(id, format, lines, scale, ticks = {}) {
   const place = document.getElementById(id);
   const axis = { stroke: themed("--faint"), font: "11px system-ui, sans-serif", ticks: { show: false } };
   const plot = new uPlot(
     {
       width: place.clientWidth,
       height: HEIGHT,
-      padding: [10, 14, 0, 0],
+      padding: [10, 24, 0, 0],
       cursor: { y: false, drag: { x: false } },
       scales: {
         x: { time: false, range: (_, from, to) => (to == null ? [0, 1] : [Math.min(from, to - LEAST_SECONDS), to]) },
-        y: { range: (_, __, top) => [0, leastTop === 1 ? 1 : Math.max(leastTop, 1.1 * top)] },
+        y: scale,
       },
       axes: [
         { ...axis, grid: { show: false }, size: 22, space: 75, incrs: [15, 30, 60, 120, 300, 600], values: (_, times) => times.map((t) => clock(1000 * t)) },
-        { ...axis, grid: { stroke: themed("--line"), width: 1 }, size: 58, space: 28, values: (_, ticks) => ticks.map(format) },
+        { ...axis, grid: { stroke: themed("--line"), width: 1 }, size: 58, space: 28, values: (_, marks) => marks.map((mark) => mark == null ? "" : format(mark)), ...ticks },
       ],
       series: [
         {},
@@ -45,11 +45,20 @@ function chart(id, format, leastTop, lines) {
   return (points) => plot.setData([points.map((p) => p.time_ms / 1000), ...lines.map(([, field]) => points.map((p) => p[field]))]);
 }
 
+const fromZero = (leastTop) => ({ range: (_, __, top) => [0, Math.max(leastTop, 1.1 * top)] });
+const powers = (base, length) => Array.from({ length }, (_, power) => base ** power);
+const decades = { distr: 3, range: (_, __, top) => [10, 10 ** Math.ceil(Math.log10(Math.max(1000, top)))] };
+
 const charts = [
-  chart("requests", count, 10, [["requests/s", "requests_per_s", "--blue"], ["errors/s", "errors_per_s", "--red"]]),
-  chart("hits", percent, 1, [["hits of reads", "hit_rate", "--green"]]),
-  chart("latency", duration, 100, [["p99", "p99_us", "--orange"], ["median", "p50_us", "--blue"]]),
-  chart("racks", bytes, 1000, [["across racks", "bytes_across_racks_per_s", "--orange"], ["within", "bytes_within_rack_per_s", "--blue"]]),
+  chart("requests", count, [["requests/s", "requests_per_s", "--blue"], ["errors/s", "errors_per_s", "--red"]], fromZero(10)),
+  chart("hits", percent, [["hits of reads", "hit_rate", "--green"]], { range: () => [0, 1] }),
+  chart("latency", duration, [["p99", "p99_us", "--orange"], ["median", "p50_us", "--blue"]], decades, {
+    splits: (_, __, from, to) => powers(10, 8).filter((mark) => mark >= from && mark <= to),
+    filter: (_, marks) => marks,
+  }),
+  chart("racks", bytes, [["across racks", "bytes_across_racks_per_s", "--orange"], ["within", "bytes_within_rack_per_s", "--blue"]], fromZero(1024), {
+    incrs: powers(2, 44),
+  }),
 ];
 
 let points = [];

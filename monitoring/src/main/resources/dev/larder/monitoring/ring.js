@@ -4,6 +4,7 @@ import { colourOf, element } from "./format.js";
 
 const PIXELS = 460;
 const FADE_MILLIS = 60_000;
+const MAX_TRACKS = 8;
 
 /** By pool: its canvas, each slice's owner, and when that last changed. */
 const drawn = new Map();
@@ -39,7 +40,11 @@ function draw(ring) {
 
   const pen = state.canvas.getContext("2d");
   pen.clearRect(0, 0, PIXELS, PIXELS);
-  band(pen, 0.34 * PIXELS, 0.15 * PIXELS, owners, () => 1);
+  // A hundred arcs a node blur together on one track, so a few nodes get a track each.
+  const tracks = ring.nodes.length <= MAX_TRACKS ? ring.nodes : [null];
+  const width = Math.min(0.08, 0.24 / tracks.length) * PIXELS;
+  tracks.forEach((name, i) =>
+    band(pen, 0.42 * PIXELS - (i + 0.5) * width, 0.85 * width, owners, (slice) => Number(name === null || owners[slice] === name)));
   band(pen, 0.465 * PIXELS, 0.06 * PIXELS, targets, (slice) => Math.max(0, 1 - (now - state.changedAt[slice]) / FADE_MILLIS));
   return state.figure;
 }

@@ -35,7 +35,7 @@ public record FrontSettings(
                 DEFAULT_STREAM_TIMEOUT_MILLIS,
                 new WireLimits(DEFAULT_MAX_ITEM_BYTES),
                 Access.OPEN,
-                Transport.best(),
+                Transport.bestForGuests(),
                 clock);
     }
 

@@ -56,6 +56,14 @@ public enum Transport {
                 .orElseThrow();
     }
 
+    /**
+     * For code that starts and stops inside somebody else's process. An io_uring is torn down in the
+     * background, and the kernel must not be left holding buffers of a process that lives on.
+     */
+    public static Transport bestForGuests() {
+        return EPOLL.isAvailable() ? EPOLL : NIO;
+    }
+
     public boolean isAvailable() {
         return switch (this) {
             case IO_URING -> IoUring.isAvailable() && IoUring.isRegisterBufferRingSupported();
