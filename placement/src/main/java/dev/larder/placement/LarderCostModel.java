@@ -18,6 +18,7 @@ public final class LarderCostModel implements CostModel {
     private static final double ITEM_OVERHEAD_BYTES = 30;
     private static final double STORED_NOTE_BYTES = 24 + ITEM_OVERHEAD_BYTES;
     private static final int DIRECTORY_NOTES_PER_COPY = 5;
+    private static final int LOCK_NONCE_BYTES = 16;
 
     private final boolean selectiveReplication;
 
@@ -167,10 +168,10 @@ public final class LarderCostModel implements CostModel {
                 }
                 return;
             }
-            toHashedRack(note); // Take the lock.
+            toHashedRack(note + LOCK_NONCE_BYTES); // Take the lock.
             meanwhile(site.farShare() * bareNote);
             step(site.allReplicasMs(), farReplicas * (type.isBlind() ? flow.wireBytes() : flow.wireBytesWith(0)));
-            if (type.isBlind() || (type.isMiss() && !type.changes())) {
+            if (type.isBlind()) {
                 return;
             }
             step(site.nearestReplicaMs(), farNearest * flow.wireBytes());
