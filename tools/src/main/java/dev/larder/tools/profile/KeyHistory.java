@@ -17,6 +17,15 @@ final class KeyHistory {
     /** The weight of the latest version in a rack's mean reads per version. */
     private static final double RECENCY = 0.25;
 
+    /** One version counts for no more reads than this in that mean, which starts at 0 as the router's does. */
+    private static final double MAX_COUNTED_READS = 16;
+
+    /**
+     * The far read and the making of its copy take four round trips to other racks and four within the rack: about five
+     * like the logged one. Reads in the meantime still go to the owner.
+     */
+    private static final int TRIPS_TO_COPY = 5;
+
     /** The requests made while the owner was unknown, as though it were another rack. */
     final FlowTally unplaced = new FlowTally();
 
@@ -34,8 +43,9 @@ final class KeyHistory {
     private static final class RackUse {
         long rows;
         long farReads;
-        double meanFarReads = Double.NaN;
+        double meanFarReads;
         boolean hasCopy;
+        long copyReadyUs;
     }
 
     boolean present() {
@@ -94,7 +104,7 @@ final class KeyHistory {
         int cleared = type.changes() ? sureCopies() : 0;
         Copy copy = cleared > 0 ? Copy.CLEARS : Copy.NONE;
         if (type == RequestType.GET_HIT && where == Owner.OTHER) {
-            copy = readFromAfar(asker, row.valueBytes());
+            copy = readFromAfar(asker, row);
         }
         (ownerKnown ? placed : unplaced)
                 .add(new Flow(type, where, copy, weight, row.keyBytes(), (double) row.valueBytes(), cleared));
@@ -112,12 +122,13 @@ final class KeyHistory {
         }
     }
 
-    private static Copy readFromAfar(RackUse rack, long bytes) {
+    private static Copy readFromAfar(RackUse rack, Row row) {
         rack.farReads++;
         if (rack.hasCopy) {
-            return Copy.READS;
+            return row.timeUs() >= rack.copyReadyUs ? Copy.READS : Copy.NONE;
         }
-        rack.hasCopy = bytes <= Flow.MAX_COPY_BYTES
+        rack.copyReadyUs = row.timeUs() + TRIPS_TO_COPY * row.waitUs();
+        rack.hasCopy = row.valueBytes() <= Flow.MAX_COPY_BYTES
                 && (rack.farReads >= Flow.READS_BEFORE_COPY || rack.meanFarReads >= Flow.MEAN_READS_FOR_EARLY_COPY);
         return rack.hasCopy ? Copy.MAKES : Copy.NONE;
     }
@@ -126,10 +137,7 @@ final class KeyHistory {
     private void endVersion() {
         for (RackUse rack : racks.values()) {
             if (rack.farReads > 0) {
-                double reads = (double) rack.farReads;
-                rack.meanFarReads = Double.isNaN(rack.meanFarReads)
-                        ? reads
-                        : rack.meanFarReads + RECENCY * (reads - rack.meanFarReads);
+                rack.meanFarReads += RECENCY * (Math.min((double) rack.farReads, MAX_COUNTED_READS) - rack.meanFarReads);
             }
             rack.farReads = 0;
             rack.hasCopy = false;

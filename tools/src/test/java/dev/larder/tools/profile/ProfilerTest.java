@@ -93,15 +93,27 @@ class ProfilerTest {
     }
 
     @Test
-    void theThirdFarReadMakesACopyAndTheNextVersionIsCopiedAtOnce() throws IOException {
+    void theThirdFarReadMakesACopyUntilVersionsHaveProvedToBeReadOften() throws IOException {
+        // The mean reads per version are 0, 2.25 and 3.9 as these three versions begin.
+        assertThat(copyCounts(10_000)).containsExactly(3L, 6L + 6 + 8, 2L);
+    }
+
+    @Test
+    void readsThatComeWhileACopyIsBeingMadeGoToTheOwner() throws IOException {
+        assertThat(copyCounts(2000)).containsExactly(3L, 4L + 4 + 6, 2L);
+    }
+
+    /** The requests that make, read and clear copies, when one rack thrice sets a key and another reads it 9 times. */
+    private List<Long> copyCounts(int gapUs) throws IOException {
         var rows = new StringBuilder();
-        for (int i = 0; i < 10; i++) {
-            rows.append(i % 5 == 0 ? row("a", "set", "", "k") : row("b", "get", "hit", "k"));
+        for (int i = 0; i < 30; i++) {
+            time += gapUs;
+            rows.append(i % 10 == 0 ? row("a", "set", "", "k") : row("b", "get", "hit", "k"));
         }
         Usage usage = profile(rows.toString()).basis().usage();
-        assertThat(Stream.of(Flow.Copy.MAKES, Flow.Copy.READS, Flow.Copy.CLEARS)
-                        .map(copy -> Math.round(10 * usage.share(flow -> flow.copy() == copy))))
-                .containsExactly(2L, 4L, 1L);
+        return Stream.of(Flow.Copy.MAKES, Flow.Copy.READS, Flow.Copy.CLEARS)
+                .map(copy -> Math.round(30 * usage.share(flow -> flow.copy() == copy)))
+                .toList();
     }
 
     @Test
