@@ -200,7 +200,7 @@ final class PlanCommand implements Callable<Integer> {
                 : new Profile.Delays(perSwitch, inRange("--base", baseMs, 0 - perSwitch, MAX_AMOUNT));
     }
 
-    private static double inRange(String flag, double value, double min, double max) {
+    static double inRange(String flag, double value, double min, double max) {
         if (value >= min && value <= max) {
             return value;
         }

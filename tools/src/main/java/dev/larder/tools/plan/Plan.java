@@ -47,7 +47,7 @@ public record Plan(
             Map<RequestType, Double> latencyByTypeMs,
             @Nullable Double gbPerMonth,
             @Nullable Double monthlyCost) {
-        String label() {
+        public String label() {
             return name(design) + (copiesOff ? ", no copies" : "");
         }
     }
@@ -151,7 +151,7 @@ public record Plan(
         return Sweep.all(question);
     }
 
-    List<Estimate> estimates() {
+    public List<Estimate> estimates() {
         return Stream.concat(schemes.values().stream(), withoutSelectiveReplication.values().stream())
                 .toList();
     }
