@@ -13,6 +13,8 @@ module dev.larder.tools {
     exports dev.larder.tools.doctor to
             com.fasterxml.jackson.databind,
             dev.larder.cli;
+    exports dev.larder.tools.locality to
+            dev.larder.cli;
     exports dev.larder.tools.plan to
             dev.larder.cli;
     exports dev.larder.tools.profile to

@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "bench",
         description = "Measures Larder.",
-        subcommands = {BenchCommand.Streaming.class, BenchCommand.Mover.class})
+        subcommands = {BenchCommand.Streaming.class, LocalityBenchCommand.class, BenchCommand.Mover.class})
 final class BenchCommand {
     @Command(name = "stream", description = "Compares set with sset, and moves one very big value through a router.")
     static final class Streaming implements Callable<Integer> {
