@@ -68,6 +68,12 @@ record Admin(int port) {
         return send(request("nodes/" + URLEncoder.encode(name, UTF_8), headers).DELETE());
     }
 
+    HttpResponse<String> call(String method, String path, String body, String... headers) {
+        return send(request(path, headers)
+                .header("Content-Type", "application/json")
+                .method(method, HttpRequest.BodyPublishers.ofString(body)));
+    }
+
     void add(String node) {
         HttpResponse<String> response = tryAdd(node);
         assertThat(response.statusCode()).as(response.body()).isEqualTo(201);
