@@ -1,5 +1,9 @@
 package dev.larder.routing.racks;
 
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Options;
@@ -15,6 +19,10 @@ import java.util.function.Supplier;
 /**
  * Has a key's replicas to one writer, by a note in the first of them. The note has a TTL, which its holder renews. A
  * holder that finds its lock lost deletes the key, as another may have written beside it.
+ *
+ * <p>The note is in the first replica that is not gone, so the lock moves when a rack goes or returns. A holder that
+ * has waited for such a rack may have been overtaken. So it looks again under a new lock if its own has moved, and
+ * never waits for a rack that was gone when it took the lock.
  */
 final class KeyLock {
     private static final int RENEW_MILLIS = 1000;
@@ -32,32 +40,50 @@ final class KeyLock {
         notes = new Notes(request, Notes.LOCKS);
     }
 
-    /** The lock is given up in the background once the work is done. */
     <T> CompletableFuture<T> holding(Supplier<CompletableFuture<T>> work) {
-        Rack place = replicas.stream()
-                .filter(rack -> !request.isGone(rack))
-                .findFirst()
-                .orElse(null);
+        return holding(Request::nothing, ready -> work.get());
+    }
+
+    /** {@code look} may be repeated, and {@code work} must give a value. The lock is given up in the background. */
+    <L, T> CompletableFuture<T> holding(Supplier<CompletableFuture<L>> look, Function<L, CompletableFuture<T>> work) {
+        request.passBy(List.of());
+        Rack place = place();
         if (place == null) {
             return Request.unavailable("all the racks that hold the key are gone");
         }
+        Supplier<CompletableFuture<T>> again = () -> request.isLate()
+                ? Request.unavailable("another writer has locked the key and not finished")
+                : request.backOff(attempts++).thenCompose(paused -> holding(look, work));
         return notes.swap(place, 0, Note.Kind.LOCK.flags(0, false), request.leaseMillis(), nonce)
                 .thenCompose(cas -> {
                     if (cas == 0) {
-                        return request.isLate()
-                                ? Request.unavailable("another writer has locked the key and not finished")
-                                : request.backOff(attempts++).thenCompose(paused -> holding(work));
+                        return again.get();
                     }
+                    request.passBy(replicas.subList(0, replicas.indexOf(place)));
+                    
                     Future<?> renewals = request.backend.loop.executor.scheduleWithFixedDelay(
                             () -> notes.touch(place, request.leaseMillis()),
                             RENEW_MILLIS,
                             RENEW_MILLIS,
                             TimeUnit.MILLISECONDS);
-                    return work.get().whenComplete((done, failure) -> {
-                        renewals.cancel(false);
-                        release(place, cas);
-                    });
+                    return Request.nothing()
+                            .thenCompose(locked -> look.get())
+                            .thenCompose(seen -> place.equals(place())
+                                    ? work.apply(seen).thenApply(Optional::of)
+                                    : CompletableFuture.completedFuture(Optional.<T>empty()))
+                            .whenComplete((done, failure) -> {
+                                renewals.cancel(false);
+                                release(place, cas);
+                            })
+                            .thenCompose(done -> done.map(CompletableFuture::completedFuture).orElseGet(again));
                 });
+    }
+
+    private @Nullable Rack place() {
+        return replicas.stream()
+                .filter(rack -> request.backend.standing(rack, request.position) != Rack.Standing.GONE)
+                .findFirst()
+                .orElse(null);
     }
 
     /** A lock that has moved to another node has a new token and its old nonce. */
@@ -70,7 +96,10 @@ final class KeyLock {
                                         ? notes.delete(place, now.cas())
                                         : CompletableFuture.completedFuture(deleted)))
                 .thenAccept(deleted -> {
-                    if (deleted.status != Status.OK && !request.isGone(place)) {
+                    boolean overtaken = replicas.subList(0, replicas.indexOf(place)).stream()
+                            .anyMatch(rack -> request.backend.standing(rack, request.position) == Rack.Standing.UP);
+                    if (overtaken || (deleted.status != Status.OK && !request.isGone(place))) {
+                        request.passBy(List.of());
                         replicas.forEach(request::deleteItem);
                     }
                 });

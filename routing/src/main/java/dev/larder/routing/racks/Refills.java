@@ -49,14 +49,14 @@ final class Refills {
         }
     }
 
-    private CompletableFuture<Void> refill(Rack rack) {
+    private CompletableFuture<?> refill(Rack rack) {
         byte[] name = OwnKeys.named("refill").getBytes(ISO_8859_1);
         Request own = backend.ownRequest(name, backend.positionOf(name));
         return new KeyLock(own, List.of(rack)).holding(() -> {
             LoggerFactory.getLogger(Refills.class).info("refilling rack {} from the others", rack.name());
             var done = new CompletableFuture<Void>();
             nextPage(rack, Request.except(backend.racks, rack), 0, done);
-            return done;
+            return done.thenApply(refilled -> true);
         });
     }
 

@@ -49,8 +49,7 @@ final class Replication {
         if (isSameEverywhere()) {
             return lock.holding(this::runEverywhere);
         }
-        Supplier<CompletableFuture<Result>> change = () -> lock.holding(() ->
-                decider().thenCompose(rack -> request.run(rack, command).thenCompose(result -> spread(rack, result))));
+        Supplier<CompletableFuture<Result>> change = () -> lock.holding(this::decider, rack -> request.run(rack, command).thenCompose(result -> spread(rack, result)));
         // Each replica would give somebody the right to refill an item that expires soon.
         return command.has(Options.RECACHE)
                 ? change.get()
@@ -167,7 +166,7 @@ final class Replication {
 
     /** Copies the item to the replicas that lack it. Gives how many did. */
     CompletableFuture<Integer> repair() {
-        return lock.holding(() -> inspect().thenCompose(items -> {
+        return lock.holding(this::inspect, items -> {
             Map<Boolean, List<Rack>> holding = IntStream.range(0, items.size())
                     .boxed()
                     .filter(i -> !request.isGone(replicas.get(i)))
@@ -179,6 +178,6 @@ final class Replication {
             return holders.isEmpty() || lacking.isEmpty()
                     ? CompletableFuture.completedFuture(0)
                     : new ItemCopy(request, holders.get(0)).to(lacking).thenApply(copied -> lacking.size());
-        }));
+        });
     }
 }

@@ -57,6 +57,8 @@ final class Request {
     /** Leaves time to see a node that has just frozen declared gone. */
     private long deadlineMillis;
 
+    private List<Rack> passedBy = List.of();
+
     Request(RacksBackend backend, Exchange exchange) {
         this.backend = backend;
         this.exchange = exchange;
@@ -89,7 +91,12 @@ final class Request {
     }
 
     Rack.Standing standing(Rack rack) {
-        return backend.standing(rack, position);
+        return passedBy.contains(rack) ? Rack.Standing.GONE : backend.standing(rack, position);
+    }
+
+    /** From now on these racks count as gone for this request, even if they return. */
+    void passBy(List<Rack> racks) {
+        passedBy = racks;
     }
 
     boolean isGone(Rack rack) {
