@@ -14,13 +14,15 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Keeps one scheme from reading what another left. Each node carries a stamp that names the layout of its items; under
- * {@code spread} it carries none, so that an existing pool is adopted warm.
+ * {@code spread} it needs none, so that an existing pool is adopted warm, and gets one only when it is taken from
+ * another scheme.
  *
  * <p>A node with the wrong stamp is flushed when a process first meets it. If its stamp turns wrong later, a newer
  * process with another layout has taken it, and this one stops serving.
  */
 final class Stamps {
     private static final byte[] KEY = OwnKeys.named("layout").getBytes(ISO_8859_1);
+    private static final String SPREAD = "1 spread";
     private static final int CHECK_MILLIS = 1000;
 
     private final NodeLink link;
@@ -62,18 +64,30 @@ final class Stamps {
         }
         checking = true;
         node.stampDueMillis = link.loop.nowMillis + CHECK_MILLIS;
+        if (!stamp.isEmpty()) {
+            read(stamp);
+            return;
+        }
         // An inspection is in none of the statistics that people watch.
-        int options = stamp.isEmpty() ? Options.INSPECT | Options.NO_BUMP : Options.WANT_VALUE | Options.STRICT;
-        link.sendStep(Route.own(Op.GET, KEY, KEY.length, options, found -> judge(stamp, found)));
+        link.sendStep(Route.own(Op.GET, KEY, KEY.length, Options.INSPECT | Options.NO_BUMP, found -> {
+            if (found.status == Status.OK) {
+                read(SPREAD);
+            } else {
+                end(found.status != Status.UNAVAILABLE);
+            }
+        }));
+    }
+
+    private void read(String stamp) {
+        link.sendStep(
+                Route.own(Op.GET, KEY, KEY.length, Options.WANT_VALUE | Options.STRICT, found -> judge(stamp, found)));
     }
 
     private void judge(String stamp, Result found) {
         boolean present = found.status == Status.OK;
         if (found.status == Status.UNAVAILABLE) {
             end(false);
-        } else if (stamp.isEmpty()
-                ? !present
-                : present && found.value.toString().equals(stamp)) {
+        } else if (present ? found.value.toString().equals(stamp) : stamp.equals(SPREAD)) {
             end(true);
         } else if (!node.wasStamped) {
             flush(stamp);
@@ -84,7 +98,7 @@ final class Stamps {
                             + " has been taken over by a router or client with another --scheme or other racks");
             end(false);
         } else {
-            write(stamp);
+            write(stamp, Mode.ADD);
         }
     }
 
@@ -94,23 +108,24 @@ final class Stamps {
                         "flushing node {}: it was not last used with this scheme and these racks",
                         node.address().name());
         link.sendStep(Route.own(Op.FLUSH, KEY, 0, 0, flushed -> {
-            if (flushed.status == Status.OK && !stamp.isEmpty()) {
-                write(stamp);
+            if (flushed.status == Status.OK) {
+                // An older process may have put its own stamp back since the flush.
+                write(stamp, Mode.SET);
                 return;
             }
-            if (flushed.status != Status.OK && flushed.status != Status.UNAVAILABLE) {
+            if (flushed.status != Status.UNAVAILABLE) {
                 link.settings
                         .site()
                         .giveWay("node " + node.address().name()
                                 + " must be flushed for this scheme, and refuses flush_all");
             }
-            end(flushed.status == Status.OK);
+            end(false);
         }));
     }
 
-    private void write(String stamp) {
+    private void write(String stamp, Mode mode) {
         Exchange write = Route.own(Op.STORE, KEY, KEY.length, 0, stored -> end(stored.status != Status.UNAVAILABLE));
-        write.command.mode = Mode.ADD;
+        write.command.mode = mode;
         write.command.value.view(stamp.getBytes(UTF_8));
         link.sendStep(write);
     }
