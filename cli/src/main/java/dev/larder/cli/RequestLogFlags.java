@@ -43,6 +43,9 @@ final class RequestLogFlags {
 
     RequestLog open(Site site) {
         var log = new RequestLog(site);
+        if (hashKeys) {
+            log.alwaysHashKeys();
+        }
         if (file != null) {
             try {
                 log.writeTo(file, maxBytes);

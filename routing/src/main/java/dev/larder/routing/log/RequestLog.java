@@ -53,6 +53,7 @@ public final class RequestLog implements AutoCloseable {
     private volatile @Nullable Settings settings;
     private volatile long threshold;
     private volatile @Nullable LogFile file;
+    private boolean hashesAlways;
 
     public RequestLog(Site site) {
         this.site = site;
@@ -65,11 +66,16 @@ public final class RequestLog implements AutoCloseable {
         file = opened;
     }
 
+    /** Keys are hashed from the next start on, whatever its settings say. */
+    public synchronized void alwaysHashKeys() {
+        hashesAlways = true;
+    }
+
     public synchronized void start(Settings wanted) {
         if (ring == null) {
             ring = new AtomicReferenceArray<>(RING_ROWS);
         }
-        settings = wanted;
+        settings = new Settings(wanted.sample(), wanted.hashKeys() || hashesAlways);
         threshold = (long) Math.ceil(wanted.sample() * (1L << Integer.SIZE));
     }
 
