@@ -35,16 +35,36 @@ final class Ownership {
         this.request = request;
         command = request.command;
         notes = new Notes(request, Notes.IN_RACKS);
-        RacksBackend backend = request.backend;
-        Rack place = Objects.requireNonNullElse(backend.directory, request.order.get(0));
-        // While a key's directory node is gone, telling every rack does its job.
-        whereabouts = backend.shared.layout.scheme() == Layout.Scheme.DIRECTORY && !request.isGone(place)
-                ? new Directory(request, notes, new Notes(request, Notes.IN_DIRECTORY), place)
+        whereabouts = hasDirectory()
+                ? new Directory(request, notes, new Notes(request, Notes.IN_DIRECTORY), directoryPlace())
                 : new Snooping(request, notes, request.home());
-        Rack own = backend.racks.get(backend.ownIndex);
-        near = request.isGone(own) ? request.home() : own;
+        near = nearest();
         copies = new LocalCopies(request, notes, whereabouts, near);
         life = new NoteLife(request, notes, whereabouts);
+    }
+
+    private Rack directoryPlace() {
+        return Objects.requireNonNullElse(request.backend.directory, request.order.get(0));
+    }
+
+    /** While a key's directory node is gone, telling every rack does its job. */
+    private boolean hasDirectory() {
+        return request.backend.shared.layout.scheme() == Layout.Scheme.DIRECTORY && !request.isGone(directoryPlace());
+    }
+
+    private Rack nearest() {
+        Rack own = request.backend.racks.get(request.backend.ownIndex);
+        return request.isGone(own) ? request.home() : own;
+    }
+
+    /** Whether the others still look for an owner where this command would tell them. It may have waited long. */
+    private boolean isHeeded() {
+        return hasDirectory() ? whereabouts instanceof Directory : request.home().equals(whereabouts.homeRack());
+    }
+
+    /** For another attempt, which must reckon with the racks that have gone or returned since the last. */
+    private Ownership current() {
+        return isHeeded() && near.equals(nearest()) ? this : new Ownership(request);
     }
 
     CompletableFuture<Result> run() {
@@ -121,7 +141,7 @@ final class Ownership {
         }
         Supplier<CompletableFuture<Void>> again = () -> request.backOff(waits++)
                 .thenCompose(paused -> notes.read(rack, Options.WANT_DETAILS))
-                .thenCompose(now -> own(rack, now, stored, sinceMillis));
+                .thenCompose(now -> current().own(rack, now, stored, sinceMillis));
         if (note.is(Note.Kind.CLAIM) && request.now() - sinceMillis < request.patienceMillis()) {
             return again.get(); // That claim will serve this write too.
         }
@@ -131,9 +151,7 @@ final class Ownership {
                 .thenCompose(claimed -> claimed.first() == 0
                         ? again.get()
                         : commit(
-                                        rack,
-                                        claimed.first(),
-                                        ttlMillis,
+                                        rack, note, claimed.first(), ttlMillis,
                                         restore(rack, claimed.second(), stored)
                                                 .thenCompose(restored -> whereabouts.takeOver(rack, note, ttlMillis))
                                                 .thenApply(told -> true))
@@ -161,16 +179,27 @@ final class Ownership {
     }
 
     /** Turns a claim into ownership once the others have been told, and withdraws it if they have not. */
-    private CompletableFuture<Boolean> commit(Rack rack, long claim, long ttlMillis, CompletableFuture<Boolean> told) {
-        return told.whenComplete((won, failure) -> {
+    private CompletableFuture<Boolean> commit(
+            Rack rack, Note before, long claim, long ttlMillis, CompletableFuture<Boolean> told) {
+        return told.thenApply(won -> won && isHeeded())
+                .whenComplete((won, failure) -> {
                     if (failure != null || !won) {
-                        notes.delete(rack, claim);
+                        withdraw(rack, before, claim);
                     }
                 })
                 .thenCompose(won -> won
                         ? notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis)
                         : CompletableFuture.completedFuture(0L))
                 .thenApply(cas -> cas != 0);
+    }
+
+    /** The claim may have replaced the pointer of the writer that won, without which this rack would only miss. */
+    private void withdraw(Rack rack, Note before, long claim) {
+        if (before.points()) {
+            notes.swap(rack, claim, Note.Kind.POINTER.flags(before.rack(), false), before.ttlMillis());
+        } else {
+            notes.delete(rack, claim);
+        }
     }
 
     /** Any command but a plain set or read. If the owner changes meanwhile, it counts as having come before that. */
@@ -199,28 +228,33 @@ final class Ownership {
     }
 
     private CompletableFuture<Result> create(Rack rack, Note home) {
-        long ttlMillis = life.ofNewNotes();
-        CompletableFuture<Note> seen =
-                rack.equals(whereabouts.homeRack()) ? CompletableFuture.completedFuture(home) : notes.read(rack, 0);
-        return seen.thenCompose(note -> note.is(Note.Kind.OWNER) || note.is(Note.Kind.CLAIM)
-                        ? CompletableFuture.completedFuture(0L)
-                        : claim(rack, note))
-                .thenCompose(claim -> claim == 0
-                        ? CompletableFuture.completedFuture(false)
-                        : commit(
-                                rack,
-                                claim,
-                                ttlMillis,
-                                request.deleteItem(rack)
-                                        .thenCompose(litter -> whereabouts.takeVacant(rack, home, ttlMillis))))
+        CompletableFuture<Note> seen = rack.equals(whereabouts.homeRack())
+                ? CompletableFuture.completedFuture(home)
+                : notes.read(rack, Options.WANT_DETAILS);
+        return seen.thenCompose(note -> ownVacant(rack, note, home))
                 .thenCompose(owns -> {
                     if (owns) {
                         return changeAt(rack);
                     }
                     return request.isLate()
                             ? Request.unavailable("the key changes racks too often")
-                            : request.backOff(waits++).thenCompose(paused -> changeWhereOwned(rack));
+                            : request.backOff(waits++).thenCompose(paused -> current().changeWhereOwned(rack));
                 });
+    }
+
+    private CompletableFuture<Boolean> ownVacant(Rack rack, Note note, Note home) {
+        if (note.is(Note.Kind.OWNER) || note.is(Note.Kind.CLAIM)) {
+            return CompletableFuture.completedFuture(false);
+        }
+        long ttlMillis = life.ofNewNotes();
+        return claim(rack, note).thenCompose(claim -> claim == 0
+                ? CompletableFuture.completedFuture(false)
+                : commit(
+                        rack,
+                        rack.equals(whereabouts.homeRack()) ? Note.NONE : note,
+                        claim,
+                        ttlMillis,
+                        request.deleteItem(rack).thenCompose(litter -> whereabouts.takeVacant(rack, home, ttlMillis))));
     }
 
     /** The rack may be the owner already, with the notes that lead to it lost. */
