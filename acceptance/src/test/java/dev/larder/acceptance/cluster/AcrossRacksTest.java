@@ -1,8 +1,15 @@
 package dev.larder.acceptance.cluster;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
+import dev.larder.client.Cache;
+import dev.larder.client.Item;
 import dev.larder.client.LarderClient;
+import dev.larder.client.Ttl;
+import dev.larder.client.Write;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -18,12 +25,6 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.larder.client.Ttl;
-import dev.larder.client.Write;
-import dev.larder.client.Item;
-import dev.larder.client.Cache;
 
 /** Commands on one key from several racks. */
 class AcrossRacksTest {
@@ -56,7 +57,8 @@ class AcrossRacksTest {
             assertThat(item.ttl()).isEmpty();
         });
         assertThat(c.getAndTouch("key", HOUR)).hasValue("120");
-        assertThat(caches).allMatch(cache -> cache.getItem("key").orElseThrow().ttl().isPresent());
+        assertThat(caches)
+                .allMatch(cache -> cache.getItem("key").orElseThrow().ttl().isPresent());
         assertThat(b.delete("key")).isTrue();
         assertThat(caches).allMatch(cache -> cache.get("key").isEmpty());
         assertThat(c.getOrLoad("key", HOUR, _ -> "loaded")).isEqualTo("loaded");
@@ -69,7 +71,8 @@ class AcrossRacksTest {
         List<Cache<String>> caches = bed.withStockRacks(3).caches(scheme);
         for (String key : Text.keys("key", 20)) {
             caches.get(0).set(key, "first", HOUR);
-            Write swap = Write.ifUnchanged(caches.get(1).getItem(key).orElseThrow().cas(), HOUR);
+            Write swap =
+                    Write.ifUnchanged(caches.get(1).getItem(key).orElseThrow().cas(), HOUR);
             assertThat(caches.get(2).write(key, "second", swap)).isEqualTo(Write.Outcome.STORED);
             assertThat(caches.get(0).write(key, "wrong", swap)).isEqualTo(Write.Outcome.CHANGED);
 
@@ -97,10 +100,14 @@ class AcrossRacksTest {
         List<Cache<String>> caches = bed.withStockRacks(4).caches(scheme);
 
         List<List<Long>> counts = atOnce(
-                caches, cache -> Stream.generate(() -> cache.increment("counter", 1, 1, HOUR)).limit(50).toList());
+                caches,
+                cache -> Stream.generate(() -> cache.increment("counter", 1, 1, HOUR))
+                        .limit(50)
+                        .toList());
 
         assertThat(counts.stream().flatMap(List::stream))
-                .containsExactlyInAnyOrderElementsOf(LongStream.rangeClosed(1, 200).boxed().toList());
+                .containsExactlyInAnyOrderElementsOf(
+                        LongStream.rangeClosed(1, 200).boxed().toList());
     }
 
     @Test

@@ -1,20 +1,21 @@
 package dev.larder.acceptance.cluster;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.client.Cache;
+import dev.larder.client.Codec;
 import dev.larder.client.LarderClient;
 import dev.larder.client.LarderException;
+import dev.larder.client.Placement;
+import java.net.URLDecoder;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.TreeMap;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import dev.larder.client.Placement;
-import dev.larder.client.Codec;
-import dev.larder.client.Cache;
 import java.util.SortedMap;
-import java.net.URLDecoder;
+import java.util.TreeMap;
 
 /** Racks named a, b, c and so on, of one node each, a node on the backbone, and clients that stand in the racks. */
 final class RackBed implements AutoCloseable {
@@ -84,7 +85,9 @@ final class RackBed implements AutoCloseable {
     }
 
     List<LarderClient> clients(Placement placement) {
-        return racks.keySet().stream().map(rack -> client(placement.inRack(rack))).toList();
+        return racks.keySet().stream()
+                .map(rack -> client(placement.inRack(rack)))
+                .toList();
     }
 
     /** One in each rack, in the racks' order. */

@@ -1,12 +1,18 @@
 package dev.larder.acceptance.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.larder.acceptance.cluster.Operation.Kind;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.client.Cache;
 import dev.larder.client.LarderClient;
+import dev.larder.client.Placement;
+import dev.larder.client.Ttl;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -18,11 +24,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.larder.client.Placement;
-import dev.larder.client.Ttl;
-import dev.larder.client.Cache;
-import dev.larder.acceptance.cluster.Operation.Kind;
 
 /** Racks that die, fill up or grow, and schemes that change. */
 class RackChangesTest {
@@ -44,7 +45,10 @@ class RackChangesTest {
         racks.node("c").kill();
 
         assertThat(caches.get(1).getAll(KEYS)).hasSameSizeAs(KEYS);
-        Poll.until("its key is a miss", () -> RackBed.succeeds(() -> assertThat(caches.get(1).get("lost")).isEmpty()));
+        Poll.until(
+                "its key is a miss",
+                () -> RackBed.succeeds(
+                        () -> assertThat(caches.get(1).get("lost")).isEmpty()));
         assertThat(caches.get(2).add("lost", "new", Ttl.none())).isTrue();
         assertThat(caches.get(0).get("lost")).hasValue("new");
         assertThat(caches.get(2).getAll(KEYS)).hasSameSizeAs(KEYS);
@@ -81,7 +85,8 @@ class RackChangesTest {
             caches.forEach(cache -> cache.set("passed by", "1", Ttl.none()));
             racks.node("c").restart();
             Wire back = racks.direct("c");
-            Poll.until("the rack is in use again", () -> Text.get(back, counters).size() > counters.size() / 2);
+            Poll.until(
+                    "the rack is in use again", () -> Text.get(back, counters).size() > counters.size() / 2);
         }
 
         assertThat(HistoryChecker.check(history.operations()).stream().limit(5)).isEmpty();
@@ -103,10 +108,12 @@ class RackChangesTest {
     @CsvSource({"spread,snoop", "snoop,spread"})
     void theOlderOfTwoSchemesGivesWay(String before, String after) {
         racks.withStockRacks(2);
-        Cache<String> older = RackBed.strings(racks.client(racks.placement(before).inRack("a")));
+        Cache<String> older =
+                RackBed.strings(racks.client(racks.placement(before).inRack("a")));
         KEYS.forEach(key -> older.set(key, "old", Ttl.none()));
 
-        Cache<String> newer = RackBed.strings(racks.client(racks.placement(after).inRack("a")));
+        Cache<String> newer =
+                RackBed.strings(racks.client(racks.placement(after).inRack("a")));
 
         Poll.until("the older one stops", () -> !RackBed.succeeds(() -> older.get("key0")));
         assertThat(newer.getAll(KEYS)).isEmpty();
@@ -137,7 +144,8 @@ class RackChangesTest {
         racks.withStockRacks(2);
         Placement placement = Placement.snoop().withRackRules("127.0.0.0/8=a", "127.0.0.1/32=b");
         // The rules place the backbone's node too, so it is left out.
-        try (LarderClient client = LarderClient.builder(racks.members().subList(1, 3).toArray(String[]::new))
+        try (LarderClient client = LarderClient.builder(
+                        racks.members().subList(1, 3).toArray(String[]::new))
                 .placement(placement)
                 .build()) {
             RackBed.strings(client).set("key", "value", Ttl.none());
@@ -161,7 +169,8 @@ class RackChangesTest {
         assertThat(Text.get(racks.direct("b"), "key")).containsEntry("key", "value");
         assertThat(Text.stat(router, "larder_bytes_within_rack")).isPositive();
         assertThat(Text.stat(router, "larder_requests_across_racks")).isPositive();
-        assertThat(RackBed.strings(racks.client(Placement.snoop().inRack("a"))).get("key")).hasValue("value");
+        assertThat(RackBed.strings(racks.client(Placement.snoop().inRack("a"))).get("key"))
+                .hasValue("value");
     }
 
     @Test

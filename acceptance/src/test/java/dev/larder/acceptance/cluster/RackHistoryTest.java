@@ -1,8 +1,13 @@
 package dev.larder.acceptance.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.larder.acceptance.cluster.Operation.Kind;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
+import dev.larder.client.Cache;
+import dev.larder.client.Ttl;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
@@ -11,18 +16,24 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.larder.client.Ttl;
-import dev.larder.client.Cache;
-import dev.larder.acceptance.cluster.Operation.Kind;
 
 /** {@code -Dlarder.rackRounds=N} makes the run longer, and {@code -Dlarder.seed=N} repeats its choices. */
 class RackHistoryTest {
     private static final int ROUNDS = Integer.getInteger("larder.rackRounds", 1);
     private static final List<String> KEYS = Text.keys("key", 60);
     private static final List<Kind> MIX = List.of(
-            Kind.GET, Kind.GET, Kind.GET, Kind.GET, Kind.GET, Kind.GETS, Kind.SET, Kind.SET, Kind.CAS, Kind.INCR,
-            Kind.INCR, Kind.DELETE);
+            Kind.GET,
+            Kind.GET,
+            Kind.GET,
+            Kind.GET,
+            Kind.GET,
+            Kind.GETS,
+            Kind.SET,
+            Kind.SET,
+            Kind.CAS,
+            Kind.INCR,
+            Kind.INCR,
+            Kind.DELETE);
 
     @AutoClose
     private final RackBed bed = new RackBed().withStockRacks(5).withTimeout(Duration.ofMillis(500));
@@ -51,7 +62,9 @@ class RackHistoryTest {
 
         caches.forEach(cache -> KEYS.forEach(key -> new RecordingCache(cache, history).run(Kind.GET, key)));
         List<Operation> operations = history.operations();
-        assertThat(HistoryChecker.check(operations).stream().limit(5)).as("seed %d", seed).isEmpty();
+        assertThat(HistoryChecker.check(operations).stream().limit(5))
+                .as("seed %d", seed)
+                .isEmpty();
         assertThat(Kind.values()).allMatch(kind -> operations.stream().anyMatch(each -> each.isDone(kind)));
         for (String key : KEYS) {
             assertThat(caches.stream().flatMap(cache -> cache.get(key).stream()).distinct())
@@ -73,7 +86,8 @@ class RackHistoryTest {
 
     private void awaitOperations(int more) {
         int wanted = history.operations().size() + more;
-        Poll.until("the clients have made their calls", () -> history.operations().size() >= wanted);
+        Poll.until(
+                "the clients have made their calls", () -> history.operations().size() >= wanted);
     }
 
     private Runnable client(Cache<String> cache, Random random) {

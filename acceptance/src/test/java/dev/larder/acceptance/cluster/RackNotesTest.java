@@ -1,22 +1,23 @@
 package dev.larder.acceptance.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.client.Cache;
 import dev.larder.client.LarderClient;
+import dev.larder.client.Ttl;
+import dev.larder.client.Write;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import dev.larder.client.Ttl;
-import dev.larder.client.Write;
-import dev.larder.client.Cache;
 import org.junit.jupiter.params.ParameterizedClass;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What snoop and directory keep beside the items: notes and local copies. */
 @ParameterizedClass
@@ -131,7 +132,8 @@ class RackNotesTest {
         Poll.until("rack b has a copy", () -> {
             assertThat(caches.get(1).get("key")).hasValue(value);
             return RackBed.notesOn(bed.node("b")).stream()
-                    .anyMatch(note -> Text.get(node, note).getOrDefault(note, "").endsWith(value));
+                    .anyMatch(
+                            note -> Text.get(node, note).getOrDefault(note, "").endsWith(value));
         });
     }
 
@@ -155,7 +157,9 @@ class RackNotesTest {
 
     private static List<String> askOfNotes(ServerProcess node, String command) {
         try (Wire wire = node.connect()) {
-            return RackBed.notesOn(node).stream().map(note -> wire.ask(command.replace("%s", note))).toList();
+            return RackBed.notesOn(node).stream()
+                    .map(note -> wire.ask(command.replace("%s", note)))
+                    .toList();
         }
     }
 }

@@ -1,13 +1,13 @@
 package dev.larder.acceptance.cluster;
 
+import dev.larder.acceptance.cluster.Operation.Kind;
+import dev.larder.client.Cache;
+import dev.larder.client.Item;
 import dev.larder.client.LarderException;
-import java.util.Optional;
-import java.util.OptionalLong;
 import dev.larder.client.Ttl;
 import dev.larder.client.Write;
-import dev.larder.client.Item;
-import dev.larder.client.Cache;
-import dev.larder.acceptance.cluster.Operation.Kind;
+import java.util.Optional;
+import java.util.OptionalLong;
 
 /** Makes calls on a Java client and records what came of each. */
 record RecordingCache(Cache<String> cache, History history) {
@@ -37,8 +37,8 @@ record RecordingCache(Cache<String> cache, History history) {
             case GET -> seen(cache.get(key));
             case GETS -> {
                 Optional<Item<String>> item = cache.getItem(key);
-                item.ifPresent(hit ->
-                        history.tokens.put(key, new History.Token(Long.toString(hit.cas()), Long.parseLong(hit.value()))));
+                item.ifPresent(hit -> history.tokens.put(
+                        key, new History.Token(Long.toString(hit.cas()), Long.parseLong(hit.value()))));
                 yield seen(item.map(Item::value));
             }
             case SET -> {

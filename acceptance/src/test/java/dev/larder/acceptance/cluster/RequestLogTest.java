@@ -1,13 +1,17 @@
 package dev.larder.acceptance.cluster;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.client.Cache;
 import dev.larder.client.LarderClient;
 import dev.larder.client.RequestLogging;
+import dev.larder.client.Ttl;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
@@ -16,9 +20,6 @@ import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
-import dev.larder.client.Ttl;
-import dev.larder.client.Cache;
 
 class RequestLogTest {
     private static final String[] TOKEN = {"Authorization", "Bearer sesame"};
@@ -36,15 +37,22 @@ class RequestLogTest {
         RouterProcess router = bed.router(
                 bed.memcached(1),
                 "--partition even --timeout 10s --request-log-sample 0 --request-log-hash-keys --request-log-size 64k",
-                "--request-log", file.toString(), "--admin-token-file", token.toString());
+                "--request-log",
+                file.toString(),
+                "--admin-token-file",
+                token.toString());
         Admin admin = router.admin();
         Wire wire = bed.own(router.connect());
         List<String> keys = Text.keys("private", 4000);
 
         assertThat(admin.call("POST", "request-log", "{}").statusCode()).isEqualTo(401);
         assertThat(admin.call("GET", "request-log/rows/0", "").statusCode()).isEqualTo(401);
-        assertThat(admin.call("POST", "request-log", "{\"sample\": 2}", TOKEN).statusCode()).isEqualTo(400);
-        assertThat(call(admin, "POST", "request-log", "{\"sample\": 0.5}").path("rows").asLong()).isZero();
+        assertThat(admin.call("POST", "request-log", "{\"sample\": 2}", TOKEN).statusCode())
+                .isEqualTo(400);
+        assertThat(call(admin, "POST", "request-log", "{\"sample\": 0.5}")
+                        .path("rows")
+                        .asLong())
+                .isZero();
         Text.setAll(wire, keys, "secret");
         long rows = call(admin, "GET", "request-log", "").path("rows").asLong();
         assertThat(rows).isBetween(1700L, 2300L);
@@ -53,14 +61,21 @@ class RequestLogTest {
         Text.setAll(wire, keys, "secret");
 
         JsonNode batch = call(admin, "GET", "request-log/rows/0", "");
-        assertThat(batch.path("next").asLong()).as("the same keys twice, and none once off").isEqualTo(2 * rows);
+        assertThat(batch.path("next").asLong())
+                .as("the same keys twice, and none once off")
+                .isEqualTo(2 * rows);
         String csv = batch.path("csv").asText();
-        assertThat(csv.lines().skip(1).filter(row -> !row.matches(".*,set,,#\\p{XDigit}{16},.*")).limit(3)).isEmpty();
+        assertThat(csv.lines()
+                        .skip(1)
+                        .filter(row -> !row.matches(".*,set,,#\\p{XDigit}{16},.*"))
+                        .limit(3))
+                .isEmpty();
         String last = csv.lines().toList().getLast();
         Poll.until("the file has the last row", () -> read(file).contains(last));
         String kept = read(folder.resolve("requests.csv.1")) + read(file);
         assertThat(kept).hasSizeBetween(30_000, 64 << 10).doesNotContain("secret", "private");
-        assertThat(profile(file).findPath("rows").asLong()).isEqualTo(read(file).lines().count() - 1);
+        assertThat(profile(file).findPath("rows").asLong())
+                .isEqualTo(read(file).lines().count() - 1);
     }
 
     @Test

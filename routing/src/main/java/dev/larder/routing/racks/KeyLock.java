@@ -1,20 +1,19 @@
 package dev.larder.routing.racks;
 
-import java.util.Optional;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
-
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Has a key's replicas to one writer, by a note in the first of them. The note has a TTL, which its holder renews. A
@@ -60,7 +59,7 @@ final class KeyLock {
                         return again.get();
                     }
                     request.passBy(replicas.subList(0, replicas.indexOf(place)));
-                    
+
                     Future<?> renewals = request.backend.loop.executor.scheduleWithFixedDelay(
                             () -> notes.touch(place, request.leaseMillis()),
                             RENEW_MILLIS,
@@ -75,7 +74,8 @@ final class KeyLock {
                                 renewals.cancel(false);
                                 release(place, cas);
                             })
-                            .thenCompose(done -> done.map(CompletableFuture::completedFuture).orElseGet(again));
+                            .thenCompose(done ->
+                                    done.map(CompletableFuture::completedFuture).orElseGet(again));
                 });
     }
 

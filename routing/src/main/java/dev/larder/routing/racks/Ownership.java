@@ -59,7 +59,9 @@ final class Ownership {
 
     /** Whether the others still look for an owner where this command would tell them. It may have waited long. */
     private boolean isHeeded() {
-        return hasDirectory() ? whereabouts instanceof Directory : request.home().equals(whereabouts.homeRack());
+        return hasDirectory()
+                ? whereabouts instanceof Directory
+                : request.home().equals(whereabouts.homeRack());
     }
 
     /** For another attempt, which must reckon with the racks that have gone or returned since the last. */
@@ -151,7 +153,10 @@ final class Ownership {
                 .thenCompose(claimed -> claimed.first() == 0
                         ? again.get()
                         : commit(
-                                        rack, note, claimed.first(), ttlMillis,
+                                        rack,
+                                        note,
+                                        claimed.first(),
+                                        ttlMillis,
                                         restore(rack, claimed.second(), stored)
                                                 .thenCompose(restored -> whereabouts.takeOver(rack, note, ttlMillis))
                                                 .thenApply(told -> true))
@@ -231,15 +236,14 @@ final class Ownership {
         CompletableFuture<Note> seen = rack.equals(whereabouts.homeRack())
                 ? CompletableFuture.completedFuture(home)
                 : notes.read(rack, Options.WANT_DETAILS);
-        return seen.thenCompose(note -> ownVacant(rack, note, home))
-                .thenCompose(owns -> {
-                    if (owns) {
-                        return changeAt(rack);
-                    }
-                    return request.isLate()
-                            ? Request.unavailable("the key changes racks too often")
-                            : request.backOff(waits++).thenCompose(paused -> current().changeWhereOwned(rack));
-                });
+        return seen.thenCompose(note -> ownVacant(rack, note, home)).thenCompose(owns -> {
+            if (owns) {
+                return changeAt(rack);
+            }
+            return request.isLate()
+                    ? Request.unavailable("the key changes racks too often")
+                    : request.backOff(waits++).thenCompose(paused -> current().changeWhereOwned(rack));
+        });
     }
 
     private CompletableFuture<Boolean> ownVacant(Rack rack, Note note, Note home) {
@@ -247,14 +251,16 @@ final class Ownership {
             return CompletableFuture.completedFuture(false);
         }
         long ttlMillis = life.ofNewNotes();
-        return claim(rack, note).thenCompose(claim -> claim == 0
-                ? CompletableFuture.completedFuture(false)
-                : commit(
-                        rack,
-                        rack.equals(whereabouts.homeRack()) ? Note.NONE : note,
-                        claim,
-                        ttlMillis,
-                        request.deleteItem(rack).thenCompose(litter -> whereabouts.takeVacant(rack, home, ttlMillis))));
+        return claim(rack, note)
+                .thenCompose(claim -> claim == 0
+                        ? CompletableFuture.completedFuture(false)
+                        : commit(
+                                rack,
+                                rack.equals(whereabouts.homeRack()) ? Note.NONE : note,
+                                claim,
+                                ttlMillis,
+                                request.deleteItem(rack)
+                                        .thenCompose(litter -> whereabouts.takeVacant(rack, home, ttlMillis))));
     }
 
     /** The rack may be the owner already, with the notes that lead to it lost. */

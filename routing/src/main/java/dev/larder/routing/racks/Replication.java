@@ -49,7 +49,8 @@ final class Replication {
         if (isSameEverywhere()) {
             return lock.holding(this::runEverywhere);
         }
-        Supplier<CompletableFuture<Result>> change = () -> lock.holding(this::decider, rack -> request.run(rack, command).thenCompose(result -> spread(rack, result)));
+        Supplier<CompletableFuture<Result>> change = () -> lock.holding(
+                this::decider, rack -> request.run(rack, command).thenCompose(result -> spread(rack, result)));
         // Each replica would give somebody the right to refill an item that expires soon.
         return command.has(Options.RECACHE)
                 ? change.get()
