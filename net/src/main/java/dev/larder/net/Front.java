@@ -181,7 +181,7 @@ public final class Front implements AutoCloseable {
         }
     }
 
-    /** Stops listening, lets the requests that have begun end, closes every connection, and stops the event loops. */
+    /** Stops listening, lets the requests that have begun end, and closes every connection. No command runs after it. */
     @Override
     public void close() {
         listeners.forEach(listener -> listener.channel().close().awaitUninterruptibly());
@@ -189,6 +189,26 @@ public final class Front implements AutoCloseable {
         for (Worker worker : workers()) {
             worker.loop.executor.execute(worker.backend::close);
         }
-        group.shutdownGracefully(0, 5, TimeUnit.SECONDS).awaitUninterruptibly();
+        if (settings.transport() == Transport.IO_URING) {
+            closeConnections();
+        } else {
+            group.shutdownGracefully(0, STOP_SECONDS, TimeUnit.SECONDS).awaitUninterruptibly();
+        }
+    }
+
+    /**
+     * Netty's teardown of a ring can hang or crash the process, which may still have items to save. Only a process that
+     * is about to exit closes such a front, so its loops are left idle.
+     */
+    private void closeConnections() {
+        for (Worker worker : workers()) {
+            List.copyOf(worker.connections).stream()
+                    .map(connection -> connection.channel.close())
+                    .toList()
+                    .forEach(closed -> closed.awaitUninterruptibly(STOP_SECONDS, TimeUnit.SECONDS));
+            // The first task waits for the turn that closed the last connection, the second for that one's handlers.
+            worker.loop.executor.submit(() -> {}).awaitUninterruptibly();
+            worker.loop.executor.submit(() -> {}).awaitUninterruptibly();
+        }
     }
 }

@@ -57,8 +57,8 @@ public enum Transport {
     }
 
     /**
-     * For code that starts and stops inside somebody else's process. An io_uring is torn down in the
-     * background, and the kernel must not be left holding buffers of a process that lives on.
+     * For code that starts and stops inside somebody else's process. Netty's teardown of an io_uring can hang
+     * or crash a process that is to live on.
      */
     public static Transport bestForGuests() {
         return EPOLL.isAvailable() ? EPOLL : NIO;

@@ -1,5 +1,8 @@
 package dev.larder.placement;
 
+import dev.larder.router.map.Member;
+import dev.larder.tools.plan.Plan;
+
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -53,7 +56,7 @@ final class StandardPolicy implements Policy {
         List<Move> moves = ring.movesTo(levelled(ring, members, curve, ledger));
         levelling = !moves.isEmpty();
         if (levelling) {
-            return new Plan(moves, state + "; " + extent(moves));
+            return new Plan(moves, state);
         }
         if (fixedAlpha.isEmpty()) {
             autoAlpha.adjust(ring, members, load);
@@ -118,7 +121,7 @@ final class StandardPolicy implements Policy {
         var transfer = new Transfer(ring, curve, ledger, excesses, Ring.SIZE);
         transfer.fill(node);
         List<Move> moves = ring.movesTo(transfer.result());
-        return new Plan(moves, members.get(node).name() + " takes its share " + basis(load) + "; " + extent(moves));
+        return new Plan(moves, members.get(node).name() + " takes its share " + basis(load) );
     }
 
     @Override
@@ -134,8 +137,8 @@ final class StandardPolicy implements Policy {
         List<Move> moves = ring.movesTo(transfer.result());
         return new Plan(
                 moves,
-                "the arcs of %s are shared out %s; %s"
-                        .formatted(members.get(node).name(), basis(load), extent(moves)));
+                "the arcs of %s are shared out %s"
+                        .formatted(members.get(node).name(), basis(load)));
     }
 
     @Override
@@ -157,8 +160,5 @@ final class StandardPolicy implements Policy {
         return isTiny(load) ? "by ring share" : "by load";
     }
 
-    private static String extent(List<Move> moves) {
-        double share = moves.stream().mapToDouble(Move::share).sum();
-        return String.format(Locale.ROOT, "%.2f%% of the ring moves", 100 * share);
-    }
+    
 }

@@ -1,5 +1,7 @@
 package dev.larder.routing.racks;
 
+import java.util.concurrent.ThreadLocalRandom;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -19,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * leaves a miss, and an owner's own writes need tell nobody.
  */
 final class Ownership {
-    private static final int MAX_TAKEOVERS = 3;
+    private static final int MAX_TAKEOVERS = 5;
 
     private final Request request;
     private final Command command;
@@ -162,7 +164,13 @@ final class Ownership {
                                                 .thenApply(told -> true))
                                 // All older values are gone either way, so after enough lost races a miss is right.
                                 .thenCompose(owns ->
-                                        owns || ++takeovers == MAX_TAKEOVERS ? Request.nothing() : again.get()));
+                                        owns || ++takeovers == MAX_TAKEOVERS || request.isLateIn(request.patienceMillis()) ? Request.nothing() : yieldTo(sinceMillis).thenCompose(paused -> again.get())));
+    }
+
+    /** Two writers that have broken each other's claims part only if one waits about as long as an attempt takes. */
+    private CompletableFuture<Void> yieldTo(long sinceMillis) {
+        long longest = Math.min(2 * (request.now() - sinceMillis), request.patienceMillis());
+        return request.pause(ThreadLocalRandom.current().nextLong(1, 2 + longest));
     }
 
     /** What was written before the claim may have been written over, by a value that has been replaced since. */

@@ -77,7 +77,11 @@ final class Request {
     }
 
     boolean isLate() {
-        return now() > deadlineMillis || backend.isClosed();
+        return isLateIn(0);
+    }
+
+    boolean isLateIn(long millis) {
+        return now() + millis > deadlineMillis || backend.isClosed();
     }
 
     /** How long to wait for another writer to finish claiming a key. */
