@@ -19,5 +19,6 @@ module dev.larder.net {
             dev.larder.node,
             dev.larder.routing,
             dev.larder.router,
+            dev.larder.tools,
             dev.larder.cli;
 }

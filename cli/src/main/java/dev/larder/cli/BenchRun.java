@@ -1,0 +1,61 @@
+package dev.larder.cli;
+
+import dev.larder.net.StartupException;
+import dev.larder.tools.bench.Result;
+import dev.larder.tools.bench.Procedure;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import dev.larder.tools.load.Measurement;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+import dev.larder.tools.load.Generator;
+import dev.larder.tools.load.Load;
+import java.time.DateTimeException;
+import java.time.OffsetDateTime;
+@Command(name = "run", sortOptions = false, description = "Loads any memcached or Redis server, and checks its replies.")
+final class BenchRun extends BenchVerb {
+    @Mixin
+    final BenchTargetFlags targets = new BenchTargetFlags();
+
+    @Mixin
+    final BenchLoadFlags flags = new BenchLoadFlags();
+
+    @Option(names = {"--repeats", "-x", "--run-count"}, paramLabel = "N", description = "Measured rounds (default: 1).")
+    int rounds = 1;
+
+    @Option(names = "--start-at", paramLabel = "TIME", description = "When the first round begins: Unix seconds, or as in 2030-01-31T12:00:00Z.")
+    @Nullable String startAt;
+
+    @Option(names = {"--output", "--json-out-file"}, paramLabel = "FILE", description = "Also write the JSON here, for bench merge.")
+    @Nullable Path output;
+
+    @Override
+    void measure() {
+        Load load = flags.load();
+        Procedure procedure = flags.procedure(rounds, startAt == null ? null : instant(startAt));
+        requireWritable(output);
+        ReportFlags.requireApart(output, Stream.ofNullable(flags.items.trace).toList());
+        try (Generator generator = targets.connect(load, flags::progress)) {
+            List<Measurement> measured = procedure.run(generator);
+            emit(Result.of(load, generator.total(), measured), output);
+        }
+    }
+
+    private static Instant instant(String text) {
+        try {
+            Instant time = text.matches("\\d{1,15}") ? Instant.ofEpochSecond(Long.parseLong(text)) : OffsetDateTime.parse(text).toInstant();
+            if (time.isAfter(Instant.now().plus(Duration.ofDays(1)))) {
+                throw new StartupException("--start-at " + text + " is over a day away");
+            }
+            return time;
+        } catch (DateTimeException e) {
+            throw new StartupException("--start-at must be Unix seconds or like 2030-01-31T12:00:00Z, not " + text, e);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+package dev.larder.cli;
+
+import dev.larder.net.StartupException;
+import dev.larder.tools.bench.Result;
+import dev.larder.tools.bench.ResultFile;
+import dev.larder.tools.load.BenchFailure;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import static java.util.Objects.requireNonNullElse;
+
+/** What the verbs that generate load share: a failure is one line, and warnings go to standard error. */
+abstract class BenchVerb implements Callable<Integer> {
+    @Option(names = "--json", description = "Print JSON.")
+    boolean json;
+
+    abstract void measure();
+
+    @Override
+    public final Integer call() {
+        try {
+            measure();
+            return 0;
+        } catch (BenchFailure e) {
+            throw new StartupException(String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    static void warn(List<String> warnings) {
+        warnings.forEach(warning -> System.err.println("warning: " + warning));
+    }
+
+    /** Finds out before a long run that its result would have nowhere to go. */
+    static void requireWritable(@Nullable Path file) {
+        if (file != null) {
+            Path folder = requireNonNullElse(file.toAbsolutePath().getParent(), file);
+            if (Files.isDirectory(file) || !Files.isWritable(Files.exists(file) ? file : folder)) {
+                throw new StartupException("cannot write " + file + "; name a file in a folder that you may write to");
+            }
+        }
+    }
+
+    final void emit(Result result, @Nullable Path output) {
+        System.out.print(json ? ResultFile.json(result) : result.report().text());
+        warn(result.whole().warnings());
+        if (output != null) {
+            ReportFlags.write(output, ResultFile.json(result));
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package dev.larder.tools.load;
+
+import java.util.SplittableRandom;
+import java.util.function.IntSupplier;
+
+import dev.larder.tools.simulate.Workload;
+/** The keys of a load, known by their indexes from zero. */
+public sealed interface Keys {
+    int count();
+
+    String description();
+
+    /** One thread's endless sequence of indexes. */
+    IntSupplier sequence(SplittableRandom random, int thread, int threads);
+
+    /** Each key is the prefix and ten digits. */
+    record Numbered(String prefix, int first, int count, Popularity popularity) implements Keys {
+        @Override
+        public String description() {
+            return count + " keys, " + popularity.description();
+        }
+
+        @Override
+        public IntSupplier sequence(SplittableRandom random, int thread, int threads) {
+            return popularity.sequence(count, random);
+        }
+    }
+
+    /** The threads take the trace's rows in turn. */
+    record Trace(Workload workload) implements Keys {
+        @Override
+        public int count() {
+            return workload.keys().size();
+        }
+
+        @Override
+        public String description() {
+            return workload.description();
+        }
+
+        @Override
+        public IntSupplier sequence(SplittableRandom random, int thread, int threads) {
+            IntSupplier rows = workload.reads().get();
+            return () -> {
+                int own = 0;
+                for (int turn = 0; turn < threads; turn++) {
+                    int key = rows.getAsInt();
+                    own = turn == thread ? key : own;
+                }
+                return own;
+            };
+        }
+    }
+}

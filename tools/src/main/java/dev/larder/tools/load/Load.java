@@ -1,0 +1,49 @@
+package dev.larder.tools.load;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Locale;
+
+import dev.larder.net.Transport;
+/** What to send, and over what. */
+public record Load(Protocol protocol, Clients clients, Mix mix, Keys keys, ValueSizes sizes, Checks checks, long seed) {
+    /** @param connections over all threads and targets */
+    public record Clients(Transport transport, int threads, int connections, int depth) {}
+
+    /** @param width keys in one get */
+    public record Mix(double setShare, int width) {}
+
+    /** @param countsErrors whether a server's error is counted, instead of ending the run */
+    public record Checks(boolean verifiesValues, boolean countsErrors, Duration timeout) {}
+
+    public Load speaking(Protocol other) {
+        return new Load(other, clients, mix, keys, sizes, checks, seed);
+    }
+
+    public Load withConnections(int count) {
+        var changed = new Clients(clients.transport, clients.threads, count, clients.depth);
+        return new Load(protocol, changed, mix, keys, sizes, checks, seed);
+    }
+
+    public Load withItems(Keys otherKeys, ValueSizes otherSizes) {
+        return new Load(protocol, clients, mix, otherKeys, otherSizes, checks, seed);
+    }
+
+    public Load withSeed(long other) {
+        return new Load(protocol, clients, mix, keys, sizes, checks, other);
+    }
+
+    public int largestValueBytes() {
+        return keys instanceof Keys.Trace(var trace)
+                ? Arrays.stream(trace.valueBytes()).max().orElse(0)
+                : sizes.largest();
+    }
+
+    public String description() {
+        return String.format(
+                Locale.ROOT,
+                "%s; threads %d, connections %d, depth %d; %.1f%% sets, get width %d; %s; values of %s bytes; seed %d",
+                protocol.label(), clients.threads, clients.connections, clients.depth, 100 * mix.setShare, mix.width,
+                keys.description(), keys instanceof Keys.Trace ? "up to " + largestValueBytes() : sizes.description(), seed);
+    }
+}
