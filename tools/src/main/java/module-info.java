@@ -16,6 +16,8 @@ module dev.larder.tools {
             dev.larder.cli;
     exports dev.larder.tools.bench to
             dev.larder.cli;
+    exports dev.larder.tools.lab to
+            dev.larder.cli;
     exports dev.larder.tools.load to
             dev.larder.cli;
     exports dev.larder.tools.doctor to

@@ -66,6 +66,12 @@ public final class Figures {
                 .put(who + "_system_us_per_op", measured.microsPerOp(split.system()));
     }
 
+    /** A table's cell. */
+    public static Object hitPercent(Counts counts) {
+        long asked = counts.hits() + counts.misses();
+        return asked == 0 ? "-" : (Object) (100.0 * counts.hits() / asked);
+    }
+
     /** Each core's shares, for each named measurement. */
     public static Table cores(Map<String, Measurement> measurements) {
         var table = new Table("cores", "CPU by core, from every process on the machine", "core", "user %", "system %", "softirq %", "stolen %", "idle %");

@@ -81,8 +81,8 @@ public record Result(List<String> runs, String load, Counts sent, List<Measureme
 
     private static void addRow(Table table, String name, Measurement measured) {
         Counts counts = measured.counts();
-        long asked = counts.hits() + counts.misses();
-        table.add(name, counts.ops(), measured.opsPerSecond(), asked == 0 ? "-" : (Object) (100.0 * counts.hits() / asked),
+        
+        table.add(name, counts.ops(), measured.opsPerSecond(), Figures.hitPercent(counts),
                 measured.micros(50), measured.micros(99), measured.micros(99.9), measured.micros(100));
     }
 }
