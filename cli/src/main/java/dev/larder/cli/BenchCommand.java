@@ -16,7 +16,14 @@ import picocli.CommandLine.Option;
 @Command(
         name = "bench",
         description = "Measures Larder and other caches.",
-        subcommands = {BenchRun.class, BenchSearch.class, BenchCompare.class, BenchMerge.class, BenchCommand.Streaming.class, BenchCommand.Mover.class})
+        subcommands = {
+            BenchRun.class,
+            BenchSearch.class,
+            BenchCompare.class,
+            BenchMerge.class,
+            BenchCommand.Streaming.class,
+            BenchCommand.Mover.class
+        })
 final class BenchCommand {
     @Command(name = "stream", description = "Compares set with sset, and moves one very big value through a router.")
     static final class Streaming implements Callable<Integer> {

@@ -1,11 +1,17 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.StartupException;
 import dev.larder.tools.bench.Procedure;
 import dev.larder.tools.bench.RateSearch;
+import dev.larder.tools.lab.Comparison;
 import dev.larder.tools.lab.Contender;
+import dev.larder.tools.lab.Findings;
 import dev.larder.tools.lab.FindingsReport;
 import dev.larder.tools.lab.Machine;
+import dev.larder.tools.lab.Point;
+import dev.larder.tools.lab.Series;
 import dev.larder.tools.lab.Variable;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,31 +24,44 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import static java.util.Objects.requireNonNull;
 
-import dev.larder.tools.lab.Comparison;
-import dev.larder.tools.lab.Point;
-import dev.larder.tools.lab.Series;
-import dev.larder.tools.lab.Findings;
-@Command(name = "compare", sortOptions = false, description = "Starts Larder, memcached and Redis on loopback, and measures them in interleaved rounds.")
+@Command(
+        name = "compare",
+        sortOptions = false,
+        description = "Starts Larder, memcached and Redis on loopback, and measures them in interleaved rounds.")
 final class BenchCompare extends BenchVerb {
     @Mixin
     final BenchServerFlags servers = new BenchServerFlags();
 
-    @Option(names = "--sweep", paramLabel = "NAME[=VALUES]",
-            description = "Vary connections, threads, instances, pinning, reqs-per-event, value-size, zipf or rate, as in zipf=0.5,1.2.")
-    @Nullable String sweep;
+    @Option(
+            names = "--sweep",
+            paramLabel = "NAME[=VALUES]",
+            description =
+                    "Vary connections, threads, instances, pinning, reqs-per-event, value-size, zipf or rate, as in zipf=0.5,1.2.")
+    @Nullable
+    String sweep;
 
-    @Option(names = {"--repeats", "-x", "--run-count"}, paramLabel = "N", description = "Rounds for each server (default: 3).")
+    @Option(
+            names = {"--repeats", "-x", "--run-count"},
+            paramLabel = "N",
+            description = "Rounds for each server (default: 3).")
     int rounds = 3;
 
-    @Option(names = "--first-warmup", paramLabel = "TIME", description = "Load that a new server gets first, for the JIT (default: 10s).")
+    @Option(
+            names = "--first-warmup",
+            paramLabel = "TIME",
+            description = "Load that a new server gets first, for the JIT (default: 10s).")
     Duration firstWarmUp = Duration.ofSeconds(10);
 
-    @Option(names = "--one-at-a-time", description = "Start a server afresh for each round, so that only one holds memory.")
+    @Option(
+            names = "--one-at-a-time",
+            description = "Start a server afresh for each round, so that only one holds memory.")
     boolean oneAtATime;
 
-    @Option(names = "--output", paramLabel = "STEM", description = "Write STEM.json, STEM.csv and STEM.html (default: bench-compare).")
+    @Option(
+            names = "--output",
+            paramLabel = "STEM",
+            description = "Write STEM.json, STEM.csv and STEM.html (default: bench-compare).")
     Path stem = Path.of("bench-compare");
 
     @Mixin
@@ -60,14 +79,24 @@ final class BenchCompare extends BenchVerb {
         List<Point> points = swept == null ? List.of(base) : points(swept, base);
         for (String ending : List.of("json", "csv", "html")) {
             requireWritable(file(ending));
-            ReportFlags.requireApart(file(ending), Stream.ofNullable(flags.items.trace).toList());
+            ReportFlags.requireApart(
+                    file(ending), Stream.ofNullable(flags.items.trace).toList());
         }
         List<Contender> contenders = servers.contenders.stream().distinct().toList();
-        var comparison = new Comparison(Launcher.path(), contenders, procedure,
-                BenchLoadFlags.bounded("--first-warmup", firstWarmUp, 0), search, oneAtATime, flags::progress);
+        var comparison = new Comparison(
+                Launcher.path(),
+                contenders,
+                procedure,
+                BenchLoadFlags.bounded("--first-warmup", firstWarmUp, 0),
+                search,
+                oneAtATime,
+                flags::progress);
         Map<String, String> facts = Machine.description(contenders, Launcher.path());
         List<Integer> cores = servers.generatorCores();
-        facts.put("generator", base.load().clients().transport().label() + (cores.isEmpty() ? ", on any core" : ", on cores " + cores));
+        facts.put(
+                "generator",
+                base.load().clients().transport().label()
+                        + (cores.isEmpty() ? ", on any core" : ", on cores " + cores));
         if (!cores.isEmpty()) {
             Machine.confine(cores);
         }
@@ -91,8 +120,11 @@ final class BenchCompare extends BenchVerb {
 
     private static Variable variable(String sweep, boolean searches) {
         String name = sweep.split("=", 2)[0];
-        Variable variable = Arrays.stream(Variable.values()).filter(one -> one.label().equals(name)).findFirst()
-                .orElseThrow(() -> new StartupException("--sweep must be one of " + Arrays.stream(Variable.values()).map(Variable::label).toList() + ", not " + name));
+        Variable variable = Arrays.stream(Variable.values())
+                .filter(one -> one.label().equals(name))
+                .findFirst()
+                .orElseThrow(() -> new StartupException("--sweep must be one of "
+                        + Arrays.stream(Variable.values()).map(Variable::label).toList() + ", not " + name));
         if (variable == Variable.RATE && searches) {
             throw new StartupException("--within chooses its own rates, so it cannot go with --sweep rate");
         }

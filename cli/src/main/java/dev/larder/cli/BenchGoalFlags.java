@@ -1,19 +1,24 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.larder.net.StartupException;
 import dev.larder.tools.bench.RateSearch;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import static java.util.Objects.requireNonNullElse;
 
 /** A latency goal, and how closely to search for its rate. */
 final class BenchGoalFlags {
     private static final Pattern LATENCY = Pattern.compile("(\\d{1,7}(?:\\.\\d+)?)(us|ms|s)");
 
-    @Option(names = "--within", paramLabel = "TIME", description = "Search for the highest rate within this latency, as in 1ms or 500us.")
-    @Nullable String within;
+    @Option(
+            names = "--within",
+            paramLabel = "TIME",
+            description = "Search for the highest rate within this latency, as in 1ms or 500us.")
+    @Nullable
+    String within;
 
     @Option(names = "--percentile", paramLabel = "P", description = "The percentile that must meet it (default: 99).")
     double percentile = 99;
@@ -34,7 +39,9 @@ final class BenchGoalFlags {
             case "ms" -> 1e3;
             default -> 1e6;
         };
-        return new RateSearch(BenchLoadFlags.within("--percentile", percentile, 1, 100),
-                Double.parseDouble(goal.group(1)) * unitMicros, (int) Quantities.within("--steps", steps, 1, 30));
+        return new RateSearch(
+                BenchLoadFlags.within("--percentile", percentile, 1, 100),
+                Double.parseDouble(goal.group(1)) * unitMicros,
+                (int) Quantities.within("--steps", steps, 1, 30));
     }
 }

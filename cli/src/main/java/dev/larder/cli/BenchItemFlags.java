@@ -1,8 +1,13 @@
 package dev.larder.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.larder.net.StartupException;
+import dev.larder.tools.load.Keys;
+import dev.larder.tools.load.Popularity;
 import dev.larder.tools.load.ValueSizes;
 import dev.larder.tools.simulate.TraceReader;
+import dev.larder.tools.simulate.Workload;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -12,13 +17,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Option;
 import picocli.CommandLine;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import picocli.CommandLine.Option;
 
-import dev.larder.tools.load.Keys;
-import dev.larder.tools.load.Popularity;
-import dev.larder.tools.simulate.Workload;
 /** The keys and values of a benchmark. The second name of a flag is memtier_benchmark's. */
 final class BenchItemFlags {
     static final int LARGEST_VALUE_BYTES = 128 << 20;
@@ -26,7 +27,11 @@ final class BenchItemFlags {
     private static final int LONGEST_KEY_BYTES = 250;
     private static final Pattern BAND = Pattern.compile("(\\w+)(?:-(\\w+))?(?::(\\d{1,6}))?");
 
-    enum Distribution { UNIFORM, GAUSSIAN, ZIPF }
+    enum Distribution {
+        UNIFORM,
+        GAUSSIAN,
+        ZIPF
+    }
 
     @Option(names = "--keys", paramLabel = "N", description = "How many keys (default: 100000).")
     long count = 100_000;
@@ -35,30 +40,48 @@ final class BenchItemFlags {
     long first;
 
     @Option(names = "--key-maximum", paramLabel = "N", description = "The last key's number, instead of --keys.")
-    @Nullable Long last;
+    @Nullable
+    Long last;
 
-    @Option(names = "--key-prefix", paramLabel = "TEXT", description = "Stands before each key's ten digits (default: bench:).")
+    @Option(
+            names = "--key-prefix",
+            paramLabel = "TEXT",
+            description = "Stands before each key's ten digits (default: bench:).")
     String prefix = "bench:";
 
     @Option(names = "--distribution", paramLabel = "NAME", description = "uniform (default), gaussian or zipf.")
-    @Nullable Distribution distribution;
+    @Nullable
+    Distribution distribution;
 
     @Option(names = "--key-pattern", paramLabel = "P:P", description = "R:R, G:G or Z:Z, for the same three.")
-    @Nullable String pattern;
+    @Nullable
+    String pattern;
 
-    @Option(names = {"--zipf", "--key-zipf-exp"}, paramLabel = "EXPONENT", description = "Zipf keys with this exponent (default for zipf: 0.99).")
-    @Nullable Double exponent;
+    @Option(
+            names = {"--zipf", "--key-zipf-exp"},
+            paramLabel = "EXPONENT",
+            description = "Zipf keys with this exponent (default for zipf: 0.99).")
+    @Nullable
+    Double exponent;
 
     @Option(names = "--key-median", paramLabel = "N", description = "Gaussian keys' centre (default: the middle).")
-    @Nullable Long median;
+    @Nullable
+    Long median;
 
     @Option(names = "--key-stddev", paramLabel = "N", description = "Their deviation (default: a sixth of the keys).")
-    @Nullable Long deviation;
+    @Nullable
+    Long deviation;
 
-    @Option(names = "--trace", paramLabel = "FILE", description = "Take keys and sizes from a CSV file, as simulate does.")
-    @Nullable Path trace;
+    @Option(
+            names = "--trace",
+            paramLabel = "FILE",
+            description = "Take keys and sizes from a CSV file, as simulate does.")
+    @Nullable
+    Path trace;
 
-    @Option(names = {"--value-size", "-d", "--data-size", "--data-size-range", "--data-size-list"}, paramLabel = "SIZES",
+    @Option(
+            names = {"--value-size", "-d", "--data-size", "--data-size-range", "--data-size-list"},
+            paramLabel = "SIZES",
             description = "A size, a range as in 64-4k, or a weighted list as in 64:9,1k-8k:1 (default: 100).")
     String sizes = "100";
 
@@ -72,7 +95,8 @@ final class BenchItemFlags {
             int least = bytes("--value-size", band.group(1), 0);
             int most = band.group(2) == null ? least : bytes("the end of a --value-size range", band.group(2), least);
             long weight = band.group(3) == null ? 1 : Long.parseLong(band.group(3));
-            bands.add(new ValueSizes.Band(least, most, (int) Quantities.within("a --value-size weight", weight, 1, 100_000)));
+            bands.add(new ValueSizes.Band(
+                    least, most, (int) Quantities.within("a --value-size weight", weight, 1, 100_000)));
         }
         return new ValueSizes(List.copyOf(bands));
     }
@@ -104,15 +128,24 @@ final class BenchItemFlags {
 
     private Popularity popularity(long keys) {
         Distribution chosen = chosen();
-        if ((exponent != null && chosen != Distribution.ZIPF) || ((median != null || deviation != null) && chosen != Distribution.GAUSSIAN)) {
-            throw new StartupException("--zipf is for zipf keys, and --key-median and --key-stddev are for gaussian keys");
+        if ((exponent != null && chosen != Distribution.ZIPF)
+                || ((median != null || deviation != null) && chosen != Distribution.GAUSSIAN)) {
+            throw new StartupException(
+                    "--zipf is for zipf keys, and --key-median and --key-stddev are for gaussian keys");
         }
         return switch (chosen) {
             case UNIFORM -> new Popularity.Uniform();
-            case ZIPF -> new Popularity.Zipf(BenchLoadFlags.within("--zipf", exponent == null ? 0.99 : exponent, 0, 10));
-            case GAUSSIAN -> new Popularity.Gaussian(
-                    median == null ? 0.5 : (Quantities.within("--key-median", median, first, first + keys - 1) - first + 0.5) / keys,
-                    deviation == null ? 1.0 / 6 : (double) Quantities.within("--key-stddev", deviation, 1, keys) / keys);
+            case ZIPF ->
+                new Popularity.Zipf(BenchLoadFlags.within("--zipf", exponent == null ? 0.99 : exponent, 0, 10));
+            case GAUSSIAN ->
+                new Popularity.Gaussian(
+                        median == null
+                                ? 0.5
+                                : (Quantities.within("--key-median", median, first, first + keys - 1) - first + 0.5)
+                                        / keys,
+                        deviation == null
+                                ? 1.0 / 6
+                                : (double) Quantities.within("--key-stddev", deviation, 1, keys) / keys);
         };
     }
 
@@ -130,11 +163,16 @@ final class BenchItemFlags {
 
     private Keys traced(Path file) {
         try {
-            Workload workload = TraceReader.read(file, sizes().bands().getFirst().leastBytes());
+            Workload workload =
+                    TraceReader.read(file, sizes().bands().getFirst().leastBytes());
             if (!workload.keys().stream().allMatch(BenchItemFlags::isKey)) {
                 throw new StartupException(file + ": a key has a space, a control character or over 250 bytes");
             }
-            Quantities.within(file + ": a size", Arrays.stream(workload.valueBytes()).max().orElse(0), 0, LARGEST_VALUE_BYTES);
+            Quantities.within(
+                    file + ": a size",
+                    Arrays.stream(workload.valueBytes()).max().orElse(0),
+                    0,
+                    LARGEST_VALUE_BYTES);
             return new Keys.Trace(workload);
         } catch (IOException e) {
             throw new StartupException(String.valueOf(e.getMessage()), e);
@@ -142,6 +180,7 @@ final class BenchItemFlags {
     }
 
     private static boolean isKey(byte[] key) {
-        return key.length <= LONGEST_KEY_BYTES && IntStream.range(0, key.length).allMatch(i -> (key[i] & 0xFF) > ' ' && key[i] != 0x7F);
+        return key.length <= LONGEST_KEY_BYTES
+                && IntStream.range(0, key.length).allMatch(i -> (key[i] & 0xFF) > ' ' && key[i] != 0x7F);
     }
 }

@@ -1,24 +1,27 @@
 package dev.larder.cli;
 
 import dev.larder.net.StartupException;
-import dev.larder.tools.bench.Result;
 import dev.larder.tools.bench.Procedure;
+import dev.larder.tools.bench.Result;
+import dev.larder.tools.load.Generator;
+import dev.larder.tools.load.Load;
+import dev.larder.tools.load.Measurement;
 import java.nio.file.Path;
+import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import dev.larder.tools.load.Measurement;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-import dev.larder.tools.load.Generator;
-import dev.larder.tools.load.Load;
-import java.time.DateTimeException;
-import java.time.OffsetDateTime;
-@Command(name = "run", sortOptions = false, description = "Loads any memcached or Redis server, and checks its replies.")
+@Command(
+        name = "run",
+        sortOptions = false,
+        description = "Loads any memcached or Redis server, and checks its replies.")
 final class BenchRun extends BenchVerb {
     @Mixin
     final BenchTargetFlags targets = new BenchTargetFlags();
@@ -26,14 +29,25 @@ final class BenchRun extends BenchVerb {
     @Mixin
     final BenchLoadFlags flags = new BenchLoadFlags();
 
-    @Option(names = {"--repeats", "-x", "--run-count"}, paramLabel = "N", description = "Measured rounds (default: 1).")
+    @Option(
+            names = {"--repeats", "-x", "--run-count"},
+            paramLabel = "N",
+            description = "Measured rounds (default: 1).")
     int rounds = 1;
 
-    @Option(names = "--start-at", paramLabel = "TIME", description = "When the first round begins: Unix seconds, or as in 2030-01-31T12:00:00Z.")
-    @Nullable String startAt;
+    @Option(
+            names = "--start-at",
+            paramLabel = "TIME",
+            description = "When the first round begins: Unix seconds, or as in 2030-01-31T12:00:00Z.")
+    @Nullable
+    String startAt;
 
-    @Option(names = {"--output", "--json-out-file"}, paramLabel = "FILE", description = "Also write the JSON here, for bench merge.")
-    @Nullable Path output;
+    @Option(
+            names = {"--output", "--json-out-file"},
+            paramLabel = "FILE",
+            description = "Also write the JSON here, for bench merge.")
+    @Nullable
+    Path output;
 
     @Override
     void measure() {
@@ -49,7 +63,9 @@ final class BenchRun extends BenchVerb {
 
     private static Instant instant(String text) {
         try {
-            Instant time = text.matches("\\d{1,15}") ? Instant.ofEpochSecond(Long.parseLong(text)) : OffsetDateTime.parse(text).toInstant();
+            Instant time = text.matches("\\d{1,15}")
+                    ? Instant.ofEpochSecond(Long.parseLong(text))
+                    : OffsetDateTime.parse(text).toInstant();
             if (time.isAfter(Instant.now().plus(Duration.ofDays(1)))) {
                 throw new StartupException("--start-at " + text + " is over a day away");
             }

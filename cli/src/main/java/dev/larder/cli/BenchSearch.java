@@ -2,13 +2,16 @@ package dev.larder.cli;
 
 import dev.larder.tools.bench.Procedure;
 import dev.larder.tools.bench.RateSearch;
+import dev.larder.tools.load.Generator;
+import dev.larder.tools.load.Load;
 import dev.larder.tools.report.Report;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-import dev.larder.tools.load.Generator;
-import dev.larder.tools.load.Load;
-@Command(name = "search", sortOptions = false, description = "Finds the highest rate that a server takes within a latency goal (default: p99 under 1 ms).")
+@Command(
+        name = "search",
+        sortOptions = false,
+        description = "Finds the highest rate that a server takes within a latency goal (default: p99 under 1 ms).")
 final class BenchSearch extends BenchVerb {
     @Mixin
     final BenchTargetFlags targets = new BenchTargetFlags();
@@ -30,7 +33,10 @@ final class BenchSearch extends BenchVerb {
             String verdict = outcome.best().isPresent()
                     ? "Highest rate with " + search.goal() + ": " + Math.round(outcome.rate()) + " a second."
                     : "No rate tried had " + search.goal() + ".";
-            var report = new Report("Search").paragraph(load.description()).table(search.table(outcome)).paragraph(verdict);
+            var report = new Report("Search")
+                    .paragraph(load.description())
+                    .table(search.table(outcome))
+                    .paragraph(verdict);
             System.out.print(json ? search.json(load, outcome) : report.text());
             warn(outcome.warnings());
         }

@@ -4,30 +4,53 @@ import dev.larder.net.StartupException;
 import dev.larder.tools.doctor.CpuList;
 import dev.larder.tools.lab.Contender;
 import dev.larder.tools.lab.Machine;
+import dev.larder.tools.lab.Setup;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-import dev.larder.tools.lab.Setup;
 /** The servers that {@code bench compare} starts, and who runs on which core. */
 final class BenchServerFlags {
-    @Option(names = "--servers", split = ",", paramLabel = "NAME", description = "Any of larder, memcached and redis (default: all).")
+    @Option(
+            names = "--servers",
+            split = ",",
+            paramLabel = "NAME",
+            description = "Any of larder, memcached and redis (default: all).")
     List<Contender> contenders = List.of(Contender.values());
 
-    @Option(names = {"-m", "--server-memory"}, paramLabel = "MB", converter = Quantities.Mebibytes.class, description = "Each server's memory (default: 1024).")
+    @Option(
+            names = {"-m", "--server-memory"},
+            paramLabel = "MB",
+            converter = Quantities.Mebibytes.class,
+            description = "Each server's memory (default: 1024).")
     long memoryBytes = 1L << 30;
 
-    @Option(names = "--server-threads", paramLabel = "N", description = "Threads of Larder and memcached (default: one for each of their cores).")
-    @Nullable Integer threads;
+    @Option(
+            names = "--server-threads",
+            paramLabel = "N",
+            description = "Threads of Larder and memcached (default: one for each of their cores).")
+    @Nullable
+    Integer threads;
 
-    @Option(names = "--instances", paramLabel = "N", description = "Processes of each server, which share its memory (default: 1).")
+    @Option(
+            names = "--instances",
+            paramLabel = "N",
+            description = "Processes of each server, which share its memory (default: 1).")
     int instances = 1;
 
-    @Option(names = "--server-cpus", paramLabel = "CPUS", description = "The servers' cores, as in 0,2-3 (default: the first half).")
-    @Nullable String serverCpus;
+    @Option(
+            names = "--server-cpus",
+            paramLabel = "CPUS",
+            description = "The servers' cores, as in 0,2-3 (default: the first half).")
+    @Nullable
+    String serverCpus;
 
-    @Option(names = "--generator-cpus", paramLabel = "CPUS", description = "The generator's cores (default: the others).")
-    @Nullable String generatorCpus;
+    @Option(
+            names = "--generator-cpus",
+            paramLabel = "CPUS",
+            description = "The generator's cores (default: the others).")
+    @Nullable
+    String generatorCpus;
 
     @Option(names = "--no-pin", description = "Let servers and generator run on any core.")
     boolean noPin;
@@ -39,7 +62,9 @@ final class BenchServerFlags {
                 Quantities.within("-m", memoryBytes >> 20, 1, 1 << 24),
                 (int) Quantities.within("--server-threads", threads == null ? Math.max(1, cores) : threads, 1, 256),
                 (int) Quantities.within("--instances", instances, 1, 64),
-                0, cpus, false);
+                0,
+                cpus,
+                false);
     }
 
     /** Empty for anywhere. */
@@ -48,7 +73,11 @@ final class BenchServerFlags {
             return cores("--generator-cpus", generatorCpus);
         }
         List<Integer> taken = serverCores();
-        return taken.isEmpty() ? List.of() : Machine.allowedCpus().stream().filter(cpu -> !taken.contains(cpu)).toList();
+        return taken.isEmpty()
+                ? List.of()
+                : Machine.allowedCpus().stream()
+                        .filter(cpu -> !taken.contains(cpu))
+                        .toList();
     }
 
     private List<Integer> serverCores() {
@@ -58,7 +87,8 @@ final class BenchServerFlags {
         List<Integer> allowed = Machine.allowedCpus();
         if (generatorCpus != null) {
             List<Integer> taken = cores("--generator-cpus", generatorCpus);
-            List<Integer> others = allowed.stream().filter(cpu -> !taken.contains(cpu)).toList();
+            List<Integer> others =
+                    allowed.stream().filter(cpu -> !taken.contains(cpu)).toList();
             return others.isEmpty() ? allowed : others;
         }
         return noPin || !Machine.canPin() ? List.of() : allowed.subList(0, allowed.size() / 2);

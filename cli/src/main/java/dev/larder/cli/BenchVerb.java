@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.larder.net.StartupException;
 import dev.larder.tools.bench.Result;
 import dev.larder.tools.bench.ResultFile;
@@ -10,7 +12,6 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
-import static java.util.Objects.requireNonNullElse;
 
 /** What the verbs that generate load share: a failure is one line, and warnings go to standard error. */
 abstract class BenchVerb implements Callable<Integer> {

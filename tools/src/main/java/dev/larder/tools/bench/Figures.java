@@ -1,14 +1,14 @@
 package dev.larder.tools.bench;
 
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.larder.tools.Table;
 import dev.larder.tools.load.Counts;
 import dev.larder.tools.load.CpuUse;
+import dev.larder.tools.load.Measurement;
 import java.util.Map;
 import java.util.Optional;
-import dev.larder.tools.load.Measurement;
 
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 /** A measurement as named numbers. Every JSON and CSV result takes its names from here. */
 public final class Figures {
     private Figures() {}
@@ -74,16 +74,39 @@ public final class Figures {
 
     /** Each core's shares, for each named measurement. */
     public static Table cores(Map<String, Measurement> measurements) {
-        var table = new Table("cores", "CPU by core, from every process on the machine", "core", "user %", "system %", "softirq %", "stolen %", "idle %");
-        measurements.forEach((name, measured) -> measured.cpu().cores().forEach(core -> table.add(
-                (name + " " + core.name()).strip(), core.percent(core.user()), core.percent(core.system()),
-                core.percent(core.softInterrupts()), core.percent(core.stolen()), core.percent(core.idle()))));
+        var table = new Table(
+                "cores",
+                "CPU by core, from every process on the machine",
+                "core",
+                "user %",
+                "system %",
+                "softirq %",
+                "stolen %",
+                "idle %");
+        measurements.forEach((name, measured) -> measured.cpu()
+                .cores()
+                .forEach(core -> table.add(
+                        (name + " " + core.name()).strip(),
+                        core.percent(core.user()),
+                        core.percent(core.system()),
+                        core.percent(core.softInterrupts()),
+                        core.percent(core.stolen()),
+                        core.percent(core.idle()))));
         return table;
     }
 
     public static Table costs(Map<String, Measurement> measurements) {
-        var table = new Table("cpu", "CPU for each operation, in microseconds", "", "server user", "server system", "machine softirq", "generator user", "generator system");
-        measurements.forEach((name, measured) -> table.add(name,
+        var table = new Table(
+                "cpu",
+                "CPU for each operation, in microseconds",
+                "",
+                "server user",
+                "server system",
+                "machine softirq",
+                "generator user",
+                "generator system");
+        measurements.forEach((name, measured) -> table.add(
+                name,
                 cost(measured, measured.cpu().servers().map(CpuUse.Split::user)),
                 cost(measured, measured.cpu().servers().map(CpuUse.Split::system)),
                 measured.microsPerOp(measured.cpu().softInterrupts()),

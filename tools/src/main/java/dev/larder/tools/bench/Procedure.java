@@ -2,6 +2,7 @@ package dev.larder.tools.bench;
 
 import dev.larder.tools.load.BenchFailure;
 import dev.larder.tools.load.Generator;
+import dev.larder.tools.load.Measurement;
 import dev.larder.tools.load.Pace;
 import java.time.Duration;
 import java.time.Instant;
@@ -9,17 +10,23 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import dev.larder.tools.load.Measurement;
 
 /**
  * The steps of a run: prefill, warm-up, and measured rounds.
  *
  * @param startAt when the first round begins, so that several hosts measure together
  */
-public record Procedure(boolean prefills, Duration warmUp, Pace pace, int rounds, @Nullable Instant startAt) {
+public record Procedure(
+        boolean prefills,
+        Duration warmUp,
+        Pace pace,
+        int rounds,
+        @Nullable Instant startAt) {
     public List<Measurement> run(Generator generator) {
         prepare(generator);
-        return IntStream.rangeClosed(1, rounds).mapToObj(round -> generator.run("round " + round, pace)).toList();
+        return IntStream.rangeClosed(1, rounds)
+                .mapToObj(round -> generator.run("round " + round, pace))
+                .toList();
     }
 
     public void prepare(Generator generator) {
@@ -29,7 +36,8 @@ public record Procedure(boolean prefills, Duration warmUp, Pace pace, int rounds
         if (startAt != null) {
             Instant warmUpAt = startAt.minus(warmUp);
             if (Instant.now().isAfter(warmUpAt)) {
-                throw new BenchFailure("--start-at " + startAt + " leaves no time for the prefill and the warm-up; choose a later time");
+                throw new BenchFailure("--start-at " + startAt
+                        + " leaves no time for the prefill and the warm-up; choose a later time");
             }
             waitUntil(warmUpAt);
         }

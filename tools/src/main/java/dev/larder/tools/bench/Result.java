@@ -1,9 +1,10 @@
 package dev.larder.tools.bench;
 
-import dev.larder.tools.load.Load;
 import dev.larder.tools.Table;
 import dev.larder.tools.load.BenchFailure;
 import dev.larder.tools.load.Counts;
+import dev.larder.tools.load.Load;
+import dev.larder.tools.load.Measurement;
 import dev.larder.tools.report.Report;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
@@ -12,7 +13,6 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import dev.larder.tools.load.Measurement;
 
 /**
  * The rounds of one run, or of several that ran together.
@@ -49,15 +49,24 @@ public record Result(List<String> runs, String load, Counts sent, List<Measureme
                 List.copyOf(runs),
                 results.stream().map(Result::load).distinct().collect(Collectors.joining(" + ")),
                 results.stream().map(Result::sent).reduce(Counts.NONE, Counts::plus),
-                IntStream.range(0, roundCount).mapToObj(round -> mergeRound(results, round)).toList());
+                IntStream.range(0, roundCount)
+                        .mapToObj(round -> mergeRound(results, round))
+                        .toList());
     }
 
     private static Measurement mergeRound(List<Result> results, int round) {
-        List<Measurement> parts = results.stream().map(result -> result.rounds.get(round)).toList();
+        List<Measurement> parts =
+                results.stream().map(result -> result.rounds.get(round)).toList();
         Measurement merged = Measurement.together(parts);
-        long lastStart = parts.stream().mapToLong(Measurement::startMillis).max().orElseThrow();
-        double overlap = parts.stream().mapToDouble(part -> (part.startMillis() - lastStart) / 1e3 + part.seconds()).min().orElseThrow();
-        if (overlap < LEAST_OVERLAP * parts.stream().mapToDouble(Measurement::seconds).min().orElseThrow()) {
+        long lastStart =
+                parts.stream().mapToLong(Measurement::startMillis).max().orElseThrow();
+        double overlap = parts.stream()
+                .mapToDouble(part -> (part.startMillis() - lastStart) / 1e3 + part.seconds())
+                .min()
+                .orElseThrow();
+        if (overlap
+                < LEAST_OVERLAP
+                        * parts.stream().mapToDouble(Measurement::seconds).min().orElseThrow()) {
             throw new BenchFailure("round " + (round + 1) + " did not run at the same time in all files; "
                     + "give every host the same --start-at, and set their clocks");
         }
@@ -65,13 +74,25 @@ public record Result(List<String> runs, String load, Counts sent, List<Measureme
     }
 
     public Report report() {
-        var table = new Table("rounds", "Throughput and latency", "round", "ops", "ops per s", "hit %", "p50 us", "p99 us", "p99.9 us", "max us");
+        var table = new Table(
+                "rounds",
+                "Throughput and latency",
+                "round",
+                "ops",
+                "ops per s",
+                "hit %",
+                "p50 us",
+                "p99 us",
+                "p99.9 us",
+                "max us");
         for (int i = 0; rounds.size() > 1 && i < rounds.size(); i++) {
             addRow(table, Integer.toString(i + 1), rounds.get(i));
         }
         Measurement whole = whole();
         addRow(table, "all", whole);
-        String loop = whole.offeredRate() == 0 ? "Closed loop" : "Open loop at " + Math.round(whole.offeredRate()) + " a second";
+        String loop = whole.offeredRate() == 0
+                ? "Closed loop"
+                : "Open loop at " + Math.round(whole.offeredRate()) + " a second";
         var report = new Report("Benchmark").paragraph(loop + ": " + load).table(table);
         if (!whole.cpu().cores().isEmpty()) {
             report.table(Figures.costs(Map.of("all", whole))).table(Figures.cores(Map.of("", whole)));
@@ -81,8 +102,15 @@ public record Result(List<String> runs, String load, Counts sent, List<Measureme
 
     private static void addRow(Table table, String name, Measurement measured) {
         Counts counts = measured.counts();
-        
-        table.add(name, counts.ops(), measured.opsPerSecond(), Figures.hitPercent(counts),
-                measured.micros(50), measured.micros(99), measured.micros(99.9), measured.micros(100));
+
+        table.add(
+                name,
+                counts.ops(),
+                measured.opsPerSecond(),
+                Figures.hitPercent(counts),
+                measured.micros(50),
+                measured.micros(99),
+                measured.micros(99.9),
+                measured.micros(100));
     }
 }

@@ -1,9 +1,14 @@
 package dev.larder.tools.bench;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.larder.tools.TextFile;
 import dev.larder.tools.load.BenchFailure;
 import dev.larder.tools.load.Counts;
 import dev.larder.tools.load.CpuUse;
+import dev.larder.tools.load.Measurement;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -13,14 +18,9 @@ import java.util.Arrays;
 import java.util.Base64;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import dev.larder.tools.load.Measurement;
-
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.util.zip.DataFormatException;
 import org.HdrHistogram.Histogram;
+
 /** A result as JSON. Each round holds its whole histogram of nanoseconds, in HdrHistogram's compressed form and base 64. */
 public final class ResultFile {
     private static final String FORMAT = "larder-bench";
@@ -33,7 +33,8 @@ public final class ResultFile {
     }
 
     public static String json(Result result) {
-        var json = Figures.object().put("format", FORMAT).put("version", VERSION).put("load", result.load());
+        var json =
+                Figures.object().put("format", FORMAT).put("version", VERSION).put("load", result.load());
         result.runs().forEach(json.putArray("runs")::add);
         json.setAll(Figures.of(result.whole()));
         json.set("sent", Figures.counts(result.sent()));
@@ -51,10 +52,13 @@ public final class ResultFile {
     static Result read(Path file) {
         var reader = new ResultFile(file);
         try (InputStream bytes = Files.newInputStream(file)) {
-            return reader.result(new ObjectMapper().enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS).readTree(TextFile.of(bytes).reader()));
+            return reader.result(new ObjectMapper()
+                    .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+                    .readTree(TextFile.of(bytes).reader()));
         } catch (JsonProcessingException e) {
             String line = e.getLocation() == null ? "" : ":" + e.getLocation().getLineNr();
-            throw new BenchFailure(file + line + ": this is not one whole JSON object; pass what \"bench run --output\" wrote", e);
+            throw new BenchFailure(
+                    file + line + ": this is not one whole JSON object; pass what \"bench run --output\" wrote", e);
         } catch (IOException e) {
             throw new BenchFailure(String.valueOf(TextFile.unreadable(file, e).getMessage()), e);
         }
@@ -85,19 +89,33 @@ public final class ResultFile {
             throw bad("a round's \"seconds\" is 0");
         }
         var strain = new Measurement.Strain(number(json, "generator_busy"), number(json, "generator_lag_p99_us"));
-        return new Measurement(count(json, "start_ms"), number(json, "seconds"), number(json, "offered_per_s"), counts, latency, strain, CpuUse.UNKNOWN);
+        return new Measurement(
+                count(json, "start_ms"),
+                number(json, "seconds"),
+                number(json, "offered_per_s"),
+                counts,
+                latency,
+                strain,
+                CpuUse.UNKNOWN);
     }
 
     private Histogram histogram(String text) {
         try {
-            return Histogram.decodeFromCompressedByteBuffer(ByteBuffer.wrap(Base64.getDecoder().decode(text.strip())), 0);
+            return Histogram.decodeFromCompressedByteBuffer(
+                    ByteBuffer.wrap(Base64.getDecoder().decode(text.strip())), 0);
         } catch (DataFormatException | RuntimeException e) {
             throw new BenchFailure(file + ": a round's \"histogram\" is missing or damaged", e);
         }
     }
 
     private Counts counts(JsonNode json) {
-        return new Counts(count(json, "gets"), count(json, "sets"), count(json, "hits"), count(json, "misses"), count(json, "errors"), count(json, "unsent"));
+        return new Counts(
+                count(json, "gets"),
+                count(json, "sets"),
+                count(json, "hits"),
+                count(json, "misses"),
+                count(json, "errors"),
+                count(json, "unsent"));
     }
 
     private Stream<JsonNode> list(JsonNode json, String field) {

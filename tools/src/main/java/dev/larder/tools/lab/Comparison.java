@@ -1,5 +1,7 @@
 package dev.larder.tools.lab;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.tools.bench.Procedure;
 import dev.larder.tools.bench.RateSearch;
 import dev.larder.tools.load.BenchFailure;
@@ -13,7 +15,6 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Measures contenders in turn, round after round, each round led by the next one. So a slow minute on the machine falls
@@ -22,8 +23,14 @@ import static java.util.Objects.requireNonNull;
  * @param firstWarmUp load that a new server gets before its first round, during which a JIT compiles
  * @param oneAtATime starts a server afresh for each round, for when the memory cannot hold all at once
  */
-public record Comparison(String launcher, List<Contender> contenders, Procedure procedure, Duration firstWarmUp,
-        @Nullable RateSearch search, boolean oneAtATime, Consumer<String> progress) {
+public record Comparison(
+        String launcher,
+        List<Contender> contenders,
+        Procedure procedure,
+        Duration firstWarmUp,
+        @Nullable RateSearch search,
+        boolean oneAtATime,
+        Consumer<String> progress) {
 
     public List<Series> measure(Point point) {
         requireMemory(point);
@@ -34,7 +41,8 @@ public record Comparison(String launcher, List<Contender> contenders, Procedure 
                 for (int turn = 0; turn < contenders.size(); turn++) {
                     Contender contender = contenders.get((round + turn) % contenders.size());
                     List<Instance> instances = running.computeIfAbsent(contender, _ -> new ArrayList<>());
-                    rounds.computeIfAbsent(contender, _ -> new ArrayList<>()).add(round(point, contender, instances, round));
+                    rounds.computeIfAbsent(contender, _ -> new ArrayList<>())
+                            .add(round(point, contender, instances, round));
                     if (oneAtATime) {
                         instances.forEach(Instance::close);
                         instances.clear();
@@ -44,7 +52,9 @@ public record Comparison(String launcher, List<Contender> contenders, Procedure 
         } finally {
             running.values().forEach(instances -> instances.forEach(Instance::close));
         }
-        return contenders.stream().map(contender -> new Series(point, contender, requireNonNull(rounds.get(contender)))).toList();
+        return contenders.stream()
+                .map(contender -> new Series(point, contender, requireNonNull(rounds.get(contender))))
+                .toList();
     }
 
     private void requireMemory(Point point) {
@@ -57,7 +67,9 @@ public record Comparison(String launcher, List<Contender> contenders, Procedure 
 
     /** Starts the instances if there are none yet. */
     private Series.Round round(Point point, Contender contender, List<Instance> instances, int round) {
-        Load load = point.load().speaking(contender.speaks(point.load().protocol())).withSeed(point.load().seed() + round);
+        Load load = point.load()
+                .speaking(contender.speaks(point.load().protocol()))
+                .withSeed(point.load().seed() + round);
         boolean fresh = instances.isEmpty();
         while (instances.size() < point.setup().instances()) {
             instances.add(new Instance(contender, launcher, point.setup(), load, instances.size()));
@@ -67,7 +79,8 @@ public record Comparison(String launcher, List<Contender> contenders, Procedure 
             if (fresh) {
                 // Another seed, or the round would find in a full cache just the keys that this load left there.
                 try (Generator generator = connect(load.withSeed(~load.seed()), instances, name)) {
-                    new Procedure(procedure.prefills(), firstWarmUp, Pace.closedLoop(firstWarmUp), 1, null).prepare(generator);
+                    new Procedure(procedure.prefills(), firstWarmUp, Pace.closedLoop(firstWarmUp), 1, null)
+                            .prepare(generator);
                 }
             }
             try (Generator generator = connect(load, instances, name)) {
@@ -85,7 +98,10 @@ public record Comparison(String launcher, List<Contender> contenders, Procedure 
     }
 
     private Generator connect(Load load, List<Instance> instances, String name) {
-        return new Generator(load, instances.stream().map(Instance::address).toList(),
-                instances.stream().map(Instance::pid).toList(), line -> progress.accept(name + line));
+        return new Generator(
+                load,
+                instances.stream().map(Instance::address).toList(),
+                instances.stream().map(Instance::pid).toList(),
+                line -> progress.accept(name + line));
     }
 }

@@ -29,8 +29,11 @@ public enum Contender {
     }
 
     String program(String launcher) {
-        return this == LARDER ? launcher : Machine.find(program)
-                .orElseThrow(() -> new BenchFailure(program + " is not on the PATH; install it, or leave " + label() + " out of --servers"));
+        return this == LARDER
+                ? launcher
+                : Machine.find(program)
+                        .orElseThrow(() -> new BenchFailure(program + " is not on the PATH; install it, or leave "
+                                + label() + " out of --servers"));
     }
 
     /** The protocol asked for, or else the nearest that it has. */
@@ -44,8 +47,23 @@ public enum Contender {
         int files = (int) Math.min(connections, Machine.fileLimit() - SPARE_CONNECTIONS / 2);
         var flags = new ArrayList<Object>();
         switch (this) {
-            case REDIS -> Collections.addAll(flags, "--bind", HOST, "--port", port, "--save", "", "--appendonly", "no",
-                    "--maxmemory", setup.mebibytesEach() + "mb", "--maxmemory-policy", "allkeys-lru", "--maxclients", files);
+            case REDIS ->
+                Collections.addAll(
+                        flags,
+                        "--bind",
+                        HOST,
+                        "--port",
+                        port,
+                        "--save",
+                        "",
+                        "--appendonly",
+                        "no",
+                        "--maxmemory",
+                        setup.mebibytesEach() + "mb",
+                        "--maxmemory-policy",
+                        "allkeys-lru",
+                        "--maxclients",
+                        files);
             case MEMCACHED -> Collections.addAll(flags, "-p", port, "-U", 0, "-u", System.getProperty("user.name"));
             case LARDER -> {
                 boolean resp = load.protocol() == Protocol.RESP;
@@ -57,7 +75,18 @@ public enum Contender {
         }
         if (this != REDIS) {
             long itemMebibytes = 1 + ((load.largestValueBytes() + 1024L) >> 20);
-            Collections.addAll(flags, "-l", HOST, "-m", setup.mebibytesEach(), "-t", setup.threads(), "-c", files, "-I", itemMebibytes + "m");
+            Collections.addAll(
+                    flags,
+                    "-l",
+                    HOST,
+                    "-m",
+                    setup.mebibytesEach(),
+                    "-t",
+                    setup.threads(),
+                    "-c",
+                    files,
+                    "-I",
+                    itemMebibytes + "m");
             if (setup.requestsPerEvent() > 0) {
                 Collections.addAll(flags, "-R", setup.requestsPerEvent());
             }

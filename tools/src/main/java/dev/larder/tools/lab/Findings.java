@@ -1,10 +1,16 @@
 package dev.larder.tools.lab;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.dataformat.csv.CsvFactory;
+import com.fasterxml.jackson.dataformat.csv.CsvGenerator;
 import dev.larder.tools.bench.Figures;
 import dev.larder.tools.bench.RateSearch;
 import dev.larder.tools.load.Load;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -14,21 +20,21 @@ import java.util.OptionalDouble;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.dataformat.csv.CsvFactory;
-import com.fasterxml.jackson.dataformat.csv.CsvGenerator;
-import java.io.StringWriter;
-import java.math.BigDecimal;
 /**
  * All that a comparison measured, and its forms for programs.
  *
  * @param facts about the machine and the servers' versions
  */
-public record Findings(Map<String, String> facts, Point base, @Nullable Variable swept, @Nullable RateSearch search, List<Series> series) {
+public record Findings(
+        Map<String, String> facts,
+        Point base,
+        @Nullable Variable swept,
+        @Nullable RateSearch search,
+        List<Series> series) {
     /** Names a series among all. */
     String name(Series one) {
-        return one.contender().label() + (swept == null ? "" : " " + plain(one.point().value()));
+        return one.contender().label()
+                + (swept == null ? "" : " " + plain(one.point().value()));
     }
 
     static String plain(double value) {
@@ -37,9 +43,13 @@ public record Findings(Map<String, String> facts, Point base, @Nullable Variable
 
     public List<String> warnings() {
         var sources = new LinkedHashMap<String, Set<String>>();
-        series.forEach(one -> one.rounds().forEach(round -> round.warnings()
-                .forEach(warning -> sources.computeIfAbsent(warning, _ -> new LinkedHashSet<>()).add(name(one)))));
-        return sources.entrySet().stream().map(source -> source.getKey() + " (" + String.join(", ", source.getValue()) + ")").toList();
+        series.forEach(one -> one.rounds()
+                .forEach(round -> round.warnings()
+                        .forEach(warning -> sources.computeIfAbsent(warning, _ -> new LinkedHashSet<>())
+                                .add(name(one)))));
+        return sources.entrySet().stream()
+                .map(source -> source.getKey() + " (" + String.join(", ", source.getValue()) + ")")
+                .toList();
     }
 
     /** The rate as a multiple of the best other contender's at the same point, if there is one with a rate. */
@@ -53,7 +63,10 @@ public record Findings(Map<String, String> facts, Point base, @Nullable Variable
     }
 
     public String json() {
-        var json = Figures.object().put("format", "larder-compare").put("version", 1).put("goal", search == null ? null : search.goal());
+        var json = Figures.object()
+                .put("format", "larder-compare")
+                .put("version", 1)
+                .put("goal", search == null ? null : search.goal());
         facts.forEach(json.putObject("machine")::put);
         var results = json.putArray("results");
         for (Series one : series) {
@@ -78,7 +91,9 @@ public record Findings(Map<String, String> facts, Point base, @Nullable Variable
                 .put("sweep", swept == null ? "" : swept.label())
                 .put("value", one.point().value())
                 .put("setup", one.point().setup().description())
-                .put("load", load.speaking(one.contender().speaks(load.protocol())).description());
+                .put(
+                        "load",
+                        load.speaking(one.contender().speaks(load.protocol())).description());
     }
 
     private static ObjectNode figures(Series.Round round) {
@@ -97,12 +112,19 @@ public record Findings(Map<String, String> facts, Point base, @Nullable Variable
                 rows.add(row.put("warnings", String.join("; ", round.warnings())));
             }
         }
-        List<String> columns = rows.stream().flatMap(row -> row.properties().stream()).map(Map.Entry::getKey).distinct().toList();
+        List<String> columns = rows.stream()
+                .flatMap(row -> row.properties().stream())
+                .map(Map.Entry::getKey)
+                .distinct()
+                .toList();
         var text = new StringWriter();
         try (CsvGenerator csv = new CsvFactory().createGenerator(text)) {
             csv.writeArray(columns.toArray(String[]::new), 0, columns.size());
             for (ObjectNode row : rows) {
-                csv.writeArray(columns.stream().map(column -> cell(row.path(column))).toArray(String[]::new), 0, columns.size());
+                csv.writeArray(
+                        columns.stream().map(column -> cell(row.path(column))).toArray(String[]::new),
+                        0,
+                        columns.size());
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -112,6 +134,8 @@ public record Findings(Map<String, String> facts, Point base, @Nullable Variable
 
     /** Text that a spreadsheet would run as a formula gets an apostrophe, also after a separator of another locale. */
     static String cell(JsonNode value) {
-        return value.isNumber() ? plain(value.asDouble()) : value.asText().replaceAll("(^|[;,\\t\\r\\n])(?=[\\s\"]*[=+@-])", "$1'");
+        return value.isNumber()
+                ? plain(value.asDouble())
+                : value.asText().replaceAll("(^|[;,\\t\\r\\n])(?=[\\s\"]*[=+@-])", "$1'");
     }
 }

@@ -33,7 +33,9 @@ public final class FindingsReport {
         var report = new Report("Cache servers compared")
                 .paragraph("Load: " + base.load().description() + ". " + method() + ".")
                 .paragraph("Servers: " + base.setup().description() + "."
-                        + (swept == null ? "" : " The sweep varies " + swept.label() + ", whose value follows each name."));
+                        + (swept == null
+                                ? ""
+                                : " The sweep varies " + swept.label() + ", whose value follows each name."));
         findings.warnings().forEach(warning -> report.paragraph("Warning: " + warning + "."));
         var wholes = new LinkedHashMap<String, Measurement>();
         findings.series().forEach(one -> wholes.put(findings.name(one), one.whole()));
@@ -52,21 +54,45 @@ public final class FindingsReport {
     private String method() {
         RateSearch search = findings.search();
         Pace pace = findings.base().pace();
-        String loop = search != null ? "The highest open-loop rate with " + search.goal()
-                : findings.swept() == Variable.RATE ? "Open loop"
-                : pace.rate() > 0 ? "Open loop at " + Math.round(pace.rate()) + " a second" : "Closed loop";
-        return loop + "; interleaved rounds: " + findings.series().getFirst().rounds().size();
+        String loop = search != null
+                ? "The highest open-loop rate with " + search.goal()
+                : findings.swept() == Variable.RATE
+                        ? "Open loop"
+                        : pace.rate() > 0 ? "Open loop at " + Math.round(pace.rate()) + " a second" : "Closed loop";
+        return loop + "; interleaved rounds: "
+                + findings.series().getFirst().rounds().size();
     }
 
     private Table summary() {
-        var table = new Table("results", "Median of the rounds; percentiles from their added histograms",
-                "server", "ops per s", "least", "most", "spread %", "x best other", "hit %", "p50 us", "p99 us", "p99.9 us", "max us");
+        var table = new Table(
+                "results",
+                "Median of the rounds; percentiles from their added histograms",
+                "server",
+                "ops per s",
+                "least",
+                "most",
+                "spread %",
+                "x best other",
+                "hit %",
+                "p50 us",
+                "p99 us",
+                "p99.9 us",
+                "max us");
         for (Series one : findings.series()) {
             Measurement whole = one.whole();
             OptionalDouble lead = findings.lead(one);
-            table.add(findings.name(one), one.medianRate(), one.leastRate(), one.mostRate(), one.spreadPercent(),
-                    lead.isPresent() ? (Object) lead.getAsDouble() : "-", Figures.hitPercent(whole.counts()),
-                    whole.micros(50), whole.micros(99), whole.micros(99.9), whole.micros(100));
+            table.add(
+                    findings.name(one),
+                    one.medianRate(),
+                    one.leastRate(),
+                    one.mostRate(),
+                    one.spreadPercent(),
+                    lead.isPresent() ? (Object) lead.getAsDouble() : "-",
+                    Figures.hitPercent(whole.counts()),
+                    whole.micros(50),
+                    whole.micros(99),
+                    whole.micros(99.9),
+                    whole.micros(100));
         }
         return table;
     }
@@ -76,16 +102,26 @@ public final class FindingsReport {
         var rounds = new LinkedHashMap<String, Double>();
         for (Series one : findings.series()) {
             Measurement whole = one.whole();
-            tails.put(findings.name(one), NINES.stream().map(nines -> whole.micros(100 - Math.pow(10, 2 - nines))).toList());
+            tails.put(
+                    findings.name(one),
+                    NINES.stream()
+                            .map(nines -> whole.micros(100 - Math.pow(10, 2 - nines)) / 1000)
+                            .toList());
             for (int i = 0; i < one.rounds().size(); i++) {
-                rounds.put(findings.name(one) + ", round " + (i + 1), one.rounds().get(i).rate());
+                rounds.put(
+                        findings.name(one) + ", round " + (i + 1),
+                        one.rounds().get(i).rate());
             }
         }
         return List.of(
                 bars("Operations a second", Series::medianRate),
                 bars("Server CPU for each operation, in microseconds", Series::serverMicrosPerOp),
                 new Chart.Bars("Operations a second, by round", rounds),
-                new Chart.Lines("Latency by percentile", "nines (1 is p90, 2 is p99, 3 is p99.9)", "microseconds", NINES, tails));
+                new Chart.Lines(
+                        "Latency by percentile",
+                        "nines (1 is p90, 2 is p99, 3 is p99.9)",
+                        "milliseconds", NINES,
+                        tails));
     }
 
     private Chart bars(String title, ToDoubleFunction<Series> figure) {
@@ -104,10 +140,15 @@ public final class FindingsReport {
 
     private Chart lines(Variable swept, String title, String unit, ToDoubleFunction<Series> figure) {
         boolean doubles = swept == Variable.VALUE_SIZE || swept == Variable.CONNECTIONS;
-        List<Double> x = findings.series().stream().map(one -> one.point().value()).distinct()
-                .map(value -> doubles ? Math.log(value) / Math.log(2) : value).toList();
+        List<Double> x = findings.series().stream()
+                .map(one -> one.point().value())
+                .distinct()
+                .map(value -> doubles ? Math.log(value) / Math.log(2) : value)
+                .toList();
         var lines = new LinkedHashMap<String, List<Double>>();
-        findings.series().forEach(one -> lines.computeIfAbsent(one.contender().label(), _ -> new ArrayList<>()).add(figure.applyAsDouble(one)));
+        findings.series()
+                .forEach(one -> lines.computeIfAbsent(one.contender().label(), _ -> new ArrayList<>())
+                        .add(figure.applyAsDouble(one)));
         return new Chart.Lines(title, swept.label() + (doubles ? ", as a power of 2" : ""), unit, x, lines);
     }
 }

@@ -1,5 +1,7 @@
 package dev.larder.tools.lab;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.larder.tools.load.BenchFailure;
 import dev.larder.tools.load.CpuMeter;
 import dev.larder.tools.load.Load;
@@ -19,7 +21,6 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import static java.util.Objects.requireNonNullElse;
 
 /** One server process on a free loopback port. It is never started again, and it ends when this process does. */
 final class Instance implements AutoCloseable {
@@ -92,19 +93,27 @@ final class Instance implements AutoCloseable {
                 return;
             } catch (IOException e) {
                 if (System.nanoTime() > deadlineNanos) {
-                    throw new BenchFailure(contender.label() + " did not listen in " + START_TIME.toSeconds() + " s", e);
+                    throw new BenchFailure(
+                            contender.label() + " did not listen in " + START_TIME.toSeconds() + " s", e);
                 }
                 LockSupport.parkNanos(POLL_NANOS);
             }
         }
-        throw new BenchFailure(contender.label() + " did not start: " + lastLine.completeOnTimeout("", 1, TimeUnit.SECONDS).join());
+        throw new BenchFailure(contender.label() + " did not start: "
+                + lastLine.completeOnTimeout("", 1, TimeUnit.SECONDS).join());
     }
 
     /** Pins the threads that are named as memcached's workers or, if there are none, every thread. */
     private void pinThreads(List<Integer> cpus) {
         String tasks = "/proc/" + pid() + "/task/";
-        List<Long> threads = Arrays.stream(requireNonNullElse(Path.of(tasks).toFile().list(), new String[0])).map(Long::valueOf).sorted().toList();
-        List<Long> workers = threads.stream().filter(id -> CpuMeter.read(tasks + id + "/comm").startsWith("mc-worker")).toList();
+        List<Long> threads = Arrays.stream(
+                        requireNonNullElse(Path.of(tasks).toFile().list(), new String[0]))
+                .map(Long::valueOf)
+                .sorted()
+                .toList();
+        List<Long> workers = threads.stream()
+                .filter(id -> CpuMeter.read(tasks + id + "/comm").startsWith("mc-worker"))
+                .toList();
         int turn = 0;
         for (long thread : workers.isEmpty() ? threads : workers) {
             Machine.output("taskset", "-p", "-c", cpus.get(turn++ % cpus.size()).toString(), Long.toString(thread));
@@ -114,7 +123,10 @@ final class Instance implements AutoCloseable {
     @Override
     public void close() {
         process.destroy();
-        process.onExit().completeOnTimeout(process, STOP_SECONDS, TimeUnit.SECONDS).join().destroyForcibly();
+        process.onExit()
+                .completeOnTimeout(process, STOP_SECONDS, TimeUnit.SECONDS)
+                .join()
+                .destroyForcibly();
         try {
             Runtime.getRuntime().removeShutdownHook(stopAtExit);
         } catch (IllegalStateException _) {

@@ -1,9 +1,12 @@
 package dev.larder.tools.lab;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.larder.tools.doctor.CpuList;
 import dev.larder.tools.load.BenchFailure;
 import dev.larder.tools.load.CpuMeter;
 import java.io.BufferedReader;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,9 +22,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNullElse;
 
-import java.io.File;
 /** The host that a comparison runs on. */
 public final class Machine {
     private static final int COMMAND_SECONDS = 20;
@@ -39,7 +40,13 @@ public final class Machine {
 
     /** Keeps every thread of this process on these processors. */
     public static void confine(List<Integer> cpus) {
-        output("taskset", "-a", "-p", "-c", list(cpus), Long.toString(ProcessHandle.current().pid()));
+        output(
+                "taskset",
+                "-a",
+                "-p",
+                "-c",
+                list(cpus),
+                Long.toString(ProcessHandle.current().pid()));
         if (!Set.copyOf(allowedCpus()).equals(Set.copyOf(cpus))) {
             throw new BenchFailure("taskset cannot keep the generator on cores " + list(cpus) + "; pass --no-pin");
         }
@@ -74,11 +81,17 @@ public final class Machine {
         facts.put("processor", field("/proc/cpuinfo", "model name"));
         facts.put("cores", Integer.toString(Runtime.getRuntime().availableProcessors()));
         facts.put("memory", field("/proc/meminfo", "MemTotal"));
-        facts.put("system", Stream.of("os.name", "os.version", "os.arch").map(System::getProperty).collect(Collectors.joining(" ")));
+        facts.put(
+                "system",
+                Stream.of("os.name", "os.version", "os.arch")
+                        .map(System::getProperty)
+                        .collect(Collectors.joining(" ")));
         facts.put("load average before", CpuMeter.read("/proc/loadavg").replaceFirst("(?s) .*", ""));
         facts.put("java", Runtime.version().toString());
         for (Contender contender : contenders) {
-            facts.put(contender.label(), output(contender.program(launcher), "--version").replaceFirst(" sha=.*", ""));
+            facts.put(
+                    contender.label(),
+                    output(contender.program(launcher), "--version").replaceFirst(" sha=.*", ""));
         }
         facts.values().removeIf(String::isEmpty);
         return facts;
@@ -87,8 +100,12 @@ public final class Machine {
     /** The first line that a short command prints. */
     static String output(String... command) {
         try {
-            Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
-            if (process.onExit().completeOnTimeout(process, COMMAND_SECONDS, TimeUnit.SECONDS).join().isAlive()) {
+            Process process =
+                    new ProcessBuilder(command).redirectErrorStream(true).start();
+            if (process.onExit()
+                    .completeOnTimeout(process, COMMAND_SECONDS, TimeUnit.SECONDS)
+                    .join()
+                    .isAlive()) {
                 process.destroyForcibly();
                 throw new BenchFailure(command[0] + " did not end in " + COMMAND_SECONDS + " s");
             }
@@ -101,7 +118,11 @@ public final class Machine {
     }
 
     private static String field(String file, String name) {
-        return CpuMeter.read(file).lines().filter(line -> line.startsWith(name))
-                .map(line -> line.substring(line.indexOf(':') + 1).strip()).findFirst().orElse("");
+        return CpuMeter.read(file)
+                .lines()
+                .filter(line -> line.startsWith(name))
+                .map(line -> line.substring(line.indexOf(':') + 1).strip())
+                .findFirst()
+                .orElse("");
     }
 }

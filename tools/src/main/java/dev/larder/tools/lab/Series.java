@@ -13,8 +13,6 @@ public record Series(Point point, Contender contender, List<Round> rounds) {
         return (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
     }
 
-    
-
     double leastRate() {
         return rounds.stream().mapToDouble(Round::rate).min().orElseThrow();
     }
@@ -33,6 +31,9 @@ public record Series(Point point, Contender contender, List<Round> rounds) {
 
     double serverMicrosPerOp() {
         Measurement whole = whole();
-        return whole.cpu().servers().map(split -> whole.microsPerOp(split.total())).orElse(Double.NaN);
+        return whole.cpu()
+                .servers()
+                .map(split -> whole.microsPerOp(split.total()))
+                .orElse(Double.NaN);
     }
 }

@@ -13,7 +13,13 @@ import java.util.List;
  * @param cpus where the servers may run; empty for anywhere
  * @param pinsThreads whether each serving thread keeps to one of those
  */
-public record Setup(long memoryMebibytes, int threads, int instances, int requestsPerEvent, List<Integer> cpus, boolean pinsThreads) {
+public record Setup(
+        long memoryMebibytes,
+        int threads,
+        int instances,
+        int requestsPerEvent,
+        List<Integer> cpus,
+        boolean pinsThreads) {
     long mebibytesEach() {
         return Math.max(1, memoryMebibytes / instances);
     }

@@ -42,7 +42,8 @@ public enum Variable {
 
     public Point apply(Point base, double value) {
         if (!(value >= least && value <= most) || (this != ZIPF && value != Math.rint(value))) {
-            throw new BenchFailure("--sweep " + label + " takes " + (this == ZIPF ? "" : "whole ") + "numbers from " + least + " to " + most + ", not " + value);
+            throw new BenchFailure("--sweep " + label + " takes " + (this == ZIPF ? "" : "whole ") + "numbers from "
+                    + least + " to " + most + ", not " + value);
         }
         int whole = (int) value;
         Setup old = base.setup();
@@ -53,7 +54,11 @@ public enum Variable {
                 this == REQUESTS_PER_EVENT ? whole : old.requestsPerEvent(),
                 old.cpus(),
                 this == PINNING ? whole == 1 : old.pinsThreads());
-        return new Point(value, setup, load(base.load(), setup, value), this == RATE ? base.pace().at(value) : base.pace());
+        return new Point(
+                value,
+                setup,
+                load(base.load(), setup, value),
+                this == RATE ? base.pace().at(value) : base.pace());
     }
 
     private Load load(Load load, Setup setup, double value) {
@@ -63,10 +68,17 @@ public enum Variable {
             // The instances share the memory, so they share the keys too.
             case INSTANCES -> load.withItems(resized(load, count / setup.instances()), load.sizes());
             // The data stays within half of the memory, so that big values do not turn into misses.
-            case VALUE_SIZE -> load.withItems(
-                    resized(load, Math.min(count, (setup.mebibytesEach() << 19) / ((long) value + ITEM_OVERHEAD_BYTES))),
-                    ValueSizes.of((int) value));
-            case ZIPF -> load.withItems(new Keys.Numbered(numbered(load).prefix(), numbered(load).first(), count, new Popularity.Zipf(value)), load.sizes());
+            case VALUE_SIZE ->
+                load.withItems(
+                        resized(
+                                load,
+                                Math.min(count, (setup.mebibytesEach() << 19) / ((long) value + ITEM_OVERHEAD_BYTES))),
+                        ValueSizes.of((int) value));
+            case ZIPF ->
+                load.withItems(
+                        new Keys.Numbered(
+                                numbered(load).prefix(), numbered(load).first(), count, new Popularity.Zipf(value)),
+                        load.sizes());
             case THREADS, PINNING, REQUESTS_PER_EVENT, RATE -> load;
         };
     }

@@ -14,7 +14,12 @@ public record Counts(long gets, long sets, long hits, long misses, long errors, 
     }
 
     public Counts plus(Counts other) {
-        return new Counts(gets + other.gets, sets + other.sets, hits + other.hits, misses + other.misses,
-                errors + other.errors, unsent + other.unsent);
+        return new Counts(
+                gets + other.gets,
+                sets + other.sets,
+                hits + other.hits,
+                misses + other.misses,
+                errors + other.errors,
+                unsent + other.unsent);
     }
 }

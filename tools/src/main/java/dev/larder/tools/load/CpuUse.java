@@ -25,8 +25,13 @@ public record CpuUse(Optional<Split> generator, Optional<Split> servers, List<Co
         }
 
         Core add(Core other, int sign) {
-            return new Core(name, user + sign * other.user, system + sign * other.system,
-                    softInterrupts + sign * other.softInterrupts, stolen + sign * other.stolen, idle + sign * other.idle);
+            return new Core(
+                    name,
+                    user + sign * other.user,
+                    system + sign * other.system,
+                    softInterrupts + sign * other.softInterrupts,
+                    stolen + sign * other.stolen,
+                    idle + sign * other.idle);
         }
     }
 
@@ -48,7 +53,9 @@ public record CpuUse(Optional<Split> generator, Optional<Split> servers, List<Co
                 generator.flatMap(own -> other.generator.map(theirs -> own.add(theirs, sign))),
                 servers.flatMap(own -> other.servers.map(theirs -> own.add(theirs, sign))),
                 cores.stream()
-                        .flatMap(own -> other.cores.stream().filter(theirs -> theirs.name.equals(own.name)).map(theirs -> own.add(theirs, sign)))
+                        .flatMap(own -> other.cores.stream()
+                                .filter(theirs -> theirs.name.equals(own.name))
+                                .map(theirs -> own.add(theirs, sign)))
                         .toList());
     }
 }

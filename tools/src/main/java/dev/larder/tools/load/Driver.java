@@ -1,5 +1,10 @@
 package dev.larder.tools.load;
 
+import io.netty.bootstrap.Bootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFactory;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoop;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -10,9 +15,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.EventLoop;
 /**
  * One thread of load. All its state belongs to its event loop. A phase ends only when every request sent has its reply,
  * so the counts are the server's.
@@ -54,7 +56,13 @@ final class Driver {
     private volatile long progress;
 
     /** @param failure shared by all drivers; the first cause stays */
-    Driver(Load load, EventLoop loop, int thread, int threads, SplittableRandom random, CompletableFuture<Void> failure) {
+    Driver(
+            Load load,
+            EventLoop loop,
+            int thread,
+            int threads,
+            SplittableRandom random,
+            CompletableFuture<Void> failure) {
         this.load = load;
         this.loop = loop;
         this.thread = thread;
@@ -77,12 +85,19 @@ final class Driver {
     ChannelFuture connect(Target target) {
         Channel channel = load.clients().transport().newSocket();
         load.clients().transport().configure(channel);
-        channel.config().setConnectTimeoutMillis(Math.toIntExact(load.checks().timeout().toMillis()));
-        var link = new Link(this, target, channel, dialect, Math.max(depth, fillDepth), load.mix().width());
-        channel.pipeline().addLast(link);
+        channel.config()
+                .setConnectTimeoutMillis(Math.toIntExact(load.checks().timeout().toMillis()));
+        var link = new Link(
+                this,
+                target,
+                channel,
+                dialect,
+                Math.max(depth, fillDepth),
+                load.mix().width());
+        
         loop.execute(() -> links.add(link));
-        loop.register(channel).syncUninterruptibly();
-        return channel.connect(target.address());
+        ChannelFactory<Channel> made = () -> channel;
+        return new Bootstrap().group(loop).channelFactory(made).handler(link).connect(target.address());
     }
 
     /** Requests answered in this phase, as of a moment ago. Any thread may ask. */
@@ -98,8 +113,10 @@ final class Driver {
             tally = new Tally();
             progress = 0;
             filling = pace == null;
-            endNanos = pace == null ? Long.MAX_VALUE : startNanos + pace.duration().toNanos();
-            requestsLeft = pace == null ? Long.MAX_VALUE
+            endNanos =
+                    pace == null ? Long.MAX_VALUE : startNanos + pace.duration().toNanos();
+            requestsLeft = pace == null
+                    ? Long.MAX_VALUE
                     : pace.requests() / threads + (thread < pace.requests() % threads ? 1 : 0);
             schedule = pace == null || pace.rate() == 0 ? null : new Schedule(startNanos, pace, thread, threads, gaps);
             var _ = loop.schedule(this::start, startNanos - System.nanoTime(), TimeUnit.NANOSECONDS);
@@ -117,7 +134,8 @@ final class Driver {
 
     void answered(Request request, long nowNanos) {
         if (request.error != null && !load.checks().countsErrors()) {
-            throw new BenchFailure("refused a request: \"" + request.error + "\"; --allow-errors counts these and goes on");
+            throw new BenchFailure(
+                    "refused a request: \"" + request.error + "\"; --allow-errors counts these and goes on");
         }
         tally.answered(request, nowNanos);
         inFlight--;
@@ -215,8 +233,10 @@ final class Driver {
         Duration timeout = load.checks().timeout();
         for (Link link : links) {
             if (link.inFlight > 0 && nowNanos - link.lastProgressNanos > timeout.toNanos()) {
-                fail(link.target, "gave no reply in " + timeout.toMillis() + " ms; it is frozen, or does not speak "
-                        + load.protocol().label());
+                fail(
+                        link.target,
+                        "gave no reply in " + timeout.toMillis() + " ms; it is frozen, or does not speak "
+                                + load.protocol().label());
                 return;
             }
         }

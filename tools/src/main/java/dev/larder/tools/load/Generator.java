@@ -1,5 +1,10 @@
 package dev.larder.tools.load;
 
+import static java.util.Objects.requireNonNull;
+
+import io.netty.channel.ChannelException;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.EventLoopGroup;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -13,11 +18,7 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
-import io.netty.channel.ChannelException;
-import io.netty.channel.ChannelFuture;
-import io.netty.channel.EventLoopGroup;
 /** Open connections to the targets, over which phases of load run one after another. */
 public final class Generator implements AutoCloseable {
     /** Fewer than any listener's usual backlog. */
@@ -41,8 +42,13 @@ public final class Generator implements AutoCloseable {
         if (connections < addresses.size()) {
             throw new BenchFailure("--connections must be at least " + addresses.size() + ", one for each target");
         }
-        if ((load.largestValueBytes() + 64.0) * connections * load.clients().depth() * load.mix().width() > MOST_BYTES_IN_FLIGHT) {
-            throw new BenchFailure("over 1 GB would be in flight; lower --connections, --depth, --multi-get or --value-size");
+        if ((load.largestValueBytes() + 64.0)
+                        * connections
+                        * load.clients().depth()
+                        * load.mix().width()
+                > MOST_BYTES_IN_FLIGHT) {
+            throw new BenchFailure(
+                    "over 1 GB would be in flight; lower --connections, --depth, --multi-get or --value-size");
         }
         this.serverPids = serverPids;
         this.progress = progress;
@@ -54,7 +60,11 @@ public final class Generator implements AutoCloseable {
         }
         drivers.forEach(Driver::startWatching);
         try {
-            connect(addresses.stream().map(address -> new Target(address, new AtomicLong())).toList(), connections);
+            connect(
+                    addresses.stream()
+                            .map(address -> new Target(address, new AtomicLong()))
+                            .toList(),
+                    connections);
         } catch (BenchFailure e) {
             close();
             throw e;
@@ -71,13 +81,15 @@ public final class Generator implements AutoCloseable {
                 try {
                     attempts.put(driver.connect(target), target);
                 } catch (ChannelException e) {
-                    throw new BenchFailure("cannot open connection " + (i + 1) + "; raise the limit on files with ulimit -n", e);
+                    throw new BenchFailure(
+                            "cannot open connection " + (i + 1) + "; raise the limit on files with ulimit -n", e);
                 }
             }
             attempts.forEach((attempt, target) -> {
                 if (!attempt.awaitUninterruptibly().isSuccess()) {
                     throw target.failure("cannot be reached: "
-                            + String.valueOf(attempt.cause().getMessage()).replaceAll("^.*failed[^:]*: |: \\S*/.*$", ""));
+                            + String.valueOf(attempt.cause().getMessage())
+                                    .replaceAll("^.*failed[^:]*: |: \\S*/.*$", ""));
                 }
             });
         }
@@ -103,7 +115,8 @@ public final class Generator implements AutoCloseable {
         var lag = Measurement.newHistogram();
         long startMillis = System.currentTimeMillis() + LEAD_NANOS / 1_000_000;
         long startNanos = System.nanoTime() + LEAD_NANOS;
-        var results = drivers.stream().map(driver -> driver.begin(pace, startNanos)).toList();
+        var results =
+                drivers.stream().map(driver -> driver.begin(pace, startNanos)).toList();
         await(name, CompletableFuture.allOf(results.toArray(CompletableFuture<?>[]::new)));
         CpuUse cpu = meter.sinceStart();
         Counts counts = Counts.NONE;
@@ -117,7 +130,8 @@ public final class Generator implements AutoCloseable {
             busyNanos = Math.max(busyNanos, tally.busyNanos);
         }
         total = total.plus(counts);
-        var strain = new Measurement.Strain(Math.min(1, (double) busyNanos / nanos), lag.getValueAtPercentile(99) / 1e3);
+        var strain =
+                new Measurement.Strain(Math.min(1, (double) busyNanos / nanos), lag.getValueAtPercentile(99) / 1e3);
         return new Measurement(startMillis, nanos / 1e9, pace == null ? 0 : pace.rate(), counts, latency, strain, cpu);
     }
 
@@ -130,10 +144,17 @@ public final class Generator implements AutoCloseable {
                 return;
             } catch (TimeoutException _) {
                 long answered = drivers.stream().mapToLong(Driver::progress).sum();
-                progress.accept(String.format(Locale.ROOT, "%s: %d s, %,d requests, %,d a second", name, seconds, answered, answered - before));
+                progress.accept(String.format(
+                        Locale.ROOT,
+                        "%s: %d s, %,d requests, %,d a second",
+                        name,
+                        seconds,
+                        answered,
+                        answered - before));
                 before = answered;
             } catch (ExecutionException e) {
-                throw new BenchFailure(String.valueOf(requireNonNull(e.getCause()).getMessage()), e);
+                throw new BenchFailure(
+                        String.valueOf(requireNonNull(e.getCause()).getMessage()), e);
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
                 throw new BenchFailure("the run was interrupted", e);

@@ -1,9 +1,10 @@
 package dev.larder.tools.load;
 
-import java.util.Arrays;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.netty.buffer.ByteBuf;
+import java.util.Arrays;
+
 /** What one connection has received and not yet checked: the bytes from {@link #at} to {@link #end}. */
 final class Input {
     static final int LARGEST_VALUE_BYTES = 256 << 20;

@@ -1,14 +1,15 @@
 package dev.larder.tools.load;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.larder.tools.simulate.Workload;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Random;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
 /**
  * The bytes of keys and values. A value is eight bytes that hash its key and length, then a stretch of fixed noise that
  * the same hash chooses. So any run on any host can check a value that another stored, and a value that is cut short,
@@ -69,7 +70,8 @@ final class Items {
         }
         LONG.set(bytes, at, stamp);
         for (int done = Long.BYTES; done < length; done += NOISE_BYTES) {
-            System.arraycopy(NOISE, (int) stamp & (OFFSETS - 1), bytes, at + done, Math.min(NOISE_BYTES, length - done));
+            System.arraycopy(
+                    NOISE, (int) stamp & (OFFSETS - 1), bytes, at + done, Math.min(NOISE_BYTES, length - done));
         }
     }
 

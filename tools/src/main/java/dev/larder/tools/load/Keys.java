@@ -1,9 +1,9 @@
 package dev.larder.tools.load;
 
+import dev.larder.tools.simulate.Workload;
 import java.util.SplittableRandom;
 import java.util.function.IntSupplier;
 
-import dev.larder.tools.simulate.Workload;
 /** The keys of a load, known by their indexes from zero. */
 public sealed interface Keys {
     int count();

@@ -1,11 +1,11 @@
 package dev.larder.tools.load;
 
-import java.util.Arrays;
-
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import java.util.Arrays;
+
 /** One connection and its requests in flight, oldest first. Only its driver's thread touches it. */
 final class Link extends ChannelInboundHandlerAdapter {
     final Target target;
@@ -75,8 +75,11 @@ final class Link extends ChannelInboundHandlerAdapter {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        driver.fail(target, cause instanceof BenchFailure ? String.valueOf(cause.getMessage())
-                : "lost the connection: " + cause.getMessage());
+        driver.fail(
+                target,
+                cause instanceof BenchFailure
+                        ? String.valueOf(cause.getMessage())
+                        : "lost the connection: " + cause.getMessage());
         var _ = context.close();
     }
 }

@@ -1,10 +1,10 @@
 package dev.larder.tools.load;
 
+import dev.larder.net.Transport;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Locale;
 
-import dev.larder.net.Transport;
 /** What to send, and over what. */
 public record Load(Protocol protocol, Clients clients, Mix mix, Keys keys, ValueSizes sizes, Checks checks, long seed) {
     /** @param connections over all threads and targets */
@@ -43,7 +43,14 @@ public record Load(Protocol protocol, Clients clients, Mix mix, Keys keys, Value
         return String.format(
                 Locale.ROOT,
                 "%s; threads %d, connections %d, depth %d; %.1f%% sets, get width %d; %s; values of %s bytes; seed %d",
-                protocol.label(), clients.threads, clients.connections, clients.depth, 100 * mix.setShare, mix.width,
-                keys.description(), keys instanceof Keys.Trace ? "up to " + largestValueBytes() : sizes.description(), seed);
+                protocol.label(),
+                clients.threads,
+                clients.connections,
+                clients.depth,
+                100 * mix.setShare,
+                mix.width,
+                keys.description(),
+                keys instanceof Keys.Trace ? "up to " + largestValueBytes() : sizes.description(),
+                seed);
     }
 }

@@ -3,8 +3,8 @@ package dev.larder.tools.load;
 import java.util.Locale;
 import java.util.SplittableRandom;
 import java.util.function.IntSupplier;
-
 import org.apache.commons.rng.sampling.distribution.RejectionInversionZipfSampler;
+
 /** How often each key of a range is asked for. */
 public sealed interface Popularity {
     IntSupplier sequence(int count, SplittableRandom random);

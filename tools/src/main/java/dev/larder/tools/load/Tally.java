@@ -2,6 +2,7 @@ package dev.larder.tools.load;
 
 import java.lang.management.ManagementFactory;
 import org.HdrHistogram.Histogram;
+
 /** One thread's record of one phase. Other threads read it once the phase has ended. */
 final class Tally {
     final Histogram latencyNanos = Measurement.newHistogram();
