@@ -1,0 +1,2 @@
+/** Runs the load generator against real and scripted servers. */
+package dev.larder.acceptance.bench;
