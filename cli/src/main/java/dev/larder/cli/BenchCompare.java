@@ -19,7 +19,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -80,7 +79,7 @@ final class BenchCompare extends BenchVerb {
         for (String ending : List.of("json", "csv", "html")) {
             requireWritable(file(ending));
             ReportFlags.requireApart(
-                    file(ending), Stream.ofNullable(flags.items.trace).toList());
+                    file(ending), flags.items.inputs());
         }
         List<Contender> contenders = servers.contenders.stream().distinct().toList();
         var comparison = new Comparison(

@@ -109,6 +109,10 @@ final class BenchItemFlags {
         }
     }
 
+    List<Path> inputs() {
+        return trace == null ? List.of() : List.of(trace);
+    }
+
     Keys keys() {
         if (trace != null) {
             if (distribution != null || pattern != null || exponent != null) {

@@ -118,7 +118,7 @@ final class BenchLoadFlags {
     @Option(
             names = "--transport",
             paramLabel = "NAME",
-            description = "The generator's: io_uring, epoll or nio (default: the best).")
+            description = "The generator's: io_uring, epoll or nio (default: the best that suits).")
     @Nullable
     Transport transport;
 
@@ -134,7 +134,7 @@ final class BenchLoadFlags {
     boolean alwaysSo;
 
     Load load() {
-        Transport chosen = transport == null ? Transport.best() : transport;
+        Transport chosen = transport == null ? defaultTransport() : transport;
         if (!chosen.isAvailable()) {
             throw new StartupException("--transport " + chosen.label() + " is not available on this system");
         }
@@ -176,6 +176,11 @@ final class BenchLoadFlags {
         if (!quiet) {
             System.err.println(line);
         }
+    }
+
+    /** Thousands of connections that all have a request in flight overflow io_uring's completion queue. */
+    private Transport defaultTransport() {
+        return connections() > 1024 && Transport.EPOLL.isAvailable() ? Transport.EPOLL : Transport.best();
     }
 
     private int connections() {

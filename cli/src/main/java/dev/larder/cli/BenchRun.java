@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -54,7 +53,7 @@ final class BenchRun extends BenchVerb {
         Load load = flags.load();
         Procedure procedure = flags.procedure(rounds, startAt == null ? null : instant(startAt));
         requireWritable(output);
-        ReportFlags.requireApart(output, Stream.ofNullable(flags.items.trace).toList());
+        ReportFlags.requireApart(output, flags.items.inputs());
         try (Generator generator = targets.connect(load, flags::progress)) {
             List<Measurement> measured = procedure.run(generator);
             emit(Result.of(load, generator.total(), measured), output);

@@ -21,7 +21,7 @@ public record RateSearch(double percentile, double goalMicros, int steps) {
     /** An open loop can do a little better than a closed one, whose batches wait for their last reply. */
     private static final double HEADROOM = 1.25;
 
-    /** @param best the fastest trial that met the goal */
+    /** All trials in order, and the fastest that met the goal. */
     public record Outcome(List<Measurement> trials, Optional<Measurement> best) {
         /** The best trial, or else the gentlest. */
         public Measurement shown() {

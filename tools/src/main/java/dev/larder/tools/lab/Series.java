@@ -5,7 +5,7 @@ import java.util.List;
 
 /** One contender's rounds at one point. */
 public record Series(Point point, Contender contender, List<Round> rounds) {
-    /** @param rate operations a second; in a search, 0 if no trial met the goal */
+    /** The rate is in operations a second; in a search, it is 0 if no trial met the goal. */
     public record Round(Measurement measured, double rate, List<String> warnings) {}
 
     double medianRate() {

@@ -17,7 +17,7 @@ public record CpuUse(Optional<Split> generator, Optional<Split> servers, List<Co
         }
     }
 
-    /** @param system with hard interrupts */
+    /** One core's time. System time includes hard interrupts. */
     public record Core(String name, double user, double system, double softInterrupts, double stolen, double idle) {
         public double percent(double part) {
             double total = user + system + softInterrupts + stolen + idle;

@@ -64,7 +64,7 @@ final class Items {
         byte[] bytes = out.bytes;
         if (length < Long.BYTES) {
             for (int i = 0; i < length; i++) {
-                bytes[at + i] = (byte) (stamp >>> 8 * i);
+                bytes[at + i] = (byte) (stamp >>> (8 * i));
             }
             return;
         }
@@ -83,7 +83,7 @@ final class Items {
         if (length < Long.BYTES) {
             boolean same = length > 0 || valueBytes(key) == 0;
             for (int i = 0; i < length; i++) {
-                same &= bytes[at + i] == (byte) (stamp >>> 8 * i);
+                same &= bytes[at + i] == (byte) (stamp >>> (8 * i));
             }
             return same;
         }

@@ -7,13 +7,13 @@ import java.util.Locale;
 
 /** What to send, and over what. */
 public record Load(Protocol protocol, Clients clients, Mix mix, Keys keys, ValueSizes sizes, Checks checks, long seed) {
-    /** @param connections over all threads and targets */
+    /** The connections are counted over all threads and targets. */
     public record Clients(Transport transport, int threads, int connections, int depth) {}
 
-    /** @param width keys in one get */
+    /** The width is the number of keys in one get. */
     public record Mix(double setShare, int width) {}
 
-    /** @param countsErrors whether a server's error is counted, instead of ending the run */
+    /** A server's error ends the run, unless errors are counted. */
     public record Checks(boolean verifiesValues, boolean countsErrors, Duration timeout) {}
 
     public Load speaking(Protocol other) {
