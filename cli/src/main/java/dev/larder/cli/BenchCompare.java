@@ -78,8 +78,7 @@ final class BenchCompare extends BenchVerb {
         List<Point> points = swept == null ? List.of(base) : points(swept, base);
         for (String ending : List.of("json", "csv", "html")) {
             requireWritable(file(ending));
-            ReportFlags.requireApart(
-                    file(ending), flags.items.inputs());
+            ReportFlags.requireApart(file(ending), flags.items.inputs());
         }
         List<Contender> contenders = servers.contenders.stream().distinct().toList();
         var comparison = new Comparison(

@@ -120,7 +120,8 @@ public final class FindingsReport {
                 new Chart.Lines(
                         "Latency by percentile",
                         "nines (1 is p90, 2 is p99, 3 is p99.9)",
-                        "milliseconds", NINES,
+                        "milliseconds",
+                        NINES,
                         tails));
     }
 

@@ -94,7 +94,7 @@ final class Driver {
                 dialect,
                 Math.max(depth, fillDepth),
                 load.mix().width());
-        
+
         loop.execute(() -> links.add(link));
         ChannelFactory<Channel> made = () -> channel;
         return new Bootstrap().group(loop).channelFactory(made).handler(link).connect(target.address());
