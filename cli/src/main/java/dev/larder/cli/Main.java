@@ -63,6 +63,7 @@ public final class Main {
         verbs.put("simulate", SimulateCommand::new);
         verbs.put("bench", BenchCommand::new);
         verbs.put("doctor", DoctorCommand::new);
+        verbs.put("completion", CompletionCommand::new);
         verbs.put("rehearse", RehearseCommand::new);
         if (verbs.containsKey(word)) {
             verbs.keySet().retainAll(Set.of(word));
