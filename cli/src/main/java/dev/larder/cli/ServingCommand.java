@@ -139,6 +139,7 @@ abstract class ServingCommand implements Callable<Integer> {
                             where,
                             service.front().settings().transport().label());
             process.announce(lifetime, front.verbose.length > 0);
+            HeapKeeper.start();
             return lifetime.serve();
         }
     }
