@@ -92,7 +92,11 @@ final class EtcdFlags {
         if (!url.strip().matches("https?://(\\[[0-9A-Fa-f:.]+]|[A-Za-z0-9.-]+)(:\\d{1,5})?/?")) {
             throw new StartupException("--etcd: \"" + url + "\" is not a URL such as http://host:2379");
         }
-        return URI.create(url.strip());
+        URI endpoint = URI.create(url.strip());
+        if (endpoint.getPort() >= 0) {
+            Quantities.within("--etcd's port", endpoint.getPort(), 1, 65535);
+        }
+        return endpoint;
     }
 
     /** Each pool takes a port, counting up from the one that is asked for. */
