@@ -1,7 +1,7 @@
 package dev.larder.acceptance.binary;
 
 /** The binary protocol's commands. */
-enum Opcode {
+public enum Opcode {
     GET(0x00),
     SET(0x01),
     ADD(0x02),

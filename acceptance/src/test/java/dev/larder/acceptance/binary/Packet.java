@@ -9,9 +9,9 @@ import java.nio.ByteBuffer;
 import java.util.HexFormat;
 
 /** A request or a reply. Strings stand for bytes, as on a {@link Wire}. */
-record Packet(Opcode opcode, int status, int opaque, long cas, String extras, String key, String value) {
-    static final int OK = 0x00;
-    static final int NOT_FOUND = 0x01;
+public record Packet(Opcode opcode, int status, int opaque, long cas, String extras, String key, String value) {
+    public static final int OK = 0x00;
+    public static final int NOT_FOUND = 0x01;
     static final int EXISTS = 0x02;
     static final int TOO_LARGE = 0x03;
     static final int NOT_STORED = 0x05;
@@ -27,7 +27,7 @@ record Packet(Opcode opcode, int status, int opaque, long cas, String extras, St
         return of(opcode, "");
     }
 
-    static Packet of(Opcode opcode, String key) {
+    public static Packet of(Opcode opcode, String key) {
         return of(opcode, "", key, "");
     }
 
@@ -35,7 +35,7 @@ record Packet(Opcode opcode, int status, int opaque, long cas, String extras, St
         return new Packet(opcode, 0, 0, 0, extras, key, value);
     }
 
-    static Packet store(Opcode opcode, String key, String value) {
+    public static Packet store(Opcode opcode, String key, String value) {
         return of(opcode, int32(0) + int32(0), key, value);
     }
 
@@ -75,17 +75,17 @@ record Packet(Opcode opcode, int status, int opaque, long cas, String extras, St
     }
 
     /** Sends this request and reads one reply. */
-    Packet ask(Wire wire) {
+    public Packet ask(Wire wire) {
         wire.send(encode());
         return read(wire);
     }
 
-    String encode() {
+    public String encode() {
         return encodeClaiming(extras.length() + key.length() + value.length());
     }
 
     /** Encodes this request with a body length that need not be true. */
-    String encodeClaiming(int bodyBytes) {
+    public String encodeClaiming(int bodyBytes) {
         ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES)
                 .put((byte) 0x80)
                 .put((byte) opcode.code)

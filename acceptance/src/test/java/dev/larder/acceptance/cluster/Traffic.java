@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 
 /** Repeats each step on a thread of its own until it is closed. Closing reports a step that failed. */
 final class Traffic implements AutoCloseable {
@@ -28,6 +29,12 @@ final class Traffic implements AutoCloseable {
         return new Traffic(List.of(step));
     }
 
+    /** Waits for what the steps should bring about, and gives up as soon as one of them fails. */
+    void await(String what, BooleanSupplier condition) {
+        Poll.until(what, Duration.ofMinutes(2), () -> !failures.isEmpty() || condition.getAsBoolean());
+        reportFailure();
+    }
+
     private void repeat(Runnable step) {
         while (!stopped) {
             step.run();
@@ -39,6 +46,10 @@ final class Traffic implements AutoCloseable {
     public void close() {
         stopped = true;
         Poll.until("the clients stop", () -> threads.stream().noneMatch(Thread::isAlive));
+        reportFailure();
+    }
+
+    private void reportFailure() {
         Throwable failure = failures.poll();
         if (failure != null) {
             throw new AssertionError("a client failed: " + failure.getMessage(), failure);

@@ -7,11 +7,11 @@ import dev.larder.acceptance.fixture.Wire;
 import java.util.Base64;
 
 /** HTTP requests with a password. */
-final class BasicAuth {
+public final class BasicAuth {
     private BasicAuth() {}
 
     /** Returns the whole response, from its status line on. */
-    static String get(int port, String path, String userAndPassword) {
+    public static String get(int port, String path, String userAndPassword) {
         try (Wire wire = new Wire(port)) {
             wire.send("GET " + path + " HTTP/1.1\r\nHost: " + Ports.address(port) + "\r\nConnection: close\r\n"
                     + "Authorization: Basic " + Base64.getEncoder().encodeToString(userAndPassword.getBytes(ISO_8859_1))

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** One RESP value. Its string form is the type's mark and then the content: {@code +OK}, {@code $abc}, {@code :1}. */
-record Reply(char type, String text, List<Reply> elements) {
+public record Reply(char type, String text, List<Reply> elements) {
     private static final String NULL = "(null)";
 
     static Reply read(Wire wire) {

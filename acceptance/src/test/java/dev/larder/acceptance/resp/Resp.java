@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** A connection that speaks RESP. */
-record Resp(Wire wire) implements AutoCloseable {
-    static final String NIL = "$(null)";
+public record Resp(Wire wire) implements AutoCloseable {
+    public static final String NIL = "$(null)";
 
     static Resp toEmpty(Target target) {
         return new Resp(target.connectResp()).emptied();
@@ -19,19 +19,19 @@ record Resp(Wire wire) implements AutoCloseable {
         return new Resp(Target.connectToRedis()).emptied();
     }
 
-    static String encode(List<String> words) {
+    public static String encode(List<String> words) {
         return words.stream()
                 .map(word -> "$" + word.length() + Wire.CRLF + word + Wire.CRLF)
                 .collect(Collectors.joining("", "*" + words.size() + Wire.CRLF, ""));
     }
 
-    Reply call(String... words) {
+    public Reply call(String... words) {
         wire.send(encode(List.of(words)));
         return read();
     }
 
     /** Returns the string form of the reply. */
-    String ask(String... words) {
+    public String ask(String... words) {
         return call(words).toString();
     }
 

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import java.util.Random;
 
 /** Streamed values as they are on a {@link Wire}. */
-final class Streamed {
+public final class Streamed {
     static final String END = "\0\0\r\n";
     static final String TOO_LARGE = "SERVER_ERROR object too large for cache";
 
@@ -33,7 +33,7 @@ final class Streamed {
         return frames.toString();
     }
 
-    static String unended(String line, String value) {
+    public static String unended(String line, String value) {
         return line + CRLF + frames(value, MAX_FRAME_BYTES);
     }
 
@@ -42,7 +42,7 @@ final class Streamed {
     }
 
     /** Returns the reply line. */
-    static String upload(Wire wire, String line, String value) {
+    public static String upload(Wire wire, String line, String value) {
         wire.send(upload(line, value));
         return wire.readLine();
     }
@@ -63,7 +63,7 @@ final class Streamed {
         return value;
     }
 
-    static String readValue(Wire wire) {
+    public static String readValue(Wire wire) {
         var value = new StringBuilder();
         for (int length = readLength(wire); length > 0; length = readLength(wire)) {
             value.append(wire.read(length));
