@@ -65,4 +65,17 @@
   <properties>
     <maven.install.skip>true</maven.install.skip>
   </properties>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- Most tests wait for timeouts and processes, so they run side by side. Quick compilation suits them. -->
+          <forkCount>3</forkCount>
+          <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Dlarder.fork=${surefire.forkNumber}</argLine>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

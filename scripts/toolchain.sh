@@ -27,5 +27,5 @@ find_jdk() {
 maven() {
   command -v mvn >/dev/null ||
     fail "building needs Maven 3.8 or later. Install it (apt install maven, or brew install maven)."
-  MAVEN_OPTS="--sun-misc-unsafe-memory-access=allow ${MAVEN_OPTS:-}" mvn --batch-mode --no-transfer-progress "$@"
+  MAVEN_OPTS="--sun-misc-unsafe-memory-access=allow -XX:TieredStopAtLevel=1 ${MAVEN_OPTS:-}" mvn --batch-mode --no-transfer-progress "$@"
 }

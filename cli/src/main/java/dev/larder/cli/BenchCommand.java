@@ -21,7 +21,8 @@ import picocli.CommandLine.Option;
             BenchSearch.class,
             BenchCompare.class,
             BenchMerge.class,
-            BenchCommand.Streaming.class, LocalityBenchCommand.class,
+            BenchCommand.Streaming.class,
+            LocalityBenchCommand.class,
             BenchCommand.Mover.class
         })
 final class BenchCommand {

@@ -2,7 +2,6 @@ package dev.larder.placement;
 
 import dev.larder.router.map.Member;
 import dev.larder.tools.plan.Plan;
-
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -121,7 +120,7 @@ final class StandardPolicy implements Policy {
         var transfer = new Transfer(ring, curve, ledger, excesses, Ring.SIZE);
         transfer.fill(node);
         List<Move> moves = ring.movesTo(transfer.result());
-        return new Plan(moves, members.get(node).name() + " takes its share " + basis(load) );
+        return new Plan(moves, members.get(node).name() + " takes its share " + basis(load));
     }
 
     @Override
@@ -137,8 +136,7 @@ final class StandardPolicy implements Policy {
         List<Move> moves = ring.movesTo(transfer.result());
         return new Plan(
                 moves,
-                "the arcs of %s are shared out %s"
-                        .formatted(members.get(node).name(), basis(load)));
+                "the arcs of %s are shared out %s".formatted(members.get(node).name(), basis(load)));
     }
 
     @Override
@@ -159,6 +157,4 @@ final class StandardPolicy implements Policy {
     private static String basis(Load load) {
         return isTiny(load) ? "by ring share" : "by load";
     }
-
-    
 }

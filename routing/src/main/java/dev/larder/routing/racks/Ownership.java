@@ -1,7 +1,5 @@
 package dev.larder.routing.racks;
 
-import java.util.concurrent.ThreadLocalRandom;
-
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -9,6 +7,7 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -163,8 +162,11 @@ final class Ownership {
                                                 .thenCompose(restored -> whereabouts.takeOver(rack, note, ttlMillis))
                                                 .thenApply(told -> true))
                                 // All older values are gone either way, so after enough lost races a miss is right.
-                                .thenCompose(owns ->
-                                        owns || ++takeovers == MAX_TAKEOVERS || request.isLateIn(request.patienceMillis()) ? Request.nothing() : yieldTo(sinceMillis).thenCompose(paused -> again.get())));
+                                .thenCompose(owns -> owns
+                                                || ++takeovers == MAX_TAKEOVERS
+                                                || request.isLateIn(request.patienceMillis())
+                                        ? Request.nothing()
+                                        : yieldTo(sinceMillis).thenCompose(paused -> again.get())));
     }
 
     /** Two writers that have broken each other's claims part only if one waits about as long as an attempt takes. */

@@ -137,7 +137,8 @@ final class KeyHistory {
     private void endVersion() {
         for (RackUse rack : racks.values()) {
             if (rack.farReads > 0) {
-                rack.meanFarReads += RECENCY * (Math.min((double) rack.farReads, MAX_COUNTED_READS) - rack.meanFarReads);
+                rack.meanFarReads +=
+                        RECENCY * (Math.min((double) rack.farReads, MAX_COUNTED_READS) - rack.meanFarReads);
             }
             rack.farReads = 0;
             rack.hasCopy = false;
