@@ -1,7 +1,5 @@
 package dev.larder.placement;
 
-import dev.larder.router.map.Member;
-import dev.larder.tools.plan.Plan;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
