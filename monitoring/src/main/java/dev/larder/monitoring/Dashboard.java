@@ -1,7 +1,5 @@
 package dev.larder.monitoring;
 
-import dev.larder.net.HttpEndpoint.Response;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.HttpEndpoint;

@@ -1,7 +1,5 @@
 package dev.larder.monitoring;
 
-import dev.larder.net.HttpEndpoint.Response;
-
 import dev.larder.net.HttpEndpoint;
 import dev.larder.net.Metric;
 import java.util.List;

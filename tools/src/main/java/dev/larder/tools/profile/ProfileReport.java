@@ -1,7 +1,5 @@
 package dev.larder.tools.profile;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.larder.placement.Flow;
 import dev.larder.placement.RequestType;
 import dev.larder.placement.Usage;
