@@ -63,6 +63,8 @@
     </dependency>
   </dependencies>
   <properties>
+    <!-- The optimising compiler would take most of the time of hundreds of short-lived servers. -->
+    <larder.testJavaOpts>-XX:TieredStopAtLevel=1</larder.testJavaOpts>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 
@@ -72,7 +74,10 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Most tests wait for timeouts and processes, so they run side by side. Quick compilation suits them. -->
-          <forkCount>3</forkCount>
+          <forkCount>2</forkCount>
+          <environmentVariables>
+            <LARDER_JAVA_OPTS>${larder.testJavaOpts}</LARDER_JAVA_OPTS>
+          </environmentVariables>
           <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Dlarder.fork=${surefire.forkNumber}</argLine>
         </configuration>
       </plugin>

@@ -9,6 +9,12 @@ final class MemoryLimit {
     /** The JVM's own memory, with its code, threads and network buffers. */
     private static final long RUNTIME_BYTES = 128L << 20;
 
+    /** Buffers that have been let go and await a collection. */
+    private static final long GARBAGE_BYTES = 40L << 20;
+
+    /** The input arrays that a thread keeps for large values. */
+    private static final long THREAD_BYTES = 8L << 20;
+
     private MemoryLimit() {}
 
     static void check(int nodes, long memoryBytes, FrontSettings settings) {
@@ -16,7 +22,7 @@ final class MemoryLimit {
     }
 
     static long overheadBytes(long memoryBytes, FrontSettings settings) {
-        return RUNTIME_BYTES + settings.bufferBudgetBytes() + memoryBytes / 256;
+        return RUNTIME_BYTES + GARBAGE_BYTES + settings.threads() * THREAD_BYTES + settings.bufferBudgetBytes() + memoryBytes / 256;
     }
 
     static void check(int nodes, long memoryBytes, FrontSettings settings, long limitBytes) {

@@ -13,6 +13,6 @@ class MemoryLimitTest {
     void aCacheThatCannotFitIsRefusedWithTheSum() {
         MemoryLimit.check(1, 256L << 20, SETTINGS, 512L << 20);
         assertThatThrownBy(() -> MemoryLimit.check(1, 512L << 20, SETTINGS, 512L << 20))
-                .hasMessageContainingAll("-m 512 MiB", "make 706 MiB", "allows 512 MiB");
+                .hasMessageContainingAll("-m 512 MiB", "make 754 MiB", "allows 512 MiB");
     }
 }

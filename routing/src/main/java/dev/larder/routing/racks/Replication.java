@@ -29,6 +29,7 @@ final class Replication {
     private final List<Rack> replicas;
 
     private final KeyLock lock;
+    private long holderCount;
 
     Replication(Request request) {
         this.request = request;
@@ -111,11 +112,13 @@ final class Replication {
 
     /** The replica whose token the command has, else the nearest that holds the key, else the nearest. */
     private CompletableFuture<Rack> decider() {
-        return inspect()
-                .thenApply(items -> replicas.get(IntStream.range(0, items.size())
-                        .boxed()
-                        .min(Comparator.comparingInt(i -> rank(replicas.get(i), items.get(i))))
-                        .orElseThrow()));
+        return inspect().thenApply(items -> {
+            holderCount = items.stream().filter(item -> item.status == Status.OK).count();
+            return replicas.get(IntStream.range(0, items.size())
+                    .boxed()
+                    .min(Comparator.comparingInt(i -> rank(replicas.get(i), items.get(i))))
+                    .orElseThrow());
+        });
     }
 
     private int rank(Rack rack, Result item) {
@@ -149,7 +152,9 @@ final class Replication {
     /** Brings the other replicas in line with the one that has run the command. */
     private CompletableFuture<Result> spread(Rack decider, Result result) {
         List<Rack> others = Request.except(replicas, decider);
-        if (Commands.dropsOldValue(command, result)) {
+        // An item that may be stale is not read back, since on memcached that would change its token.
+        boolean mayBeStale = command.has(Options.INVALIDATE) || (command.op == Op.ARITHMETIC && holderCount == 1);
+        if (Commands.dropsOldValue(command, result) || (mayBeStale && result.status == Status.OK)) {
             return Request.after(Request.inEach(others, request::deleteItem), result);
         }
         if (result.status != Status.OK || others.isEmpty()) {
