@@ -94,7 +94,7 @@ public enum Transport {
                 .allocator(new IoUringFixedBufferRingAllocator(RING_BUFFER_BYTES))
                 .build();
         return IoUringIoHandler.newFactory(
-                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(4096).setBufferRingConfig(buffers));
+                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(16_384).setBufferRingConfig(buffers));
     }
 
     /** Sets what every connection of this transport needs. */

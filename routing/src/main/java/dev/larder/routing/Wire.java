@@ -15,9 +15,15 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write. */
+/** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write.
+ *
+ * <p>While a nearby node is working on one write, the next waits for its answers and grows meanwhile. A packet costs
+ * both ends far more than a request does, and the node could not have begun much sooner. A distant node is written to
+ * at once, as there the wait would be the network's.
+ */
 final class Wire extends ChannelInboundHandlerAdapter {
     private static final int WRITE_BYTES = 64 << 10;
+    private static final long NEARBY_NANOS = 250_000;
 
     final Channel channel;
     final NodeCodec codec;
@@ -34,6 +40,13 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private final Output output = new Output(8 << 10);
     private final Runnable flush = this::flush;
     private int unwrittenRequests;
+    private int unansweredRequests;
+    private boolean unflushed;
+
+    /** When a write went to an idle node, until its first answer; else 0. */
+    private long timedAtNanos;
+
+    private long quickestNanos = Long.MAX_VALUE;
     private boolean flushScheduled;
     private boolean abandoned;
 
@@ -54,7 +67,11 @@ final class Wire extends ChannelInboundHandlerAdapter {
         if (output.length >= WRITE_BYTES) {
             write();
         }
-        if (!flushScheduled) {
+        scheduleFlush();
+    }
+
+    private void scheduleFlush() {
+        if (!flushScheduled && (unansweredRequests == 0 || unflushed || quickestNanos > NEARBY_NANOS)) {
             flushScheduled = true;
             loop.afterTurn(flush);
         }
@@ -64,7 +81,10 @@ final class Wire extends ChannelInboundHandlerAdapter {
         codec.sent();
         flow.requests.add(unwrittenRequests);
         flow.bytes.add(output.length);
+        timedAtNanos = unansweredRequests == 0 && quickestNanos > NEARBY_NANOS ? System.nanoTime() : timedAtNanos;
+        unansweredRequests += unwrittenRequests;
         unwrittenRequests = 0;
+        unflushed = true;
         channel.write(Loop.drain(output, channel), channel.voidPromise());
     }
 
@@ -74,6 +94,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
             if (output.length > 0) {
                 write();
             }
+            unflushed = false;
             channel.flush();
         }
     }
@@ -85,6 +106,10 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
+        if (timedAtNanos != 0) {
+            quickestNanos = Math.min(quickestNanos, System.nanoTime() - timedAtNanos);
+            timedAtNanos = 0;
+        }
         loop.readClock();
         flow.bytes.add(((ByteBuf) message).readableBytes());
         inbox.add((ByteBuf) message, true);
@@ -96,6 +121,9 @@ final class Wire extends ChannelInboundHandlerAdapter {
             } else {
                 inbox.keep();
             }
+        }
+        if (unwrittenRequests > 0) {
+            scheduleFlush();
         }
     }
 
@@ -111,6 +139,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
                 break;
             }
             inFlight.poll();
+            unansweredRequests--;
             node.record(exchange);
             exchange.complete();
         }
