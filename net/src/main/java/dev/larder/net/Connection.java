@@ -1,5 +1,11 @@
 package dev.larder.net;
 
+import dev.larder.protocol.Slice;
+import dev.larder.protocol.ValueSource;
+import java.nio.ByteBuffer;
+
+import io.netty.channel.ChannelPromise;
+
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Output;
 import io.netty.buffer.ByteBuf;
@@ -45,6 +51,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private @Nullable Pipeline pipeline;
     private Pipeline.Stop stop = Pipeline.Stop.NEEDS_INPUT;
     private long chargedBytes;
+
+    /** Unsent pieces that pin a value in the store, and so must not wait for ever. */
+    private int loans;
     private long lastProgress;
     private long lastProgressMillis;
     private long lastReadMillis;
@@ -144,8 +153,41 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     @Override
     public void write(Output out) {
-        worker.counters.add(Counter.BYTES_WRITTEN, out.length);
-        channel.write(Loop.drain(out, channel), channel.voidPromise());
+        send(Loop.drain(out, channel), channel.voidPromise());
+    }
+
+    @Override
+    public void write(Output out, int offset, Slice value) {
+        ByteBuf bytes = channel.alloc().directBuffer(out.length + value.length)
+                .writeBytes(out.data, 0, offset)
+                .writeBytes(value.array, value.offset, value.length)
+                .writeBytes(out.data, offset, out.length - offset);
+        out.clear();
+        send(bytes, channel.voidPromise());
+    }
+
+    @Override
+    public int borrow(Output out, ValueSource source, int limit) {
+        ByteBuffer lent = source.lend(limit);
+        if (lent == null) {
+            return 0;
+        }
+        if (out.length > 0) {
+            write(out);
+        }
+        int length = lent.remaining();
+        loans++;
+        send(Unpooled.wrappedBuffer(lent), channel.newPromise().addListener(sent -> {
+            loans--;
+            lastProgressMillis = worker.loop.nowMillis;
+            source.giveBack();
+        }));
+        return length;
+    }
+
+    private void send(ByteBuf bytes, ChannelPromise promise) {
+        worker.counters.add(Counter.BYTES_WRITTEN, bytes.readableBytes());
+        channel.write(bytes, promise);
         unflushed = true;
         if (!channel.isWritable()) {
             flush();
@@ -229,7 +271,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             budget.add(owed - chargedBytes);
             chargedBytes = owed;
         }
-        boolean watch = owed > 0 || stop == Pipeline.Stop.OUTPUT_FULL || commands.isStreaming();
+        boolean watch = owed > 0 || stop == Pipeline.Stop.OUTPUT_FULL || commands.isStreaming() || loans > 0;
         if (watch != watched) {
             watched = watch;
             lastProgressMillis = worker.loop.nowMillis;
@@ -280,7 +322,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     void reviewBuffers() {
         long stalledMillis = worker.loop.nowMillis - lastProgressMillis;
         if (pipeline != null
-                && (closing || pipeline.isStreaming())
+                && (closing || pipeline.isStreaming() || loans > 0)
                 && stalledMillis > worker.front.settings().streamTimeoutMillis()) {
             LOG.info("closing {}: its stream has stood still for {} ms", channel.remoteAddress(), stalledMillis);
             worker.counters.count(Counter.STREAM_TIMEOUTS);

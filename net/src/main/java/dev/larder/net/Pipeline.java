@@ -1,5 +1,9 @@
 package dev.larder.net;
 
+import dev.larder.protocol.Slice;
+import dev.larder.protocol.ValueSource;
+import java.util.Arrays;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Command;
@@ -24,6 +28,18 @@ final class Pipeline implements Exchange.Owner {
 
         /** Takes the bytes and clears the output. */
         void write(Output out);
+
+        /** Like {@link #write}, with a long value that belongs at {@code offset} of the output. */
+        default void write(Output out, int offset, Slice value) {
+            byte[] rest = Arrays.copyOfRange(out.data, offset, out.length);
+            out.length = offset;
+            write(out.put(value).put(rest));
+        }
+
+        /** Takes the output and then a loan from the source, and returns its length; 0 if it took neither. */
+        default int borrow(Output out, ValueSource source, int limit) {
+            return 0;
+        }
 
         /** A result has come; {@link #run} is to be called soon. */
         void wake();

@@ -14,6 +14,9 @@ final class ReplyWriter {
     /** How much of big values one client gets before others have a turn. */
     private static final int BYTES_PER_TURN = 256 << 10;
 
+    /** From here on, copying a value one time less is worth a buffer of its own. */
+    private static final int LONG_VALUE_BYTES = 8 << 10;
+
     private final Dialect dialect;
     private final Pipeline.Outlet outlet;
     private final Output out;
@@ -58,7 +61,7 @@ final class ReplyWriter {
     Pipeline.@Nullable Stop write(Command command, Result result) {
         ValueSource source = result.source;
         if (source == null) {
-            dialect.encode(command, result, out);
+            writeWhole(command, result);
             return null;
         }
         if (!isMidValue()) {
@@ -79,22 +82,37 @@ final class ReplyWriter {
             if (bytesThisTurn >= BYTES_PER_TURN) {
                 return Pipeline.Stop.TURN_USED;
             }
-            writePiece(command, source, (int) Math.min(Math.min(available, valueBytesLeft), WRITE_BYTES));
+            int wanted = (int) Math.min(Math.min(available, valueBytesLeft), BYTES_PER_TURN);
+            int length = dialect.framesValue(command) ? 0 : outlet.borrow(out, source, wanted);
+            blocked = length > 0 ? !outlet.accepts() : blocked;
+            length = length > 0 ? length : writePiece(command, source, Math.min(wanted, WRITE_BYTES));
+            valueBytesLeft -= length;
+            bytesThisTurn += length;
+            streamedBytes += length;
         }
         valueBytesLeft = -1;
         dialect.encodeTail(command, out);
         return null;
     }
 
-    private void writePiece(Command command, ValueSource source, int length) {
+    private void writeWhole(Command command, Result result) {
+        if (result.value.length < LONG_VALUE_BYTES || dialect.framesValue(command)) {
+            dialect.encode(command, result, out);
+        } else if (dialect.encodeHead(command, result, out)) {
+            int offset = out.length;
+            dialect.encodeTail(command, out);
+            outlet.write(out, offset, result.value);
+            blocked = !outlet.accepts();
+        }
+    }
+
+    private int writePiece(Command command, ValueSource source, int length) {
         if (dialect.framesValue(command)) {
             out.putShort(length);
         }
         int at = out.reserve(length);
         source.read(out.data, at, length);
-        valueBytesLeft -= length;
-        bytesThisTurn += length;
-        streamedBytes += length;
+        return length;
     }
 
     /** The output buffer is shared with other clients, so it is emptied before they are served. */

@@ -152,20 +152,5 @@ final class Items {
         return true;
     }
 
-    private record PinnedSource(PinnedValue pinned) implements ValueSource {
-        @Override
-        public long available() {
-            return pinned.remaining();
-        }
-
-        @Override
-        public void read(byte[] target, int offset, int count) {
-            pinned.read(target, offset, count);
-        }
-
-        @Override
-        public void close() {
-            pinned.close();
-        }
-    }
+    
 }

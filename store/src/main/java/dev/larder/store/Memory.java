@@ -1,5 +1,7 @@
 package dev.larder.store;
 
+import java.nio.ByteBuffer;
+
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static java.lang.foreign.ValueLayout.JAVA_INT_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
@@ -59,6 +61,10 @@ final class Memory {
 
     static void copy(long from, long to, int length) {
         MemorySegment.copy(ALL, from, ALL, to, length);
+    }
+
+    static ByteBuffer view(long address, int length) {
+        return ALL.asSlice(address, length).asByteBuffer();
     }
 
     static void zero(long address, int length) {

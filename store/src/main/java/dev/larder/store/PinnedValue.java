@@ -1,5 +1,7 @@
 package dev.larder.store;
 
+import java.nio.ByteBuffer;
+
 import static dev.larder.store.Pages.IntField.NEXT;
 
 import java.util.Arrays;
@@ -35,6 +37,26 @@ public final class PinnedValue implements AutoCloseable {
     /** Copies the next {@code count} bytes, which must not be more than remain. */
     public void read(byte[] target, int offset, int count) {
         advance(target, offset, count);
+    }
+
+    /**
+     * Passes over the next bytes, at most {@code limit}, and gives them where they lie, good until this is closed. Null
+     * if they are not in whole pages.
+     */
+    public @Nullable ByteBuffer view(int limit) {
+        if (position >= chainBytes) {
+            return null;
+        }
+        Pages pages = store.pages;
+        int used = (int) (position & (pages.pageBytes - 1));
+        long most = Math.min(limit, chainBytes - position);
+        long length = pages.pageBytes - used;
+        for (int last = page; length < most && pages.get(last, NEXT) == last + 1; last++) {
+            length += pages.pageBytes;
+        }
+        ByteBuffer bytes = Memory.view(pages.address(page) + used, (int) Math.min(length, most));
+        skip(bytes.remaining());
+        return bytes;
     }
 
     public void skip(long count) {

@@ -70,7 +70,13 @@ final class Reclaimer {
                     cleaner.sweep(shard, nowMillis, 4);
                 } else {
                     int mostlyDead = store.pages.pageBytes / 4 * 3;
-                    more = shard.deadBytes >= mostlyDead && cleaner.compact(shard, nowMillis, mostlyDead);
+                    // Looking costs a walk over all segments, so it waits until enough has died since the last.
+                    more = shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead && cleaner.compact(shard, nowMillis, mostlyDead);
+                    if (more) {
+                        shard.deadBytesWhenTidy = 0;
+                    } else if (shard.deadBytes < shard.deadBytesWhenTidy || shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead) {
+                        shard.deadBytesWhenTidy = shard.deadBytes;
+                    }
                     shard.shrinkIndex();
                 }
             } finally {

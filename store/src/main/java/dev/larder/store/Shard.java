@@ -27,6 +27,7 @@ final class Shard {
 
     long liveBytes;
     long deadBytes;
+    long deadBytesWhenTidy;
     long sweepAt = Store.NEVER;
     long flushAt = Store.NEVER;
 
