@@ -21,6 +21,8 @@ final class HeapKeeper {
     }
 
     private static void keep() {
+        // What start-up left would otherwise be copied by the first few collections under load, at 10 ms each.
+        System.gc();
         long liveBytes = usedBytes();
         try {
             while (true) {

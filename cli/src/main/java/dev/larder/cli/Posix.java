@@ -19,6 +19,7 @@ final class Posix {
     static final int RLIMIT_MEMLOCK = 8;
 
     private static final int O_RDWR = 2;
+    private static final long SHORT_TURN_NANOS = 500_000;
 
     private Posix() {}
 
@@ -63,6 +64,29 @@ final class Posix {
                             .find("sched_setaffinity")
                             .isPresent()
                     && call("sched_setaffinity", 0, mask.byteSize(), mask) == 0;
+        }
+    }
+
+    /**
+     * Asks Linux, from 6.12, for short turns on the processor. The calling thread gets no more time than before, but
+     * when it wakes it need not wait for the compiler's turn, of a few milliseconds, to end.
+     */
+    static boolean askForShortTurns() {
+        long[] getAndSet = switch (System.getProperty("os.name") + " " + System.getProperty("os.arch")) {
+            case "Linux amd64" -> new long[] {315, 314};
+            case "Linux aarch64" -> new long[] {275, 274};
+            default -> null;
+        };
+        try (Arena arena = Arena.ofConfined()) {
+            // struct sched_attr has the policy, where 0 is the usual one, at 4, and the turn's length at 24.
+            MemorySegment attributes = arena.allocate(JAVA_LONG, 6);
+            if (getAndSet == null
+                    || call("syscall", getAndSet[0], 0L, attributes, attributes.byteSize(), 0L) != 0
+                    || attributes.get(JAVA_INT, 4) != 0) {
+                return false;
+            }
+            attributes.set(JAVA_LONG, 24, SHORT_TURN_NANOS);
+            return call("syscall", getAndSet[1], 0L, attributes, 0L, 0L) == 0;
         }
     }
 

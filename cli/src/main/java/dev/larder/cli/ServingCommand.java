@@ -139,6 +139,9 @@ abstract class ServingCommand implements Callable<Integer> {
                             where,
                             service.front().settings().transport().label());
             process.announce(lifetime, front.verbose.length > 0);
+            for (int thread = 0; thread < front.threads; thread++) {
+                service.front().onLoop(thread, Posix::askForShortTurns);
+            }
             HeapKeeper.start();
             return lifetime.serve();
         }
