@@ -22,7 +22,11 @@ final class MemoryLimit {
     }
 
     static long overheadBytes(long memoryBytes, FrontSettings settings) {
-        return RUNTIME_BYTES + GARBAGE_BYTES + settings.threads() * THREAD_BYTES + settings.bufferBudgetBytes() + memoryBytes / 256;
+        return RUNTIME_BYTES
+                + GARBAGE_BYTES
+                + settings.threads() * THREAD_BYTES
+                + settings.bufferBudgetBytes()
+                + memoryBytes / 256;
     }
 
     static void check(int nodes, long memoryBytes, FrontSettings settings, long limitBytes) {

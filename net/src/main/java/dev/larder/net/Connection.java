@@ -1,19 +1,16 @@
 package dev.larder.net;
 
-import dev.larder.protocol.Slice;
-import dev.larder.protocol.ValueSource;
-import java.nio.ByteBuffer;
-
-import io.netty.channel.ChannelPromise;
-
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Output;
+import dev.larder.protocol.Slice;
+import dev.larder.protocol.ValueSource;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
+import io.netty.channel.ChannelPromise;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
@@ -21,6 +18,7 @@ import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +52,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     /** Unsent pieces that pin a value in the store, and so must not wait for ever. */
     private int loans;
+
     private long lastProgress;
     private long lastProgressMillis;
     private long lastReadMillis;
@@ -158,7 +157,8 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     @Override
     public void write(Output out, int offset, Slice value) {
-        ByteBuf bytes = channel.alloc().directBuffer(out.length + value.length)
+        ByteBuf bytes = channel.alloc()
+                .directBuffer(out.length + value.length)
                 .writeBytes(out.data, 0, offset)
                 .writeBytes(value.array, value.offset, value.length)
                 .writeBytes(out.data, offset, out.length - offset);

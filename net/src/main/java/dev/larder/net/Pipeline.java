@@ -1,9 +1,5 @@
 package dev.larder.net;
 
-import dev.larder.protocol.Slice;
-import dev.larder.protocol.ValueSource;
-import java.util.Arrays;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Command;
@@ -13,7 +9,10 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSource;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 

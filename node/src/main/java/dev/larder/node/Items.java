@@ -9,7 +9,6 @@ import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.ValueSource;
 import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
 import dev.larder.store.PinnedValue;
@@ -151,6 +150,4 @@ final class Items {
         result.source = new PinnedSource(pinned);
         return true;
     }
-
-    
 }

@@ -1,9 +1,8 @@
 package dev.larder.store;
 
-import java.nio.ByteBuffer;
-
 import static dev.larder.store.Pages.IntField.NEXT;
 
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;

@@ -71,10 +71,12 @@ final class Reclaimer {
                 } else {
                     int mostlyDead = store.pages.pageBytes / 4 * 3;
                     // Looking costs a walk over all segments, so it waits until enough has died since the last.
-                    more = shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead && cleaner.compact(shard, nowMillis, mostlyDead);
+                    more = shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead
+                            && cleaner.compact(shard, nowMillis, mostlyDead);
                     if (more) {
                         shard.deadBytesWhenTidy = 0;
-                    } else if (shard.deadBytes < shard.deadBytesWhenTidy || shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead) {
+                    } else if (shard.deadBytes < shard.deadBytesWhenTidy
+                            || shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead) {
                         shard.deadBytesWhenTidy = shard.deadBytes;
                     }
                     shard.shrinkIndex();

@@ -113,7 +113,8 @@ final class Replication {
     /** The replica whose token the command has, else the nearest that holds the key, else the nearest. */
     private CompletableFuture<Rack> decider() {
         return inspect().thenApply(items -> {
-            holderCount = items.stream().filter(item -> item.status == Status.OK).count();
+            holderCount =
+                    items.stream().filter(item -> item.status == Status.OK).count();
             return replicas.get(IntStream.range(0, items.size())
                     .boxed()
                     .min(Comparator.comparingInt(i -> rank(replicas.get(i), items.get(i))))
