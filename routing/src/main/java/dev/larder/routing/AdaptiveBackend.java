@@ -10,7 +10,6 @@ import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.text.StockCodec;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -179,14 +178,6 @@ public final class AdaptiveBackend implements SinglePool {
     @Override
     public void prepare(Exchange first) {
         PoolBackend.hashAll(first, hasher);
-    }
-
-    @Override
-    public ValueSink open(Exchange exchange) {
-        var sink = new PendingSink();
-        exchange.sink = sink;
-        execute(exchange);
-        return sink;
     }
 
     @Override

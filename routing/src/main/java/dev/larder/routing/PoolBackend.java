@@ -6,7 +6,6 @@ import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
-import dev.larder.protocol.ValueSink;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -59,14 +58,6 @@ public final class PoolBackend implements SinglePool {
         } else {
             Fanout.execute(links, exchange);
         }
-    }
-
-    @Override
-    public ValueSink open(Exchange exchange) {
-        var sink = new PendingSink();
-        exchange.sink = sink;
-        execute(exchange);
-        return sink;
     }
 
     @Override

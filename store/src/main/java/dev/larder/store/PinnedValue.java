@@ -49,7 +49,7 @@ public final class PinnedValue implements AutoCloseable {
         Pages pages = store.pages;
         int used = (int) (position & (pages.pageBytes - 1));
         long most = Math.min(limit, chainBytes - position);
-        long length = pages.pageBytes - used;
+        long length = (long) pages.pageBytes - used;
         for (int last = page; length < most && pages.get(last, NEXT) == last + 1; last++) {
             length += pages.pageBytes;
         }

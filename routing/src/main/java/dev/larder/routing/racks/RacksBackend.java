@@ -9,7 +9,6 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.ValueSink;
 import dev.larder.routing.Fanout;
 import dev.larder.routing.NodesBackend;
 import dev.larder.routing.OwnKeys;
@@ -115,14 +114,6 @@ final class RacksBackend implements NodesBackend {
     @Override
     public void prepare(Exchange first) {
         racks.get(0).pool().prepare(first);
-    }
-
-    @Override
-    public ValueSink open(Exchange exchange) {
-        var sink = new PendingSink();
-        exchange.sink = sink;
-        execute(exchange);
-        return sink;
     }
 
     @Override
