@@ -6,6 +6,7 @@ import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -20,6 +21,8 @@ public final class RemoteNode {
 
     /** Leaves memcached a trillion tokens, and keeps the sum below 2^53. */
     private static final int TAG_SHIFT = 40;
+
+    private static final int TAGS = 8191;
 
     final Doubts doubts = new Doubts();
     /** Connections that timed out, whose writes the node may yet carry out. Nothing is sent while there are any. */
@@ -41,6 +44,7 @@ public final class RemoteNode {
 
     private final NodeAddress address;
     private final boolean isRouter;
+    private boolean taggedByMap;
     private volatile long casOffset;
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
@@ -122,8 +126,23 @@ public final class RemoteNode {
     }
 
     /** A number below 8192 that no other node of the pool has, nor this one before its last restart. */
-    public void tag(int tag) {
+    public synchronized void tag(int tag) {
+        taggedByMap = true;
         casOffset = (long) tag << TAG_SHIFT;
+    }
+
+    /**
+     * Without a map to hand tags out, a memcached gets one from its process id and start time, on which all routers
+     * agree. It counts its tokens from 1 again after a restart, and old ones must not match those.
+     */
+    synchronized void tagByProcess(Map<String, String> stats) {
+        String time = stats.getOrDefault("time", "");
+        String uptime = stats.getOrDefault("uptime", "");
+        if (!taggedByMap && time.matches("\\d{1,18}") && uptime.matches("\\d{1,18}")) {
+            long process = 31 * (Long.parseLong(time) - Long.parseLong(uptime))
+                    + stats.getOrDefault("pid", "").hashCode();
+            casOffset = (long) Math.floorMod(process, TAGS) << TAG_SHIFT;
+        }
     }
 
     long casOffset() {

@@ -63,6 +63,9 @@ final class Stamps {
             return;
         }
         checking = true;
+        if (!checked && node.isStock) {
+            link.sendStep(Route.own(Op.STATS, KEY, 0, 0, figures -> node.tagByProcess(figures.stats)));
+        }
         node.stampDueMillis = link.loop.nowMillis + CHECK_MILLIS;
         if (!stamp.isEmpty()) {
             read(stamp);

@@ -157,7 +157,7 @@ class PackagesTest {
 
     private List<String> withoutJava(Object... words) {
         var command = new ArrayList<>(List.of("env", "-i", "PATH=" + scratch.resolve("path")));
-        command.add("LARDER_JAVA_OPTS=" + INSIST_ON_THE_CACHE + " -Dio.netty.native.workdir=/dev/null/none");
+        command.add("LARDER_JAVA_OPTS=" + INSIST_ON_THE_CACHE + " -Dio.netty.native.workdir=/proc");
         Stream.of(words).map(Object::toString).forEach(command::add);
         return command;
     }
