@@ -3,7 +3,9 @@ package dev.larder.tools.doctor;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.BufferedInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -43,8 +45,9 @@ public record Host(Path root, String process, Function<List<String>, String> eth
 
     /** Empty if the file cannot be read. */
     String read(String path) {
-        try {
-            return Files.readString(root.resolve(path), ISO_8859_1).strip();
+        // A sysctl gives its value to the first read alone, and Files.readString begins with a read of one byte.
+        try (InputStream in = new BufferedInputStream(Files.newInputStream(root.resolve(path)))) {
+            return new String(in.readAllBytes(), ISO_8859_1).strip();
         } catch (IOException absent) {
             return "";
         }

@@ -9,6 +9,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
 
 class DoctorTest {
@@ -93,6 +95,13 @@ class DoctorTest {
         write("sys/devices/system/cpu/online", "0-35");
         assertThat(examine("io_uring").get("eth1 queues").commands())
                 .containsExactly("for q in /sys/class/net/eth1/queues/rx-*; do echo f,ffffffff > $q/rps_cpus; done");
+    }
+
+    @Test
+    @EnabledOnOs(OS.LINUX)
+    void aRealSysctlIsReadWhole() {
+        assertThat(Host.local("self").number("proc/sys/kernel/pid_max").orElseThrow())
+                .isGreaterThan(300);
     }
 
     @Test
