@@ -21,6 +21,12 @@ public final class ClientTls {
         SSLEngine create(ByteBufAllocator buffers, String host, int port);
     }
 
+    /**
+     * The JDK resumes a session only with a known port. A memcached that asks for client certificates ends a resumed
+     * handshake with a fatal alert, and connections to nodes last, so little is lost.
+     */
+    private static final int NO_RESUMPTION = -1;
+
     private final Supplier<Engines> source;
     /** The name in the servers' certificates, if it is not the host that is dialled. */
     private final @Nullable String expectedName;
@@ -68,8 +74,8 @@ public final class ClientTls {
         engines = source.get();
     }
 
-    public SslHandler newHandler(Channel channel, String host, int port) {
-        SSLEngine engine = engines.create(channel.alloc(), expectedName == null ? host : expectedName, port);
+    public SslHandler newHandler(Channel channel, String host) {
+        SSLEngine engine = engines.create(channel.alloc(), expectedName == null ? host : expectedName, NO_RESUMPTION);
         engine.setUseClientMode(true);
         SSLParameters parameters = engine.getSSLParameters();
         parameters.setEndpointIdentificationAlgorithm("HTTPS");

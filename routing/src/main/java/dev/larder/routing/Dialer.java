@@ -116,10 +116,7 @@ final class Dialer extends ChannelInboundHandlerAdapter {
             if (outcome.isSuccess()) {
                 ClientTls tls = settings.tls();
                 if (tls != null) {
-                    connecting
-                            .channel()
-                            .pipeline()
-                            .addLast(tls.newHandler(connecting.channel(), address.host(), address.port()));
+                    connecting.channel().pipeline().addLast(tls.newHandler(connecting.channel(), address.host()));
                 }
                 connecting.channel().pipeline().addLast(this);
                 connecting.channel().writeAndFlush(Unpooled.copiedBuffer(LinkFormat.GREETING, ISO_8859_1));

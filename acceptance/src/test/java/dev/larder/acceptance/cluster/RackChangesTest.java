@@ -96,7 +96,7 @@ class RackChangesTest {
     void changingSchemeThereAndBackShowsNoOldValue() {
         racks.withStockRacks(2);
         for (String scheme : "spread snoop spread central replicated directory snoop directory spread".split(" ", -1)) {
-            try (LarderClient client = racks.client(racks.placement(scheme).inRack("a"))) {
+            try (LarderClient client = stampingClient(scheme)) {
                 Cache<String> cache = RackBed.strings(client);
                 assertThat(cache.getAll(KEYS)).as(scheme).isEmpty();
                 KEYS.forEach(key -> cache.set(key, scheme, Ttl.none()));
@@ -108,17 +108,28 @@ class RackChangesTest {
     @CsvSource({"spread,snoop", "snoop,spread"})
     void theOlderOfTwoSchemesGivesWay(String before, String after) {
         racks.withStockRacks(2);
-        Cache<String> older =
-                RackBed.strings(racks.client(racks.placement(before).inRack("a")));
+        Cache<String> older = RackBed.strings(stampingClient(before));
         KEYS.forEach(key -> older.set(key, "old", Ttl.none()));
 
-        Cache<String> newer =
-                RackBed.strings(racks.client(racks.placement(after).inRack("a")));
+        Cache<String> newer = RackBed.strings(stampingClient(after));
 
         Poll.until("the older one stops", () -> !RackBed.succeeds(() -> older.get("key0")));
         assertThat(newer.getAll(KEYS)).isEmpty();
         KEYS.forEach(key -> newer.set(key, "new", Ttl.none()));
         assertThat(newer.getAll(KEYS)).hasSameSizeAs(KEYS);
+    }
+
+    /** No command waits for a node that the scheme leaves empty, so this does. Spread leaves none, and needs no stamp. */
+    private LarderClient stampingClient(String scheme) {
+        LarderClient client = racks.client(racks.placement(scheme).inRack("a"));
+        if (!scheme.equals("spread")) {
+            for (Wire node : List.of(bed.own(racks.backbone().connect()), racks.direct("a"), racks.direct("b"))) {
+                Poll.until(
+                        "every node is stamped",
+                        () -> Text.get(node, "~larder~layout").toString().contains(scheme));
+            }
+        }
+        return client;
     }
 
     @Test

@@ -69,6 +69,8 @@ class NodeLinkSecurityTest {
         try (Service router = router(larder, stock, flags);
                 Wire wire = router.connect()) {
             Text.setAll(wire, KEYS, "x".repeat(20_000));
+            // These travel on further connections, whose handshakes must work too.
+            Text.setAll(wire, KEYS.subList(0, 12), "x".repeat(300_000));
             assertThat(Text.get(wire, KEYS).keySet()).containsExactlyElementsOf(KEYS);
             return router.log();
         }
