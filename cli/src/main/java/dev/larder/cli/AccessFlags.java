@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.larder.net.Access;
 import dev.larder.net.Login;
 import dev.larder.net.ServerTls;
-import dev.larder.net.StartupException;
 import dev.larder.net.Users;
 import java.nio.file.Path;
 import java.util.List;
@@ -81,7 +80,7 @@ final class AccessFlags {
         }
         String saslFile = System.getenv(SASL_FILE);
         if (sasl && saslFile == null) {
-            throw new StartupException(
+            throw new UsageException(
                     "-S: Larder does not read sasldb; give a file of user:password lines with -Y or " + SASL_FILE);
         }
         return sasl ? new Users(() -> withAndWithoutRealm(Login.read(Path.of(requireNonNull(saslFile))))) : null;

@@ -121,12 +121,13 @@ final class AdminClient implements AutoCloseable {
         try {
             response = http.send(request.build(), HttpResponse.BodyHandlers.ofString());
         } catch (IOException e) {
-            throw new StartupException("cannot reach " + router + ": " + Table.printable(explain(e)), e);
+            throw new StartupException("cannot reach " + router + ": " + Columns.printable(explain(e)), e);
         }
         JsonNode body = parse(response.body());
         int status = response.statusCode();
         if (status / 100 != 2) {
-            String error = Table.printable(body.path("error").asText(router + " answered with HTTP status " + status));
+            String error =
+                    Columns.printable(body.path("error").asText(router + " answered with HTTP status " + status));
             throw new StartupException(status == 401 ? error + "; see --admin-token-file and --auth-file" : error);
         }
         return body;

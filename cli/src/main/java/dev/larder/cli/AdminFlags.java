@@ -53,7 +53,7 @@ final class AdminFlags {
         HttpClient.Builder http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1);
         if (authorities != null) {
             if (!url.startsWith("https:")) {
-                throw new StartupException("--ca needs a " + flag + " that begins with https://");
+                throw new UsageException("--ca needs a " + flag + " that begins with https://");
             }
             http.sslContext(trusting(authorities));
         }
@@ -66,10 +66,10 @@ final class AdminFlags {
         try {
             var parts = new URI(url);
             if (!url.matches("https?://[^@?#]+") || parts.getHost() == null || parts.getPort() > 65535) {
-                throw new StartupException(mistake);
+                throw new UsageException(mistake);
             }
         } catch (URISyntaxException e) {
-            throw new StartupException(mistake, e);
+            throw new UsageException(mistake, e);
         }
         return url.replaceFirst("(/api/v1/cluster)?/*$", "");
     }

@@ -77,8 +77,7 @@ final class BenchCompare extends BenchVerb {
         Variable swept = sweep == null ? null : variable(sweep, search != null);
         List<Point> points = swept == null ? List.of(base) : points(swept, base);
         for (String ending : List.of("json", "csv", "html")) {
-            requireWritable(file(ending));
-            ReportFlags.requireApart(file(ending), flags.items.inputs());
+            ReportFlags.requireWritable(file(ending), flags.items.inputs());
         }
         List<Contender> contenders = servers.contenders.stream().distinct().toList();
         var comparison = new Comparison(
@@ -121,10 +120,10 @@ final class BenchCompare extends BenchVerb {
         Variable variable = Arrays.stream(Variable.values())
                 .filter(one -> one.label().equals(name))
                 .findFirst()
-                .orElseThrow(() -> new StartupException("--sweep must be one of "
+                .orElseThrow(() -> new UsageException("--sweep must be one of "
                         + Arrays.stream(Variable.values()).map(Variable::label).toList() + ", not " + name));
         if (variable == Variable.RATE && searches) {
-            throw new StartupException("--within chooses its own rates, so it cannot go with --sweep rate");
+            throw new UsageException("--within chooses its own rates, so it cannot go with --sweep rate");
         }
         if (variable == Variable.PINNING && !Machine.canPin()) {
             throw new StartupException("--sweep pinning needs Linux and taskset");
@@ -147,7 +146,7 @@ final class BenchCompare extends BenchVerb {
             return BenchItemFlags.bytes("--sweep value-size", text, 1);
         }
         if (!text.matches("\\d{1,10}(\\.\\d+)?")) {
-            throw new StartupException("--sweep " + swept.label() + ": \"" + text + "\" is not a number");
+            throw new UsageException("--sweep " + swept.label() + ": \"" + text + "\" is not a number");
         }
         return Double.parseDouble(text);
     }

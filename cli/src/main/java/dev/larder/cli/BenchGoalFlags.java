@@ -2,7 +2,6 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.larder.net.StartupException;
 import dev.larder.tools.bench.RateSearch;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -28,11 +27,11 @@ final class BenchGoalFlags {
 
     RateSearch search(BenchLoadFlags load) {
         if (load.rate != 0 || load.ratePerConnection != null || load.requests != null) {
-            throw new StartupException("a search chooses its own rates; leave out --rate and --requests");
+            throw new UsageException("a search chooses its own rates; leave out --rate and --requests");
         }
         Matcher goal = LATENCY.matcher(requireNonNullElse(within, "1ms"));
         if (!goal.matches()) {
-            throw new StartupException("--within must be a time such as 1ms or 500us, not " + within);
+            throw new UsageException("--within must be a time such as 1ms or 500us, not " + within);
         }
         double unitMicros = switch (goal.group(2)) {
             case "us" -> 1;
@@ -40,7 +39,7 @@ final class BenchGoalFlags {
             default -> 1e6;
         };
         return new RateSearch(
-                BenchLoadFlags.within("--percentile", percentile, 1, 100),
+                Quantities.between("--percentile", percentile, 1, 100),
                 Double.parseDouble(goal.group(1)) * unitMicros,
                 (int) Quantities.within("--steps", steps, 1, 30));
     }

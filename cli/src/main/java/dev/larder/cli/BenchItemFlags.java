@@ -90,7 +90,7 @@ final class BenchItemFlags {
         for (String part : sizes.split(",", -1)) {
             Matcher band = BAND.matcher(part.strip());
             if (!band.matches()) {
-                throw new StartupException("--value-size: \"" + part + "\" is not like 100, 64-4k or 64:9");
+                throw new UsageException("--value-size: \"" + part + "\" is not like 100, 64-4k or 64:9");
             }
             int least = bytes("--value-size", band.group(1), 0);
             int most = band.group(2) == null ? least : bytes("the end of a --value-size range", band.group(2), least);
@@ -105,7 +105,7 @@ final class BenchItemFlags {
         try {
             return (int) Quantities.within(flag, new Quantities.Bytes().convert(text), least, LARGEST_VALUE_BYTES);
         } catch (CommandLine.TypeConversionException e) {
-            throw new StartupException(flag + ": " + e.getMessage(), e);
+            throw new UsageException(flag + ": " + e.getMessage(), e);
         }
     }
 
@@ -116,12 +116,12 @@ final class BenchItemFlags {
     Keys keys() {
         if (trace != null) {
             if (distribution != null || pattern != null || exponent != null) {
-                throw new StartupException("--trace gives the order of keys; leave out the distribution");
+                throw new UsageException("--trace gives the order of keys; leave out the distribution");
             }
             return traced(trace);
         }
         if (!isKey((prefix + "0123456789").getBytes(UTF_8))) {
-            throw new StartupException("--key-prefix must have at most 240 bytes, and no space or control character");
+            throw new UsageException("--key-prefix must have at most 240 bytes, and no space or control character");
         }
         Quantities.within("--key-minimum", first, 0, Integer.MAX_VALUE - 2);
         long keys = last == null
@@ -134,13 +134,12 @@ final class BenchItemFlags {
         Distribution chosen = chosen();
         if ((exponent != null && chosen != Distribution.ZIPF)
                 || ((median != null || deviation != null) && chosen != Distribution.GAUSSIAN)) {
-            throw new StartupException(
+            throw new UsageException(
                     "--zipf is for zipf keys, and --key-median and --key-stddev are for gaussian keys");
         }
         return switch (chosen) {
             case UNIFORM -> new Popularity.Uniform();
-            case ZIPF ->
-                new Popularity.Zipf(BenchLoadFlags.within("--zipf", exponent == null ? 0.99 : exponent, 0, 10));
+            case ZIPF -> new Popularity.Zipf(Quantities.between("--zipf", exponent == null ? 0.99 : exponent, 0, 10));
             case GAUSSIAN ->
                 new Popularity.Gaussian(
                         median == null
@@ -159,7 +158,7 @@ final class BenchItemFlags {
                 case "R:R" -> Distribution.UNIFORM;
                 case "G:G" -> Distribution.GAUSSIAN;
                 case "Z:Z" -> Distribution.ZIPF;
-                default -> throw new StartupException("--key-pattern must be R:R, G:G or Z:Z, not " + pattern);
+                default -> throw new UsageException("--key-pattern must be R:R, G:G or Z:Z, not " + pattern);
             };
         }
         return distribution != null ? distribution : exponent != null ? Distribution.ZIPF : Distribution.UNIFORM;

@@ -152,7 +152,7 @@ final class BenchLoadFlags {
     Procedure procedure(int rounds, @Nullable Instant startAt) {
         double offered = ratePerConnection == null ? rate : (double) ratePerConnection * connections();
         if (offered != 0) {
-            within("--rate", offered, 1, 1_000_000_000);
+            Quantities.between("--rate", offered, 1, 1_000_000_000);
         }
         var pace = new Pace(
                 bounded(
@@ -194,13 +194,13 @@ final class BenchLoadFlags {
             case "meta" -> Protocol.META;
             case "binary", "memcache_binary" -> Protocol.BINARY;
             case "resp", "resp2", "redis" -> Protocol.RESP;
-            default -> throw new StartupException("--protocol must be text, meta, binary or resp, not " + protocol);
+            default -> throw new UsageException("--protocol must be text, meta, binary or resp, not " + protocol);
         };
     }
 
     private double setShare() {
         if (!ratio.matches("\\d{1,9}:\\d{1,9}") || ratio.matches("0+:0+")) {
-            throw new StartupException("--ratio must be sets and gets, as in 1:9, not " + ratio);
+            throw new UsageException("--ratio must be sets and gets, as in 1:9, not " + ratio);
         }
         String[] parts = ratio.split(":", -1);
         double sets = Double.parseDouble(parts[0]);
@@ -210,12 +210,5 @@ final class BenchLoadFlags {
     static Duration bounded(String flag, Duration time, long leastMillis) {
         Quantities.within(flag + ", in milliseconds,", time.toMillis(), leastMillis, LONGEST.toMillis());
         return time;
-    }
-
-    static double within(String flag, double value, long min, long max) {
-        if (!(value >= min && value <= max)) {
-            throw new StartupException(flag + " must be from " + min + " to " + max + ", not " + value);
-        }
-        return value;
     }
 }

@@ -20,7 +20,7 @@ final class BenchMerge extends BenchVerb {
 
     @Override
     void measure() {
-        ReportFlags.requireApart(output, files);
+        ReportFlags.requireWritable(output, files);
         emit(Result.merge(files), output);
     }
 }

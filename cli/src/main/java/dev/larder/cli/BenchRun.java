@@ -1,6 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.net.StartupException;
 import dev.larder.tools.bench.Procedure;
 import dev.larder.tools.bench.Result;
 import dev.larder.tools.load.Generator;
@@ -52,8 +51,7 @@ final class BenchRun extends BenchVerb {
     void measure() {
         Load load = flags.load();
         Procedure procedure = flags.procedure(rounds, startAt == null ? null : instant(startAt));
-        requireWritable(output);
-        ReportFlags.requireApart(output, flags.items.inputs());
+        ReportFlags.requireWritable(output, flags.items.inputs());
         try (Generator generator = targets.connect(load, flags::progress)) {
             List<Measurement> measured = procedure.run(generator);
             emit(Result.of(load, generator.total(), measured), output);
@@ -66,11 +64,11 @@ final class BenchRun extends BenchVerb {
                     ? Instant.ofEpochSecond(Long.parseLong(text))
                     : OffsetDateTime.parse(text).toInstant();
             if (time.isAfter(Instant.now().plus(Duration.ofDays(1)))) {
-                throw new StartupException("--start-at " + text + " is over a day away");
+                throw new UsageException("--start-at " + text + " is over a day away");
             }
             return time;
         } catch (DateTimeException e) {
-            throw new StartupException("--start-at must be Unix seconds or like 2030-01-31T12:00:00Z, not " + text, e);
+            throw new UsageException("--start-at must be Unix seconds or like 2030-01-31T12:00:00Z, not " + text, e);
         }
     }
 }

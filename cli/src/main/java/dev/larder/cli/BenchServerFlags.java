@@ -1,6 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.net.StartupException;
 import dev.larder.tools.doctor.CpuList;
 import dev.larder.tools.lab.Contender;
 import dev.larder.tools.lab.Machine;
@@ -96,11 +95,11 @@ final class BenchServerFlags {
 
     private List<Integer> cores(String flag, String text) {
         if (noPin || !Machine.canPin()) {
-            throw new StartupException(flag + (noPin ? " cannot go with --no-pin" : " needs Linux and taskset"));
+            throw new UsageException(flag + (noPin ? " cannot go with --no-pin" : " needs Linux and taskset"));
         }
         List<Integer> cpus = CpuList.parse(text);
         if (cpus.isEmpty() || !Machine.allowedCpus().containsAll(cpus)) {
-            throw new StartupException(flag + " must list cores among " + Machine.allowedCpus() + ", not " + text);
+            throw new UsageException(flag + " must list cores among " + Machine.allowedCpus() + ", not " + text);
         }
         return cpus;
     }

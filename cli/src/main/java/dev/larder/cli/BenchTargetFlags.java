@@ -60,7 +60,7 @@ final class BenchTargetFlags {
                     requireNonNullElse(host, "127.0.0.1"), (int) Quantities.within("--port", chosen, 1, 65_535)));
         }
         if (host != null || port != null) {
-            throw new StartupException("give either --target, or --server and --port");
+            throw new UsageException("give either --target, or --server and --port");
         }
         return targets.stream()
                 .map(target -> resolved(target.host(), target.port()))

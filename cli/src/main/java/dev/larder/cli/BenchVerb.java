@@ -1,12 +1,9 @@
 package dev.larder.cli;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.larder.net.StartupException;
 import dev.larder.tools.bench.Result;
 import dev.larder.tools.bench.ResultFile;
 import dev.larder.tools.load.BenchFailure;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -32,16 +29,6 @@ abstract class BenchVerb implements Callable<Integer> {
 
     static void warn(List<String> warnings) {
         warnings.forEach(warning -> System.err.println("warning: " + warning));
-    }
-
-    /** Finds out before a long run that its result would have nowhere to go. */
-    static void requireWritable(@Nullable Path file) {
-        if (file != null) {
-            Path folder = requireNonNullElse(file.toAbsolutePath().getParent(), file);
-            if (Files.isDirectory(file) || !Files.isWritable(Files.exists(file) ? file : folder)) {
-                throw new StartupException("cannot write " + file + "; name a file in a folder that you may write to");
-            }
-        }
     }
 
     final void emit(Result result, @Nullable Path output) {

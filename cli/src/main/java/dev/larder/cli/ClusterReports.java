@@ -10,7 +10,7 @@ final class ClusterReports {
     private ClusterReports() {}
 
     static String status(JsonNode cluster) {
-        var table = new Table(4, "NAME", "ADDRESS", "RACK", "STATE", "SHARE", "REQUESTS/S", "HIT RATE", "COST");
+        var table = new Columns(4, "NAME", "ADDRESS", "RACK", "STATE", "SHARE", "REQUESTS/S", "HIT RATE", "COST");
         for (JsonNode node : cluster.path("nodes")) {
             table.add(
                     word(node.path("name")),
@@ -46,14 +46,14 @@ final class ClusterReports {
                     move.path("keys_moved").asLong(),
                     move.path("bytes_moved").asDouble() / (1 << 20)));
         }
-        return lines.stream().map(Table::printable).toList();
+        return lines.stream().map(Columns::printable).toList();
     }
 
     static String hotKeys(JsonNode report) {
         if (report.path("keys").isEmpty()) {
             return "No key is hot.";
         }
-        var table = new Table(3, "KEY", "NODE", "COPIED", "READS/S", "WRITES/S");
+        var table = new Columns(3, "KEY", "NODE", "COPIED", "READS/S", "WRITES/S");
         for (JsonNode key : report.path("keys")) {
             table.add(
                     word(key.path("key")),

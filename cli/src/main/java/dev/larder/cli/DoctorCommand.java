@@ -70,6 +70,8 @@ final class DoctorCommand implements Callable<Integer> {
     }
 
     private Doctor doctorOf(NodeAddress server) {
+        // A failure is reported below, in one line.
+        System.setProperty("org.slf4j.simpleLogger.log.dev.larder", "error");
         Map<String, String> stats;
         try (LarderClient client = LarderClient.connect(server.address())) {
             stats = client.stats().values().iterator().next();

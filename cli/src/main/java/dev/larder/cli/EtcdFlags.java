@@ -75,7 +75,7 @@ final class EtcdFlags {
         boolean ownTls = authorities != null || certificate != null;
         if (ownTls
                 && endpoints.stream().anyMatch(endpoint -> endpoint.getScheme().equals("http"))) {
-            throw new StartupException("--etcd-ca and --etcd-cert need --etcd URLs that begin with https://");
+            throw new UsageException("--etcd-ca and --etcd-cert need --etcd URLs that begin with https://");
         }
         var etcd = new Etcd(
                 endpoints,
@@ -86,11 +86,11 @@ final class EtcdFlags {
 
     private static URI endpoint(String url) {
         if (url.contains("@")) {
-            throw new StartupException(
+            throw new UsageException(
                     "--etcd: give the user and password with --etcd-auth-file, where other users cannot see them");
         }
         if (!url.strip().matches("https?://(\\[[0-9A-Fa-f:.]+]|[A-Za-z0-9.-]+)(:\\d{1,5})?/?")) {
-            throw new StartupException("--etcd: \"" + url + "\" is not a URL such as http://host:2379");
+            throw new UsageException("--etcd: \"" + url + "\" is not a URL such as http://host:2379");
         }
         URI endpoint = URI.create(url.strip());
         if (endpoint.getPort() >= 0) {
@@ -125,7 +125,7 @@ final class EtcdFlags {
     private Matcher advertised() {
         Matcher parts = HOST_AND_PORT.matcher(advertise);
         if (!parts.matches()) {
-            throw new StartupException("--advertise takes HOST or HOST:PORT, not \"" + advertise + '"');
+            throw new UsageException("--advertise takes HOST or HOST:PORT, not \"" + advertise + '"');
         }
         return parts;
     }

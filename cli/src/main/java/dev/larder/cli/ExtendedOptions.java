@@ -1,7 +1,6 @@
 package dev.larder.cli;
 
 import dev.larder.net.ServerTls;
-import dev.larder.net.StartupException;
 import io.netty.handler.ssl.ClientAuth;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -50,7 +49,7 @@ final class ExtendedOptions {
             String name = parts[0];
             LACKING.forEach((names, feature) -> {
                 if (name.matches(names)) {
-                    throw new StartupException("-o " + name + ": Larder does not have " + feature);
+                    throw new UsageException("-o " + name + ": Larder does not have " + feature);
                 }
             });
             if (USED.contains(name)) {
@@ -58,7 +57,7 @@ final class ExtendedOptions {
             } else if (NEEDLESS.matcher(name).matches()) {
                 needless.add("-o " + name);
             } else if (!name.isEmpty()) {
-                throw new StartupException("-o: unknown option \"" + name + '"');
+                throw new UsageException("-o: unknown option \"" + name + '"');
             }
         }
     }
@@ -77,24 +76,24 @@ final class ExtendedOptions {
     ServerTls tls(boolean enabled) {
         if (!enabled) {
             if (values.containsKey("ssl_chain_cert") || values.containsKey("ssl_verify_mode")) {
-                throw new StartupException("the -o ssl_ options need -Z, which turns TLS on");
+                throw new UsageException("the -o ssl_ options need -Z, which turns TLS on");
             }
             return null;
         }
         Path chain = path("ssl_chain_cert");
         if (chain == null) {
-            throw new StartupException("-Z needs -o ssl_chain_cert=FILE,ssl_key=FILE");
+            throw new UsageException("-Z needs -o ssl_chain_cert=FILE,ssl_key=FILE");
         }
         if (number("ssl_keyformat", 1, 9) != 1) {
-            throw new StartupException("-o ssl_keyformat: Larder reads PEM keys only, which is format 1");
+            throw new UsageException("-o ssl_keyformat: Larder reads PEM keys only, which is format 1");
         }
         int verify = number("ssl_verify_mode", 0, 3);
         if (verify > 0 && path("ssl_ca_cert") == null) {
-            throw new StartupException("-o ssl_verify_mode needs ssl_ca_cert=FILE, the authority that signs clients");
+            throw new UsageException("-o ssl_verify_mode needs ssl_ca_cert=FILE, the authority that signs clients");
         }
         String oldest = values.getOrDefault("ssl_min_version", "2").toLowerCase(Locale.ROOT);
         if (!oldest.matches("(tlsv1\\.)?[23]")) {
-            throw new StartupException("-o ssl_min_version must be tlsv1.2 or tlsv1.3");
+            throw new UsageException("-o ssl_min_version must be tlsv1.2 or tlsv1.3");
         }
         String ciphers = values.getOrDefault("ssl_ciphers", "");
         return new ServerTls(new ServerTls.Settings(
@@ -114,7 +113,7 @@ final class ExtendedOptions {
     private int number(String name, int usual, int max) {
         String value = values.getOrDefault(name, Integer.toString(usual));
         if (!value.matches("\\d{1,9}")) {
-            throw new StartupException("-o " + name + " takes a number, not \"" + value + '"');
+            throw new UsageException("-o " + name + " takes a number, not \"" + value + '"');
         }
         return (int) Quantities.within("-o " + name, Long.parseLong(value), 0, max);
     }

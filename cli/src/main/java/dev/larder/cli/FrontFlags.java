@@ -133,7 +133,7 @@ final class FrontFlags {
         }
         Access allowed = access.access(options, lifetime);
         if (udpPort != 0 && (allowed.users() != null || allowed.tls() != null)) {
-            throw new StartupException("-U: UDP would get round authentication and TLS, so it cannot be on with them");
+            throw new UsageException("-U: UDP would get round authentication and TLS, so it cannot be on with them");
         }
         if (transport != null && !transport.isAvailable()) {
             throw new StartupException("--transport: " + transport.label() + " does not work on this machine");

@@ -1,6 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.net.StartupException;
 import dev.larder.placement.HashTag;
 import dev.larder.placement.Ketama;
 import dev.larder.placement.KetamaHash;
@@ -59,21 +58,21 @@ final class KetamaFlags {
         try {
             return Partition.ketama(points, hash, tag == null ? null : HashTag.parse(tag));
         } catch (IllegalArgumentException e) {
-            throw new StartupException("--ketama-hash-tag: " + e.getMessage(), e);
+            throw new UsageException("--ketama-hash-tag: " + e.getMessage(), e);
         }
     }
 
     private void checkWeights(List<String> names) {
         if (ring == RingKind.UNWEIGHTED && !weights.isEmpty()) {
-            throw new StartupException("--ketama-weights needs --ketama-ring weighted");
+            throw new UsageException("--ketama-weights needs --ketama-ring weighted");
         }
         weights.forEach((name, weight) -> {
             if (!names.contains(name)) {
-                throw new StartupException("--ketama-weights: no node is named \"" + name + "\"; the names are "
+                throw new UsageException("--ketama-weights: no node is named \"" + name + "\"; the names are "
                         + String.join(", ", names));
             }
             if (weight < 1) {
-                throw new StartupException("--ketama-weights: " + name + " weighs " + weight + "; the least is 1");
+                throw new UsageException("--ketama-weights: " + name + " weighs " + weight + "; the least is 1");
             }
         });
     }

@@ -78,7 +78,7 @@ final class Listeners {
 
     private void openSocket(Path socket, Front front, Lifetime lifetime) {
         if (!flags.socketMode.matches("0*[0-7]{1,3}")) {
-            throw new StartupException("-a takes permissions in octal, such as 0660, not \"" + flags.socketMode + '"');
+            throw new UsageException("-a takes permissions in octal, such as 0660, not \"" + flags.socketMode + '"');
         }
         try {
             // A socket that a crash left behind is in the way; anything else is somebody's file.

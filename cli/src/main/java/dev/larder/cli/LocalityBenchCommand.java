@@ -65,7 +65,7 @@ final class LocalityBenchCommand implements Callable<Integer> {
     public Integer call() throws InterruptedException {
         List<Load> loads = names.stream().distinct().map(this::load).toList();
         if (loads.isEmpty()) {
-            throw new StartupException("--load needs a name");
+            throw new UsageException("--load needs a name");
         }
         try {
             List<Table> tables = Lab.measure(new Launcher(), loads, this::announce);
@@ -86,14 +86,14 @@ final class LocalityBenchCommand implements Callable<Integer> {
         Load load = Load.named().stream()
                 .filter(named -> named.name().equalsIgnoreCase(name))
                 .findFirst()
-                .orElseThrow(() -> new StartupException("--load must be one of "
+                .orElseThrow(() -> new UsageException("--load must be one of "
                         + String.join(
                                 ", ", Load.named().stream().map(Load::name).toList()) + ", not \"" + name + '"'));
         if (ps != null) {
-            load = load.withPs(PlanCommand.inRange("--ps", ps, 0, 1));
+            load = load.withPs(Quantities.between("--ps", ps, 0, 1));
         }
         if (readShare != null) {
-            load = load.withReadShare(PlanCommand.inRange("--read-share", readShare, 0, 1));
+            load = load.withReadShare(Quantities.between("--read-share", readShare, 0, 1));
         }
         if (objectBytes != null) {
             load = load.withObjectBytes((int) Quantities.within("--object-bytes", objectBytes, 1, 32 << 10));
@@ -102,9 +102,9 @@ final class LocalityBenchCommand implements Callable<Integer> {
             load = load.withRequests((int) Quantities.within("--requests", requests, 300, 100_000));
         }
         return load.withDelays(new Profile.Delays(
-                PlanCommand.inRange(
+                Quantities.between(
                         "--switch", requireNonNullElse(switchMs, load.delays().switchMs()), 0, MAX_DELAY_MS),
-                PlanCommand.inRange(
+                Quantities.between(
                         "--base", requireNonNullElse(baseMs, load.delays().baseMs()), 0, MAX_DELAY_MS)));
     }
 }

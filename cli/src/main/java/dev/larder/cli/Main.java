@@ -82,7 +82,7 @@ public final class Main {
                     }
                     command.getErr()
                             .println("larder: " + ConfigFlags.withPlace(command, String.valueOf(failure.getMessage())));
-                    return CANNOT_START;
+                    return failure instanceof UsageException ? BAD_USAGE : CANNOT_START;
                 });
     }
 

@@ -20,6 +20,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -115,6 +116,7 @@ final class PlanCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        ReportFlags.requireWritable(output.html, Stream.ofNullable(profileFile).toList());
         Plan plan = Plan.of(question());
         output.emit(PlanReport.of(plan, sweeps), () -> PlanJson.write(plan));
         return 0;
@@ -132,12 +134,12 @@ final class PlanCommand implements Callable<Integer> {
         Quantities.within("--racks", rackCount, 2, 4096);
         Quantities.within("--replicas", replicas, 1, rackCount);
         Double requestsPerSecond = rate != null
-                ? Double.valueOf(inRange("--rate", rate, 0, MAX_AMOUNT))
+                ? Double.valueOf(Quantities.between("--rate", rate, 0, MAX_AMOUNT))
                 : profile == null ? null : profile.requestsPerSecond();
         if (pricePerGb != null
-                && inRange("--price-per-gb", pricePerGb, 0, MAX_AMOUNT) >= 0
+                && Quantities.between("--price-per-gb", pricePerGb, 0, MAX_AMOUNT) >= 0
                 && requestsPerSecond == null) {
-            throw new StartupException("--price-per-gb needs --rate, or a profile that has one");
+            throw new UsageException("--price-per-gb needs --rate, or a profile that has one");
         }
         if (profile != null && profile.delays() == null && (switchMs == null || baseMs == null)) {
             cautions.add("The profile does not know switch and base, so latencies rest on the paper's network."
@@ -151,7 +153,7 @@ final class PlanCommand implements Callable<Integer> {
                 usage(profile, rackCount),
                 rackCount,
                 replicas,
-                inRange("--note-bytes", requireNonNullElse(noteBytes, chosen.noteBytes()), 0, MAX_AMOUNT),
+                Quantities.between("--note-bytes", requireNonNullElse(noteBytes, chosen.noteBytes()), 0, MAX_AMOUNT),
                 delays(profile),
                 requestsPerSecond,
                 pricePerGb,
@@ -162,7 +164,7 @@ final class PlanCommand implements Callable<Integer> {
         if (profileFile == null) {
             return null;
         }
-        ReportFlags.requireApart(output.html, List.of(profileFile));
+
         try {
             return ProfileReader.read(profileFile);
         } catch (IOException e) {
@@ -173,20 +175,20 @@ final class PlanCommand implements Callable<Integer> {
     private Usage usage(Profile.@Nullable Basis profile, int rackCount) {
         Usage usage = profile == null ? Usage.mediaWiki(rackCount) : profile.usage();
         if (objectBytes != null) {
-            usage = usage.withObjectBytes(inRange("--object-bytes", objectBytes, 1, MAX_AMOUNT));
+            usage = usage.withObjectBytes(Quantities.between("--object-bytes", objectBytes, 1, MAX_AMOUNT));
         }
         if (ps != null || profile == null || profile.racks() != rackCount) {
-            usage = usage.withPs(inRange("--ps", requireNonNullElse(ps, usage.ps()), 0, 1), rackCount);
+            usage = usage.withPs(Quantities.between("--ps", requireNonNullElse(ps, usage.ps()), 0, 1), rackCount);
         }
         if (!mix.isEmpty()) {
-            mix.values().forEach(weight -> inRange("a weight in --mix", weight, 0, MAX_AMOUNT));
+            mix.values().forEach(weight -> Quantities.between("a weight in --mix", weight, 0, MAX_AMOUNT));
             if (Collections.max(mix.values()) < 1 / MAX_AMOUNT) {
-                throw new StartupException("--mix needs a weight above 0");
+                throw new UsageException("--mix needs a weight above 0");
             }
             usage = usage.withMix(mix, rackCount);
         }
         if (readBytesShare != null) {
-            double share = inRange("--read-bytes-share", readBytesShare, 0, 1);
+            double share = Quantities.between("--read-bytes-share", readBytesShare, 0, 1);
             usage = mix.isEmpty() ? usage.withReadBytesShare(share, rackCount) : usage.assumingReadBytesShare(share);
         }
         return usage;
@@ -194,17 +196,10 @@ final class PlanCommand implements Callable<Integer> {
 
     private Profile.Delays delays(Profile.@Nullable Basis profile) {
         Profile.Delays known = requireNonNullElse(profile == null ? null : profile.delays(), Question.PAPER_DELAYS);
-        double perSwitch = inRange("--switch", requireNonNullElse(switchMs, known.switchMs()), 0, MAX_AMOUNT);
+        double perSwitch =
+                Quantities.between("--switch", requireNonNullElse(switchMs, known.switchMs()), 0, MAX_AMOUNT);
         return baseMs == null
                 ? known.withSwitch(perSwitch)
-                : new Profile.Delays(perSwitch, inRange("--base", baseMs, 0 - perSwitch, MAX_AMOUNT));
-    }
-
-    static double inRange(String flag, double value, double min, double max) {
-        if (value >= min && value <= max) {
-            return value;
-        }
-        throw new StartupException(
-                (flag + " must be from " + min + " to " + max + ", not " + value).replaceAll("\\.0(?!\\d)", ""));
+                : new Profile.Delays(perSwitch, Quantities.between("--base", baseMs, 0 - perSwitch, MAX_AMOUNT));
     }
 }

@@ -3,7 +3,6 @@ package dev.larder.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.larder.net.FrontSettings;
-import dev.larder.net.StartupException;
 import dev.larder.router.Cluster;
 import dev.larder.router.NodeSource;
 import dev.larder.router.PoolCluster;
@@ -41,7 +40,7 @@ record Pools(
     /** Checks the flags. What it returns starts the pools, which are static without an adaptation. */
     Supplier<Cluster> prepare(@Nullable Adaptation adaptation) {
         if (adaptation == null && etcd.isOn()) {
-            throw new StartupException(
+            throw new UsageException(
                     "--etcd needs --partition adaptive; routers with a static partition agree without it");
         }
         Layout.Scheme scheme = layout.scheme();

@@ -70,16 +70,16 @@ final class ProfileCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         if (logs.isEmpty() == routers.isEmpty()) {
-            throw new StartupException("give either request logs or --follow URL");
+            throw new UsageException("give either request logs or --follow URL");
         }
         if (routers.isEmpty() && (duration != null || sample != null)) {
-            throw new StartupException("--duration and --sample are for --follow");
+            throw new UsageException("--duration and --sample are for --follow");
         }
         if (sample != null && !(sample > 0 && sample <= 1)) {
-            throw new StartupException("--sample must be above 0 and at most 1, such as 0.01 for one key in 100");
+            throw new UsageException("--sample must be above 0 and at most 1, such as 0.01 for one key in 100");
         }
-        ReportFlags.requireApart(saveTo, logs);
-        ReportFlags.requireApart(output.html, logs);
+        ReportFlags.requireWritable(saveTo, logs);
+        ReportFlags.requireWritable(output.html, logs);
         try {
             if (routers.isEmpty()) {
                 report(Profiler.read(logs));

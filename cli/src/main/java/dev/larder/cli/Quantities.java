@@ -1,6 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.net.StartupException;
 import dev.larder.routing.NodeAddress;
 import java.time.Duration;
 import java.util.Locale;
@@ -40,7 +39,15 @@ final class Quantities {
 
     static long within(String flag, long value, long min, long max) {
         if (value < min || value > max) {
-            throw new StartupException(flag + " must be from " + min + " to " + max + ", not " + value);
+            throw new UsageException(flag + " must be from " + min + " to " + max + ", not " + value);
+        }
+        return value;
+    }
+
+    static double between(String flag, double value, double min, double max) {
+        if (!(value >= min && value <= max)) {
+            throw new UsageException(
+                    (flag + " must be from " + min + " to " + max + ", not " + value).replaceAll("\\.0(?!\\d)", ""));
         }
         return value;
     }

@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.larder.net.StartupException;
 import dev.larder.tools.report.Report;
 import java.io.IOException;
@@ -26,11 +28,18 @@ final class ReportFlags {
         }
     }
 
-    /** Refuses to write a report over one of its inputs. */
-    static void requireApart(@Nullable Path output, List<Path> inputs) {
+    /** Finds out before any work that its result would have nowhere to go, or would replace one of its inputs. */
+    static void requireWritable(@Nullable Path output, List<Path> inputs) {
+        if (output == null) {
+            return;
+        }
+        Path folder = requireNonNullElse(output.toAbsolutePath().getParent(), output);
+        if (Files.isDirectory(output) || !Files.isWritable(Files.exists(output) ? output : folder)) {
+            throw new StartupException("cannot write " + output + "; name a file in a folder that you may write to");
+        }
         for (Path input : inputs) {
             try {
-                if (output != null && Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
+                if (Files.exists(output) && Files.exists(input) && Files.isSameFile(output, input)) {
                     throw new StartupException(output + " is being read; choose another file to write");
                 }
             } catch (IOException e) {

@@ -36,7 +36,7 @@ final class RequestLogFlags {
 
     void check() {
         if (!(sample >= 0 && sample <= 1)) {
-            throw new StartupException("--request-log-sample must be from 0 to 1");
+            throw new UsageException("--request-log-sample must be from 0 to 1");
         }
         Quantities.within("--request-log-size", maxBytes, 64 << 10, 1L << 40);
     }

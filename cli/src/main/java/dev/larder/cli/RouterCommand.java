@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.larder.net.ClientTls;
 import dev.larder.net.FrontSettings;
 import dev.larder.net.Login;
-import dev.larder.net.StartupException;
 import dev.larder.router.Cluster;
 import dev.larder.router.CommandNodes;
 import dev.larder.router.Deployment;
@@ -133,7 +132,7 @@ final class RouterCommand extends ServingCommand {
 
     private Pools.Adaptation adaptation(Layout layout, Lifetime lifetime) {
         if (layout.scheme().usesRacks() && !startCommand.isBlank()) {
-            throw new StartupException("--start-command cannot choose a rack; use --standby with this --scheme");
+            throw new UsageException("--start-command cannot choose a rack; use --standby with this --scheme");
         }
         checkDiscovery(layout, routing.adaptive);
         var tuning = new AtomicReference<>(routing.adaptive.tuning());
@@ -144,7 +143,7 @@ final class RouterCommand extends ServingCommand {
             checkDiscovery(layout, flags);
             Tuning fresh = flags.tuning();
             if (fresh.scaling() != null && source == null) {
-                throw new StartupException("autoscale needs a restart with standby or start-command");
+                throw new UsageException("autoscale needs a restart with standby or start-command");
             }
             tuning.set(fresh);
         });
@@ -153,27 +152,27 @@ final class RouterCommand extends ServingCommand {
 
     private static void checkDiscovery(Layout layout, AdaptiveFlags flags) {
         if (layout.scheme().usesRacks() && flags.discover != null) {
-            throw new StartupException("--discover cannot tell racks apart; list the nodes with this --scheme");
+            throw new UsageException("--discover cannot tell racks apart; list the nodes with this --scheme");
         }
     }
 
     private @Nullable NodeSource source() {
         if (!standby.isEmpty() && !startCommand.isBlank()) {
-            throw new StartupException("give --standby or --start-command, not both");
+            throw new UsageException("give --standby or --start-command, not both");
         }
         if (!standby.isEmpty()) {
             RoutingFlags.checkNodes("--standby", standby);
             return new StandbyNodes(standby);
         }
-        if (routing.adaptive.autoscale && startCommand.isBlank()) {
-            throw new StartupException("--autoscale needs --standby or --start-command, to get nodes from");
+        if (routing.adaptive.scaling.autoscale && startCommand.isBlank()) {
+            throw new UsageException("--autoscale needs --standby or --start-command, to get nodes from");
         }
         try {
             return startCommand.isBlank()
                     ? null
                     : new CommandNodes(CommandNodes.words(startCommand), CommandNodes.words(stopCommand));
         } catch (IllegalArgumentException e) {
-            throw new StartupException(String.valueOf(e.getMessage()), e);
+            throw new UsageException(String.valueOf(e.getMessage()), e);
         }
     }
 

@@ -2,7 +2,6 @@ package dev.larder.cli;
 
 import dev.larder.net.ClientTls;
 import dev.larder.net.Login;
-import dev.larder.net.StartupException;
 import dev.larder.placement.Partition;
 import dev.larder.router.NodeSource;
 import dev.larder.router.PoolCluster;
@@ -82,10 +81,10 @@ final class RoutingFlags {
     LinkSettings links(@Nullable ClientTls tls, @Nullable Login login, Site site) {
         requestLog.check();
         if (partition != PartitionKind.KETAMA && ketama.isCustomised()) {
-            throw new StartupException("the --ketama- flags need --partition ketama");
+            throw new UsageException("the --ketama- flags need --partition ketama");
         }
-        if (!isAdaptive() && (adaptive.autoscale || adaptive.discover != null)) {
-            throw new StartupException("--autoscale and --discover need --partition adaptive");
+        if (!isAdaptive() && (adaptive.scaling.autoscale || adaptive.discover != null)) {
+            throw new UsageException("--autoscale and --discover need --partition adaptive");
         }
         return new LinkSettings(
                 Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000),
@@ -125,7 +124,7 @@ final class RoutingFlags {
         try {
             NodeAddress.checkPool(nodes);
         } catch (IllegalArgumentException e) {
-            throw new StartupException(flag + ": " + e.getMessage(), e);
+            throw new UsageException(flag + ": " + e.getMessage(), e);
         }
     }
 }

@@ -1,6 +1,5 @@
 package dev.larder.cli;
 
-import dev.larder.net.StartupException;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.racks.Layout;
 import dev.larder.routing.racks.RackFinder;
@@ -61,7 +60,7 @@ final class SchemeFlags {
         try {
             finder = new RackFinder(rules);
         } catch (IllegalArgumentException e) {
-            throw new StartupException("--rack-rules: " + e.getMessage(), e);
+            throw new UsageException("--rack-rules: " + e.getMessage(), e);
         }
         try {
             return Layout.of(
@@ -70,7 +69,7 @@ final class SchemeFlags {
                     directory,
                     finder.own(rack));
         } catch (IllegalArgumentException e) {
-            throw new StartupException("--scheme: " + e.getMessage() + "; see --nodes, --rack and --replicas", e);
+            throw new UsageException("--scheme: " + e.getMessage() + "; see --nodes, --rack and --replicas", e);
         }
     }
 }

@@ -1,7 +1,6 @@
 package dev.larder.cli;
 
 import dev.larder.net.FrontSettings;
-import dev.larder.net.StartupException;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.nio.file.Path;
@@ -80,10 +79,10 @@ final class ServerCommand extends ServingCommand {
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
         if (prefixDelimiter != null) {
-            throw new StartupException("-D: Larder does not have statistics by key prefix");
+            throw new UsageException("-D: Larder does not have statistics by key prefix");
         }
         if (napiIds != null) {
-            throw new StartupException("-N: Larder does not have thread selection by NAPI id");
+            throw new UsageException("-N: Larder does not have thread selection by NAPI id");
         }
         List<String> needless = Stream.of(growthFactor == null ? "" : "-f", minChunk == null ? "" : "-n")
                 .filter(flag -> !flag.isEmpty())
@@ -91,7 +90,7 @@ final class ServerCommand extends ServingCommand {
         FrontSettings settings = front.settings(lifetime, needless);
         MemoryLimit.check(1, memoryBytes, settings);
         if (maxStreamBytes > memoryBytes - memoryBytes / 8) {
-            throw new StartupException("--max-stream-size can be 7/8 of -m at most; the rest is kept for small items");
+            throw new UsageException("--max-stream-size can be 7/8 of -m at most; the rest is kept for small items");
         }
         if (lockMemory) {
             Posix.raiseLimit(Posix.RLIMIT_MEMLOCK);

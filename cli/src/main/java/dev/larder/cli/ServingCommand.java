@@ -121,7 +121,7 @@ abstract class ServingCommand implements Callable<Integer> {
             }
             List<Integer> cpus = CpuList.parse(pin);
             if (cpus.isEmpty() && !pin.isEmpty()) {
-                throw new StartupException("--pin takes processors such as 0,2-3, not \"" + pin + '"');
+                throw new UsageException("--pin takes processors such as 0,2-3, not \"" + pin + '"');
             }
             Supplier<Service> starter = prepare(lifetime);
             if (onlyChecks()) {

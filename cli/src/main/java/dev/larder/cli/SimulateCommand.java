@@ -1,7 +1,8 @@
 package dev.larder.cli;
 
+import static dev.larder.cli.UsageException.require;
+
 import dev.larder.net.StartupException;
-import dev.larder.placement.Scaling;
 import dev.larder.tools.Table;
 import dev.larder.tools.simulate.Experiments;
 import dev.larder.tools.simulate.Outcome;
@@ -23,6 +24,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -88,42 +90,11 @@ final class SimulateCommand implements Callable<Integer> {
     @Option(names = "--crash-at", split = ",", paramLabel = "TIME", description = "When the oldest node fails.")
     List<Duration> crashAt = List.of();
 
-    @Option(names = "--interval", paramLabel = "TIME", description = "Time between rounds of balancing (default: 60s).")
-    Duration interval = Duration.ofSeconds(60);
+    @Mixin
+    final BalancingFlags balancing = new BalancingFlags();
 
-    @Option(
-            names = "--alpha",
-            paramLabel = "A",
-            description = "0 to 1, or auto, for which the paper's policy takes 0.5 (default: 0.5).")
-    String alpha = "0.5";
-
-    @Option(names = "--beta", paramLabel = "B", description = "For the paper's policy (default: ${DEFAULT-VALUE}).")
-    double beta = 0.01;
-
-    @Option(names = "--autoscale", description = "Add and drain nodes as the load asks; ketama stays fixed.")
-    boolean autoscale;
-
-    @Option(names = "--min-nodes", paramLabel = "N", description = "As for the router (default: ${DEFAULT-VALUE}).")
-    int minNodes = 2;
-
-    @Option(names = "--max-nodes", paramLabel = "N", description = "As for the router (default: ${DEFAULT-VALUE}).")
-    int maxNodes = 8;
-
-    @Option(names = "--scale-up-above", paramLabel = "N", description = "As for the router (default: 50000).")
-    double upAbove = 50_000;
-
-    @Option(
-            names = "--scale-down-below",
-            paramLabel = "N",
-            description = "As for the router (default: a third of that).")
-    @Nullable
-    Double downBelow;
-
-    @Option(names = "--scale-after", paramLabel = "TIME", description = "As for the router (default: 30s).")
-    Duration sustain = Duration.ofSeconds(30);
-
-    @Option(names = "--scale-cooldown", paramLabel = "TIME", description = "As for the router (default: 2m).")
-    Duration coolDown = Duration.ofMinutes(2);
+    @Mixin
+    final ScalingFlags scaling = new ScalingFlags();
 
     @Option(names = "--hit-time", paramLabel = "TIME", description = "An idle node's response time (default: 1ms).")
     Duration hitTime = Duration.ofMillis(1);
@@ -167,17 +138,19 @@ final class SimulateCommand implements Callable<Integer> {
     }
 
     private List<Table> comparison() {
-        require(beta > 0 && beta <= 1, "--beta must be above 0 and at most 1");
+
         require(nodeRate > 0, "--node-rate must be above 0");
         require(hitTime.toMillis() > 0, "--hit-time must be at least 1ms");
-        OptionalDouble fixedAlpha = alpha();
+        OptionalDouble fixedAlpha = balancing.alpha();
         Scenario.Pace pace = pace();
         Scenario.Pool pool = pool();
         List<Event> events = events(pace);
         var timing = new Scenario.Timing((double) hitTime.toMillis(), (double) missTime.toMillis(), nodeRate);
         var scenario = new Scenario(workload(), pace, pool, events, timing);
         List<Outcome> outcomes = Stream.of(
-                        Scheme.ketama(), Scheme.paper(fixedAlpha.orElse(0.5), beta), Scheme.standard(fixedAlpha))
+                        Scheme.ketama(),
+                        Scheme.paper(fixedAlpha.orElse(0.5), balancing.beta()),
+                        Scheme.standard(fixedAlpha))
                 .map(scheme -> Simulation.run(scenario, scheme))
                 .toList();
         String title = "%d nodes, %d intervals, %s"
@@ -209,11 +182,11 @@ final class SimulateCommand implements Callable<Integer> {
         require(
                 Math.min(rate, peak) > 0 && Math.max(rate, peak) <= 1e9,
                 "--rate and --peak-rate must be above 0 and at most 1e9");
-        long millis = Quantities.within("--interval, in ms,", interval.toMillis(), 100, 86_400_000);
+        long millis = balancing.intervalMillis();
         require(
                 duration.toMillis() >= millis && duration.toMillis() / millis <= 1_000_000,
                 "--duration must be from one to a million times --interval");
-        return new Scenario.Pace(duration, interval, rate, peak, 1);
+        return new Scenario.Pace(duration, balancing.interval, rate, peak, 1);
     }
 
     private Scenario.Pool pool() {
@@ -222,38 +195,17 @@ final class SimulateCommand implements Callable<Integer> {
         List<Long> sizes = IntStream.range(0, (int) Quantities.within("--nodes", count, nodeBytes.size(), 4096))
                 .mapToObj(node -> nodeBytes.get(Math.min(node, nodeBytes.size() - 1)))
                 .toList();
-        return new Scenario.Pool(sizes, !equalWeights, autoscale ? scaling() : null);
+        return new Scenario.Pool(sizes, !equalWeights, scaling.settings());
     }
 
     private List<Event> events(Scenario.Pace pace) {
         var events = new ArrayList<Event>();
         addAt.forEach(at -> events.add(new Event(at, Event.Kind.ADD)));
         crashAt.forEach(at -> events.add(new Event(at, Event.Kind.CRASH)));
-        Duration last = interval.multipliedBy(pace.rounds() - 1L);
+        Duration last = balancing.interval.multipliedBy(pace.rounds() - 1L);
         require(
                 events.stream().allMatch(event -> event.at().compareTo(last) <= 0),
                 "--add-at and --crash-at must be an interval or more before the end; raise --duration");
         return events;
-    }
-
-    private OptionalDouble alpha() {
-        if (alpha.equalsIgnoreCase("auto")) {
-            return OptionalDouble.empty();
-        }
-        require(alpha.matches("0|0?\\.\\d+|1(\\.0*)?"), "--alpha must be from 0 to 1, or auto, not \"" + alpha + '"');
-        return OptionalDouble.of(Double.parseDouble(alpha));
-    }
-
-    private Scaling.Settings scaling() {
-        double lower = downBelow == null ? upAbove / 3 : downBelow;
-        require(lower >= 0 && lower < upAbove, "--scale-down-below must be from 0 to less than --scale-up-above");
-        Quantities.within("--max-nodes", maxNodes, Quantities.within("--min-nodes", minNodes, 1, 4096), 4096);
-        return new Scaling.Settings(minNodes, maxNodes, upAbove, lower, sustain.toMillis(), coolDown.toMillis());
-    }
-
-    private static void require(boolean condition, String otherwise) {
-        if (!condition) {
-            throw new StartupException(otherwise);
-        }
     }
 }

@@ -123,10 +123,10 @@ final class UpCommand implements Callable<Integer> {
 
     private void prepareDemo(@Nullable Login login) {
         if (login != null || front.socket != null || front.port == 0 || front.protocols == Protocols.BINARY) {
-            throw new StartupException("--demo needs the text protocol on a TCP port, without TLS or logins");
+            throw new UsageException("--demo needs the text protocol on a TCP port, without TLS or logins");
         }
         if (!requireNonNull(spec).commandLine().getParseResult().hasMatchedOption("--interval")) {
-            routing.adaptive.interval = Duration.ofSeconds(3);
+            routing.adaptive.balancing.interval = Duration.ofSeconds(3);
         }
     }
 

@@ -43,8 +43,8 @@ class ConfigFlagsTest {
         RouterCommand router = parse();
         assertThat(router.nodes).extracting(NodeAddress::name).containsExactly("a", "b");
         assertThat(router.front.socketMode).isEqualTo("0770");
-        assertThat(router.routing.adaptive.interval).isEqualTo(Duration.ofSeconds(5));
-        assertThat(router.routing.adaptive.autoscale).isTrue();
+        assertThat(router.routing.adaptive.balancing.interval).isEqualTo(Duration.ofSeconds(5));
+        assertThat(router.routing.adaptive.scaling.autoscale).isTrue();
         assertThat(router.routing.failMultiGet).isFalse();
         assertThat(router.routing.ketama.weights).isEqualTo(Map.of("a", 2, "b", 1));
     }
@@ -55,7 +55,7 @@ class ConfigFlagsTest {
         RouterCommand router = parse("-p", "2", "--nodes", "c=127.0.0.1:3", "--autoscale=false");
         assertThat(router.front.port).isEqualTo(2);
         assertThat(router.nodes).extracting(NodeAddress::name).containsExactly("c");
-        assertThat(router.routing.adaptive.autoscale).isFalse();
+        assertThat(router.routing.adaptive.scaling.autoscale).isFalse();
     }
 
     @Test
@@ -64,8 +64,8 @@ class ConfigFlagsTest {
         RouterCommand running = parse("--beta", "0.5");
         Files.writeString(file, NODES + "alpha: 0.2\nbeta: 0.2\n");
         AdaptiveFlags fresh = running.config.reread().routing.adaptive;
-        assertThat(fresh.alpha).isEqualTo("0.2");
-        assertThat(fresh.beta).isEqualTo(0.5);
+        assertThat(fresh.balancing.alpha).isEqualTo("0.2");
+        assertThat(fresh.balancing.beta).isEqualTo(0.5);
         assertThat(fresh.autoscale).isFalse();
     }
 

@@ -8,7 +8,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** Something the operator can mend keeps a process from starting. The message is all that they need to see. */
-public final class StartupException extends RuntimeException {
+public class StartupException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     public static StartupException cannot(String verb, Path file, IOException cause) {

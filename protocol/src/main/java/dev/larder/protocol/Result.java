@@ -59,6 +59,16 @@ public final class Result {
         return (marks & mark) != 0;
     }
 
+    public long figure(String name) {
+        return figure(stats, name);
+    }
+
+    /** One of a server's statistics; 0 if it is absent or is no whole number. */
+    public static long figure(Map<String, String> stats, String name) {
+        String figure = stats.getOrDefault(name, "");
+        return figure.matches("\\d{1,18}") ? Long.parseLong(figure) : 0;
+    }
+
     /** Takes an item's figures from another result. The value is a view of that one's. */
     public void copyFrom(Result other) {
         fail(other.status, other.message);

@@ -57,14 +57,9 @@ final class NodeMemory {
             if (node.status == Status.OK) {
                 usages.put(
                         nodes.get(i),
-                        new Usage(figure(node, "bytes"), figure(node, "limit_maxbytes"), figure(node, "curr_items")));
+                        new Usage(node.figure("bytes"), node.figure("limit_maxbytes"), node.figure("curr_items")));
             }
         }
         known = usages;
-    }
-
-    private static long figure(Result node, String name) {
-        String figure = node.stats.getOrDefault(name, "");
-        return figure.matches("\\d{1,18}") ? Long.parseLong(figure) : 0;
     }
 }

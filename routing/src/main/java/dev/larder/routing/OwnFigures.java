@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import java.util.Map;
 
 /** Takes the routers' claim on a node out of that node's statistics, so that a client sees what it did itself. */
 final class OwnFigures {
@@ -27,9 +27,9 @@ final class OwnFigures {
                 link.send(Route.own(
                         Op.GET, CLAIM, CLAIM.length, inspect, claim -> claimed[0] = claim.status == Status.OK));
                 exchange.observer = answered -> {
-                    subtract(answered.result.stats, "curr_items", claimed[0] ? 1 : 0);
-                    subtract(answered.result.stats, "cmd_set", link.node.ownWrites.get());
-                    subtract(answered.result.stats, "total_items", link.node.ownWrites.get());
+                    subtract(answered.result, "curr_items", claimed[0] ? 1 : 0);
+                    subtract(answered.result, "cmd_set", link.node.ownWrites.get());
+                    subtract(answered.result, "total_items", link.node.ownWrites.get());
                     answered.complete();
                 };
             }
@@ -37,10 +37,9 @@ final class OwnFigures {
         };
     }
 
-    private static void subtract(Map<String, String> stats, String name, long amount) {
-        String figure = stats.get(name);
-        if (figure != null && figure.matches("\\d{1,18}")) {
-            stats.put(name, Long.toString(Math.max(0, Long.parseLong(figure) - amount)));
+    private static void subtract(Result node, String name, long amount) {
+        if (node.figure(name) > 0) {
+            node.stats.put(name, Long.toString(Math.max(0, node.figure(name) - amount)));
         }
     }
 }

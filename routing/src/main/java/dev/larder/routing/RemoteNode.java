@@ -5,8 +5,8 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -44,7 +44,7 @@ public final class RemoteNode {
 
     private final NodeAddress address;
     private final boolean isRouter;
-    private boolean taggedByMap;
+    private volatile boolean taggedByMap;
     private volatile long casOffset;
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
@@ -135,14 +135,15 @@ public final class RemoteNode {
      * Without a map to hand tags out, a memcached gets one from its process id and start time, on which all routers
      * agree. It counts its tokens from 1 again after a restart, and old ones must not match those.
      */
-    synchronized void tagByProcess(Map<String, String> stats) {
-        String time = stats.getOrDefault("time", "");
-        String uptime = stats.getOrDefault("uptime", "");
-        if (!taggedByMap && time.matches("\\d{1,18}") && uptime.matches("\\d{1,18}")) {
-            long process = 31 * (Long.parseLong(time) - Long.parseLong(uptime))
-                    + stats.getOrDefault("pid", "").hashCode();
+    synchronized void tagByProcess(Result stats) {
+        if (!taggedByMap && stats.figure("time") > 0) {
+            long process = 31 * (stats.figure("time") - stats.figure("uptime")) + stats.figure("pid");
             casOffset = (long) Math.floorMod(process, TAGS) << TAG_SHIFT;
         }
+    }
+
+    boolean isTaggedByMap() {
+        return taggedByMap;
     }
 
     long casOffset() {

@@ -63,8 +63,8 @@ final class Stamps {
             return;
         }
         checking = true;
-        if (!checked && node.isStock) {
-            link.sendStep(Route.own(Op.STATS, KEY, 0, 0, figures -> node.tagByProcess(figures.stats)));
+        if (!checked && node.isStock && !node.isTaggedByMap()) {
+            link.sendStep(Route.own(Op.STATS, KEY, 0, 0, node::tagByProcess));
         }
         node.stampDueMillis = link.loop.nowMillis + CHECK_MILLIS;
         if (!stamp.isEmpty()) {

@@ -69,16 +69,7 @@ final class Reclaimer {
                 if (shard.sweepAt <= nowMillis) {
                     cleaner.sweep(shard, nowMillis, 4);
                 } else {
-                    int mostlyDead = store.pages.pageBytes / 4 * 3;
-                    // Looking costs a walk over all segments, so it waits until enough has died since the last.
-                    more = shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead
-                            && cleaner.compact(shard, nowMillis, mostlyDead);
-                    if (more) {
-                        shard.deadBytesWhenTidy = 0;
-                    } else if (shard.deadBytes < shard.deadBytesWhenTidy
-                            || shard.deadBytes - shard.deadBytesWhenTidy >= mostlyDead) {
-                        shard.deadBytesWhenTidy = shard.deadBytes;
-                    }
+                    more = compactMostlyDead(shard, nowMillis);
                     shard.shrinkIndex();
                 }
             } finally {
@@ -88,6 +79,18 @@ final class Reclaimer {
                 LockSupport.parkNanos(50_000); // The lock is not fair; let the waiting request have it.
             }
         }
+    }
+
+    /** Looking costs a walk over all segments, so after a vain one it waits until enough has died since. */
+    private boolean compactMostlyDead(Shard shard, long nowMillis) {
+        int mostlyDead = store.pages.pageBytes / 4 * 3;
+        shard.deadBytesWhenTidy = Math.min(shard.deadBytesWhenTidy, shard.deadBytes);
+        if (shard.deadBytes - shard.deadBytesWhenTidy < mostlyDead) {
+            return false;
+        }
+        boolean freed = cleaner.compact(shard, nowMillis, mostlyDead);
+        shard.deadBytesWhenTidy = freed ? 0 : shard.deadBytes;
+        return freed;
     }
 
     private boolean step(long nowMillis) {

@@ -33,11 +33,24 @@ class MistakesTest {
     }
 
     @Test
+    void aValueOutOfRangeIsBadUsage() {
+        assertOneLine(BAD_USAGE, "-t must be from 1", Program.larder("server", Ports.free(), "-t", "0"));
+        assertOneLine(BAD_USAGE, "--beta", tool("simulate", "--beta", "7"));
+    }
+
+    @Test
+    void aServerThatIsNotThereIsNamed() {
+        String address = Ports.address(Ports.free());
+        assertOneLine(CANNOT_START, address, tool("doctor", "--target", address));
+    }
+
+    @Test
     void aFolderGivenForAFileIsNamed() {
         String path = folder.toString();
         assertOneLine(CANNOT_START, path, Program.larder("server", Ports.free(), "-Y", path));
         assertOneLine(BAD_USAGE, path, Program.larder("router", Ports.free(), "--config", path));
         assertOneLine(CANNOT_START, path, tool("plan", "--profile", path));
+        assertOneLine(CANNOT_START, path, tool("plan", "--html", path));
     }
 
     @Test
@@ -55,7 +68,7 @@ class MistakesTest {
 
     @Test
     void anEtcdPortOutOfRangeIsRefusedAtStart() {
-        assertOneLine(CANNOT_START, "--etcd", router("--etcd", "http://" + Ports.address(99_999)));
+        assertOneLine(BAD_USAGE, "--etcd", router("--etcd", "http://" + Ports.address(99_999)));
     }
 
     private static List<String> router(String... flags) {

@@ -2,10 +2,10 @@ package dev.larder.router.control;
 
 import dev.larder.net.Clock;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
 import dev.larder.routing.RemoteNode;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.LoggerFactory;
 
@@ -88,14 +88,14 @@ final class NodeWatch {
     private void round() throws InterruptedException {
         long askedAtMillis = clock.nowMillis();
         try {
-            Map<String, String> stats = contacts.ask(node, Op.STATS, "", 0).stats;
+            Result answer = contacts.ask(node, Op.STATS, "", 0);
             answeredAtMillis = clock.nowMillis();
             answeringSinceMillis = Math.min(answeringSinceMillis, answeredAtMillis);
-            memoryBytes = figure(stats, "limit_maxbytes");
+            memoryBytes = answer.figure("limit_maxbytes");
             // Only memcached's tokens begin again at a restart.
-            String now = stats.containsKey("larder_version")
+            String now = answer.stats.containsKey("larder_version")
                     ? ""
-                    : figure(stats, "pid") + " " + (figure(stats, "time") - figure(stats, "uptime"));
+                    : answer.figure("pid") + " " + (answer.figure("time") - answer.figure("uptime"));
             restarted.compareAndSet(false, !identity.isEmpty() && !identity.equals(now));
             identity = now;
         } catch (IOException e) {
@@ -112,10 +112,5 @@ final class NodeWatch {
             LoggerFactory.getLogger(NodeWatch.class)
                     .debug("probing {}: {}", node.address().name(), e.getMessage());
         }
-    }
-
-    static long figure(Map<String, String> stats, String name) {
-        String figure = stats.getOrDefault(name, "");
-        return figure.matches("\\d{1,18}") ? Long.parseLong(figure) : 0;
     }
 }

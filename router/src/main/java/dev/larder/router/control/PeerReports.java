@@ -61,13 +61,13 @@ final class PeerReports {
 
     double requestsPerSecond(MapStore.Standing standing) {
         return fromAll(standing, RATE).stream()
-                .mapToLong(stats -> NodeWatch.figure(stats, RATE))
+                .mapToLong(stats -> Result.figure(stats, RATE))
                 .sum();
     }
 
     Progress progress(MapStore.Standing standing) {
         Map<String, String> stats = fromLeader(standing, PROGRESS);
-        return new Progress(NodeWatch.figure(stats, "keys"), NodeWatch.figure(stats, "bytes"));
+        return new Progress(Result.figure(stats, "keys"), Result.figure(stats, "bytes"));
     }
 
     List<Journal.Decision> decisions(MapStore.Standing standing) {

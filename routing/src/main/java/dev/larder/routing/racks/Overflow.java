@@ -91,10 +91,6 @@ final class Overflow {
     }
 
     private static long sum(List<Result> nodes, String name) {
-        return nodes.stream()
-                .map(node -> node.stats.getOrDefault(name, ""))
-                .filter(figure -> figure.matches("\\d{1,15}"))
-                .mapToLong(Long::parseLong)
-                .sum();
+        return nodes.stream().mapToLong(node -> node.figure(name)).sum();
     }
 }

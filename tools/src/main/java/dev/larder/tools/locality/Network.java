@@ -1,5 +1,6 @@
 package dev.larder.tools.locality;
 
+import dev.larder.tools.Forwarder;
 import dev.larder.tools.Processes;
 import dev.larder.tools.profile.Profile;
 import java.io.IOException;
@@ -20,15 +21,15 @@ final class Network implements AutoCloseable {
     private final ScheduledExecutorService courier = Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().daemon().factory());
     private final LongAdder across = new LongAdder();
-    private final List<Relay> relays = new ArrayList<>();
+    private final List<Forwarder> relays = new ArrayList<>();
 
     Network(List<Processes.Server> nodes, Profile.Delays delays) throws IOException {
         for (int rack = 0; rack < RACKS; rack++) {
             for (int node = 0; node < NODES; node++) {
                 int switches = node == rack ? 1 : node == RACKS ? 2 : 3;
                 double roundTripMs = delays.baseMs() + switches * delays.switchMs();
-                relays.add(new Relay(
-                        nodes.get(node).port(), roundTripMs, node == rack ? new LongAdder() : across, courier));
+                var link = new DelayedLink(roundTripMs, node == rack ? new LongAdder() : across, courier);
+                relays.add(new Forwarder(nodes.get(node).port(), link));
             }
         }
     }
@@ -54,7 +55,7 @@ final class Network implements AutoCloseable {
     @Override
     public void close() throws IOException {
         courier.shutdownNow();
-        for (Relay relay : relays) {
+        for (Forwarder relay : relays) {
             relay.close();
         }
     }

@@ -3,6 +3,7 @@ package dev.larder.tools.stream;
 import dev.larder.client.LarderClient;
 import dev.larder.client.Ttl;
 import dev.larder.client.Write;
+import dev.larder.tools.Forwarder;
 import dev.larder.tools.Processes;
 import dev.larder.tools.Table;
 import java.io.IOException;
@@ -43,7 +44,7 @@ public final class LatencyTable {
         long itemMebibytes = ((Collections.max(sizes) * 5 / 4) >> 20) + 1;
         try (Processes.Server node = processes.serve(
                         "server", "-t", "1", "-m", "" + (64 + 4 * itemMebibytes), "-I", itemMebibytes + "m");
-                var paced = new PacedLink(node.port(), LINK_BITS_PER_SECOND)) {
+                var paced = new Forwarder(node.port(), new PacedLink(LINK_BITS_PER_SECOND))) {
             for (long size : new long[] {1000, 100_000}) {
                 row(new Table("", ""), "warm-up", node.address(), 0, AddressBook.ofBytes(size), perRow.multipliedBy(2));
             }

@@ -7,12 +7,12 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Text in columns, safe to print on a terminal. */
-final class Table {
+final class Columns {
     private final List<List<String>> rows = new ArrayList<>();
     private final int wordColumns;
 
     /** The columns after the first {@code wordColumns} hold numbers, and are aligned to the right. */
-    Table(int wordColumns, String... headings) {
+    Columns(int wordColumns, String... headings) {
         this.wordColumns = wordColumns;
         add(headings);
     }
@@ -32,7 +32,7 @@ final class Table {
     }
 
     void add(String... cells) {
-        rows.add(Stream.of(cells).map(Table::printable).toList());
+        rows.add(Stream.of(cells).map(Columns::printable).toList());
     }
 
     @Override
