@@ -18,13 +18,17 @@ final class BufferBudget {
 
     private final AtomicLong usedBytes = new AtomicLong();
     private final AtomicReference<@Nullable Object> overdrawer = new AtomicReference<>();
+    private volatile boolean plentiful = true;
 
     BufferBudget(long limitBytes) {
         this.limitBytes = limitBytes;
     }
 
     void add(long bytes) {
-        usedBytes.addAndGet(bytes);
+        long used = usedBytes.addAndGet(bytes);
+        if (plentiful ? used >= limitBytes / 4 * 3 : used < limitBytes / 4) {
+            plentiful = used < limitBytes / 4;
+        }
     }
 
     long usedBytes() {
@@ -33,6 +37,11 @@ final class BufferBudget {
 
     boolean isRoomy() {
         return usedBytes.get() < limitBytes / 2;
+    }
+
+    /** Like {@link #isRoomy}, but slow to change, for choices that cost something to revise. */
+    boolean isPlentiful() {
+        return plentiful;
     }
 
     boolean isSpent() {

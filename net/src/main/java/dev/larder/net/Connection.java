@@ -1,21 +1,13 @@
 package dev.larder.net;
 
+import dev.larder.net.socket.ClientSocket;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.ValueSource;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.Channel;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOutboundBuffer;
-import io.netty.channel.ChannelPromise;
-import io.netty.channel.socket.ChannelInputShutdownEvent;
-import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.ssl.SslCloseCompletionEvent;
-import io.netty.handler.ssl.SslHandler;
-import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.ByteBuffer;
@@ -26,7 +18,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One client's socket: when to read, when to flush, when to close, and what it owes the buffer budget. */
-final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.Outlet {
+final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
     private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
 
     /** How far to read ahead for a client that writes a long pipeline before it reads any reply. */
@@ -38,7 +30,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     /** Input this short is too few commands to hide a cache miss, so it is served together with other clients'. */
     private static final int LONE_REQUEST_BYTES = 256;
 
-    final Channel channel;
+    final ClientSocket socket;
 
     private final Worker worker;
     private final BufferBudget budget;
@@ -65,9 +57,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private boolean stopping;
     private boolean closing;
 
-    Connection(Worker worker, Channel channel, Protocols protocols) {
+    Connection(Worker worker, ClientSocket socket, Protocols protocols) {
         this.worker = worker;
-        this.channel = channel;
+        this.socket = socket;
         this.protocols = protocols;
         budget = worker.front.budget;
         inbox = new Inbox(worker.loop);
@@ -76,7 +68,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
 
     @Override
     public String toString() {
-        return channel.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "local";
+        return socket.remoteAddress() instanceof InetSocketAddress from ? from.getHostString() : "local";
     }
 
     long lastProgressMillis() {
@@ -84,11 +76,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     }
 
     @Override
-    public void channelRead(ChannelHandlerContext context, Object message) {
-        ByteBuf bytes = (ByteBuf) message;
-        worker.counters.add(Counter.BYTES_READ, bytes.readableBytes());
+    public void received(ClientSocket.Arrival bytes) {
+        worker.counters.add(Counter.BYTES_READ, bytes.length());
         if (closing) {
-            bytes.release();
             return;
         }
         lastReadMillis = worker.loop.nowMillis;
@@ -104,35 +94,28 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     }
 
     @Override
-    public void channelWritabilityChanged(ChannelHandlerContext context) {
-        if (channel.isWritable()) {
-            wake();
-        }
+    public void becameWritable() {
+        wake();
     }
 
     @Override
-    public void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof SslHandshakeCompletionEvent handshake && !handshake.isSuccess()) {
-            worker.counters.count(Counter.SSL_HANDSHAKE_ERRORS);
-        } else if (event instanceof ChannelInputShutdownEvent || event instanceof SslCloseCompletionEvent) {
-            inputEnded = true;
-            wake();
-        }
+    public void inputEnded() {
+        inputEnded = true;
+        wake();
     }
 
     @Override
-    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    public void failed(Throwable cause) {
         if (cause instanceof IOException || cause.getCause() instanceof SSLException) {
-            LOG.debug("connection from {} failed: {}", channel.remoteAddress(), cause.getMessage());
+            LOG.debug("connection from {} failed: {}", socket.remoteAddress(), cause.getMessage());
         } else {
-            LOG.error("closing the connection from {}", channel.remoteAddress(), cause);
+            LOG.error("closing the connection from {}", socket.remoteAddress(), cause);
         }
         closing = true;
-        channel.close();
     }
 
     @Override
-    public void channelInactive(ChannelHandlerContext context) {
+    public void closed() {
         closing = true;
         if (pipeline != null) {
             pipeline.close();
@@ -142,28 +125,30 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         budget.add(-chargedBytes);
         chargedBytes = 0;
         budget.endOverdraft(this);
-        worker.watched.remove(this);
+        worker.remove(this);
     }
 
     @Override
     public boolean accepts() {
-        return channel.isWritable() && !(budget.isSpent() && unsentBytes() > BufferBudget.ALLOWANCE_BYTES);
+        return socket.isWritable() && !(budget.isSpent() && socket.unsentBytes() > BufferBudget.ALLOWANCE_BYTES);
     }
 
     @Override
     public void write(Output out) {
-        send(Loop.drain(out, channel), channel.voidPromise());
+        socket.write(out.data, out.length);
+        wrote(out.length);
+        out.clear();
     }
 
     @Override
     public void write(Output out, int offset, Slice value) {
-        ByteBuf bytes = channel.alloc()
+        ByteBuf bytes = ByteBufAllocator.DEFAULT
                 .directBuffer(out.length + value.length)
                 .writeBytes(out.data, 0, offset)
                 .writeBytes(value.array, value.offset, value.length)
                 .writeBytes(out.data, offset, out.length - offset);
         out.clear();
-        send(bytes, channel.voidPromise());
+        send(bytes, null);
     }
 
     @Override
@@ -173,23 +158,28 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             return 0;
         }
         if (out.length > 0) {
-            write(out);
+            send(Loop.drain(out), null); // As a buffer, it leaves in one packet with the value.
         }
         int length = lent.remaining();
         loans++;
-        send(Unpooled.wrappedBuffer(lent), channel.newPromise().addListener(sent -> {
+        send(Unpooled.wrappedBuffer(lent), () -> {
             loans--;
             lastProgressMillis = worker.loop.nowMillis;
             source.giveBack();
-        }));
+        });
         return length;
     }
 
-    private void send(ByteBuf bytes, ChannelPromise promise) {
-        worker.counters.add(Counter.BYTES_WRITTEN, bytes.readableBytes());
-        channel.write(bytes, promise);
+    private void send(ByteBuf bytes, @Nullable Runnable done) {
+        int length = bytes.readableBytes();
+        socket.write(bytes, done);
+        wrote(length);
+    }
+
+    private void wrote(int length) {
+        worker.counters.add(Counter.BYTES_WRITTEN, length);
         unflushed = true;
-        if (!channel.isWritable()) {
+        if (!socket.isWritable()) {
             flush();
         }
     }
@@ -207,11 +197,12 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         try {
             if (!closing) {
                 serve();
-            } else if (inputEnded && unsentBytes() == 0) {
-                channel.close();
+            } else if (inputEnded && socket.unsentBytes() == 0) {
+                socket.close();
             }
         } catch (RuntimeException e) {
-            channel.pipeline().fireExceptionCaught(e);
+            failed(e);
+            socket.close();
         }
     }
 
@@ -244,7 +235,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private void flush() {
         if (unflushed) {
             unflushed = false;
-            channel.flush();
+            socket.flush();
         }
     }
 
@@ -259,13 +250,9 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         }
     }
 
-    private long unsentBytes() {
-        ChannelOutboundBuffer unsent = channel.unsafe().outboundBuffer();
-        return unsent == null ? 0 : unsent.totalPendingWriteBytes();
-    }
-
     private void settleAccount(Pipeline commands) {
-        long owed = Math.max(0, inbox.capacity() + commands.heldBytes() + unsentBytes() - BufferBudget.ALLOWANCE_BYTES);
+        long owed = Math.max(
+                0, inbox.capacity() + commands.heldBytes() + socket.unsentBytes() - BufferBudget.ALLOWANCE_BYTES);
         if (owed != chargedBytes) {
 
             budget.add(owed - chargedBytes);
@@ -300,7 +287,7 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     private void setReading(boolean wanted) {
         if (wanted != reading) {
             reading = wanted;
-            channel.config().setAutoRead(wanted);
+            socket.setReading(wanted);
         }
     }
 
@@ -308,13 +295,13 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
     boolean finish() {
         stopping = true;
         wake();
-        return closing && unsentBytes() == 0;
+        return closing && socket.unsentBytes() == 0;
     }
 
     void closeIfIdleSince(long millis) {
         if (lastProgressMillis < millis && lastReadMillis < millis && (pipeline == null || pipeline.dependsOnInput())) {
             worker.counters.count(Counter.IDLE_KICKS);
-            channel.close();
+            socket.close();
         }
     }
 
@@ -324,13 +311,13 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
         if (pipeline != null
                 && (closing || pipeline.isStreaming() || loans > 0)
                 && stalledMillis > worker.front.settings().streamTimeoutMillis()) {
-            LOG.info("closing {}: its stream has stood still for {} ms", channel.remoteAddress(), stalledMillis);
+            LOG.info("closing {}: its stream has stood still for {} ms", socket.remoteAddress(), stalledMillis);
             worker.counters.count(Counter.STREAM_TIMEOUTS);
-            channel.close();
+            socket.close();
         } else if (chargedBytes > 0 && budget.isSpent() && stalledMillis > STALL_MILLIS) {
-            LOG.warn("closing {}: it holds {} buffer bytes that others need", channel.remoteAddress(), chargedBytes);
+            LOG.warn("closing {}: it holds {} buffer bytes that others need", socket.remoteAddress(), chargedBytes);
             worker.counters.count(Counter.SHED_CONNECTIONS);
-            channel.close();
+            socket.close();
         } else {
             wake();
         }
@@ -347,14 +334,14 @@ final class Connection extends ChannelInboundHandlerAdapter implements Pipeline.
             settleAccount(pipeline);
         }
         setReading(true);
-        channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
-            if (sent.isSuccess() && !inputEnded && channel instanceof DuplexChannel duplex) {
-                SslHandler tls = channel.pipeline().get(SslHandler.class);
-                (tls == null ? sent : tls.closeOutbound()).addListener(done -> duplex.shutdownOutput());
-                channel.eventLoop().schedule(() -> channel.close(), LINGER_MILLIS, TimeUnit.MILLISECONDS);
+        socket.write(Unpooled.EMPTY_BUFFER, () -> {
+            if (inputEnded) {
+                socket.close();
             } else {
-                channel.close();
+                socket.endOutput();
+                worker.loop.executor.schedule(socket::close, LINGER_MILLIS, TimeUnit.MILLISECONDS);
             }
         });
+        socket.flush();
     }
 }

@@ -3,6 +3,7 @@ package dev.larder.net;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
+import dev.larder.net.socket.UringDriver;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -10,6 +11,8 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
@@ -31,6 +34,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +49,6 @@ public final class Front implements AutoCloseable {
     record Listener(String kind, String place, int port, Protocols protocols, Channel channel) {}
 
     private static final int STOP_SECONDS = 5;
-    private static final WriteBufferWaterMark UNSENT_BYTES = new WriteBufferWaterMark(128 << 10, 256 << 10);
 
     final BufferBudget budget;
     final AtomicInteger connectionCount = new AtomicInteger();
@@ -129,10 +132,25 @@ public final class Front implements AutoCloseable {
                 .group(group)
                 .channelFactory(sockets)
                 .option(ChannelOption.SO_BACKLOG, settings.backlog())
+                .handler(new ChannelInboundHandlerAdapter() {
+                    @Override
+                    public void channelRead(ChannelHandlerContext context, Object message) {
+                        Channel accepted = (Channel) message;
+                        if (!admit(accepted, context.channel(), protocols)) {
+                            return;
+                        }
+                        if (tls == null && UringDriver.canAdopt(accepted)) {
+                            Worker worker = workerOf(group.next());
+                            worker.loop.executor.execute(() -> worker.adopt(accepted, protocols));
+                        } else {
+                            context.fireChannelRead(accepted);
+                        }
+                    }
+                })
                 .childHandler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel channel) {
-                        accept(channel, protocols, tls);
+                        workerOf(channel.eventLoop()).serve(channel, protocols, tls);
                     }
                 });
     }
@@ -145,38 +163,36 @@ public final class Front implements AutoCloseable {
         return binding.channel();
     }
 
-    private void accept(Channel channel, Protocols protocols, @Nullable ServerTls tls) {
-        Worker worker = requireNonNull(workers.get(channel.eventLoop()));
-        if (connectionCount.incrementAndGet() > settings.maxConnections()) {
-            connectionCount.decrementAndGet();
-            worker.counters.count(Counter.REJECTED_CONNECTIONS);
-            channel.writeAndFlush(Unpooled.copiedBuffer(protocols.tooManyConnections(), ISO_8859_1))
-                    .addListener(ChannelFutureListener.CLOSE);
-            return;
-        }
-        worker.counters.count(Counter.TOTAL_CONNECTIONS);
-        settings.transport().configure(channel);
-        channel.config().setWriteBufferWaterMark(UNSENT_BYTES).setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
-        var connection = new Connection(worker, channel, protocols);
-        worker.connections.add(connection);
-        channel.closeFuture().addListener(closed -> {
-            worker.connections.remove(connection);
-            connectionCount.decrementAndGet();
-        });
-        if (tls != null) {
-            channel.pipeline().addLast(tls.newHandler(channel));
-        }
-        channel.pipeline().addLast(connection);
+    private Worker workerOf(EventLoop loop) {
+        return requireNonNull(workers.get(loop));
     }
 
-    private void finishRequests() {
+    /** On the listener's loop. It counts the connection, or refuses it. */
+    private boolean admit(Channel accepted, Channel listener, Protocols protocols) {
+        Counters counters = workerOf(listener.eventLoop()).counters;
+        if (connectionCount.incrementAndGet() <= settings.maxConnections()) {
+            counters.count(Counter.TOTAL_CONNECTIONS);
+            return true;
+        }
+        connectionCount.decrementAndGet();
+        counters.count(Counter.REJECTED_CONNECTIONS);
+        listener.eventLoop()
+                .register(accepted)
+                .addListener(registered -> accepted.writeAndFlush(
+                                Unpooled.copiedBuffer(protocols.tooManyConnections(), ISO_8859_1))
+                        .addListener(ChannelFutureListener.CLOSE));
+        return false;
+    }
+
+    /** Asks every worker, on its loop, until all say yes or the time to stop is up. */
+    private void awaitAll(Predicate<Worker> isDone) {
         long endNanos = System.nanoTime() + TimeUnit.SECONDS.toNanos(STOP_SECONDS);
         for (boolean busy = true; busy && System.nanoTime() < endNanos; ) {
             busy = workers().stream()
-                    .map(worker -> CompletableFuture.supplyAsync(worker::finishConnections, worker.loop.executor))
+                    .map(worker -> CompletableFuture.supplyAsync(() -> isDone.test(worker), worker.loop.executor))
                     .toList()
                     .stream()
-                    .anyMatch(finished -> !finished.join());
+                    .anyMatch(done -> !done.join());
             LockSupport.parkNanos(busy ? 2_000_000 : 0);
         }
     }
@@ -185,30 +201,16 @@ public final class Front implements AutoCloseable {
     @Override
     public void close() {
         listeners.forEach(listener -> listener.channel().close().awaitUninterruptibly());
-        finishRequests();
+        awaitAll(Worker::finishConnections);
         for (Worker worker : workers()) {
             worker.loop.executor.execute(worker.backend::close);
         }
         if (settings.transport() == Transport.IO_URING) {
-            closeConnections();
+            // Netty's teardown of a ring can hang or crash the process, which may still have items to save. Only a
+            // process that is about to exit closes such a front, so its loops are left idle.
+            awaitAll(Worker::closeConnections);
         } else {
             group.shutdownGracefully(0, STOP_SECONDS, TimeUnit.SECONDS).awaitUninterruptibly();
-        }
-    }
-
-    /**
-     * Netty's teardown of a ring can hang or crash the process, which may still have items to save. Only a process that
-     * is about to exit closes such a front, so its loops are left idle.
-     */
-    private void closeConnections() {
-        for (Worker worker : workers()) {
-            List.copyOf(worker.connections).stream()
-                    .map(connection -> connection.channel.close())
-                    .toList()
-                    .forEach(closed -> closed.awaitUninterruptibly(STOP_SECONDS, TimeUnit.SECONDS));
-            // The first task waits for the turn that closed the last connection, the second for that one's handlers.
-            worker.loop.executor.submit(() -> {}).awaitUninterruptibly();
-            worker.loop.executor.submit(() -> {}).awaitUninterruptibly();
         }
     }
 }

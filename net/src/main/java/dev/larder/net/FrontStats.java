@@ -199,8 +199,8 @@ public final class FrontStats {
         long now = front.settings().clock().nowMillis();
         for (Worker worker : front.workers()) {
             for (Connection connection : worker.connections) {
-                stats.put(++number + ":addr", show(connection.channel.remoteAddress()))
-                        .put(number + ":listen_addr", show(connection.channel.localAddress()))
+                stats.put(++number + ":addr", show(connection.socket.remoteAddress()))
+                        .put(number + ":listen_addr", show(connection.socket.localAddress()))
                         .put(number + ":state", "conn_waiting")
                         .put(
                                 number + ":secs_since_last_cmd",

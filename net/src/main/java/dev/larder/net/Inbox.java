@@ -1,5 +1,7 @@
 package dev.larder.net;
 
+import dev.larder.net.socket.ChannelSocket;
+import dev.larder.net.socket.ClientSocket;
 import dev.larder.protocol.Input;
 import io.netty.buffer.ByteBuf;
 
@@ -18,24 +20,29 @@ public final class Inbox {
         this.loop = loop;
     }
 
-    /**
-     * Adds the bytes and releases the buffer. {@link #keep} must follow before another connection is served.
-     *
-     * @param trustLengths whether to make room for an announced length at once, or only as bytes arrive
-     */
+    /** Like the other {@code add}, and releases the buffer. */
     public void add(ByteBuf bytes, boolean trustLengths) {
         try {
-            int count = bytes.readableBytes();
-            if (input.data.length == 0 && count <= loop.scratch.length) {
-                input.data = loop.scratch;
-            } else if (input.data.length - input.limit < count) {
-                makeRoom(input.remaining() + count, trustLengths);
-            }
-            bytes.getBytes(bytes.readerIndex(), input.data, input.limit, count);
-            input.limit += count;
+            add(new ChannelSocket.Read(bytes), trustLengths);
         } finally {
             bytes.release();
         }
+    }
+
+    /**
+     * Adds the bytes. {@link #keep} must follow before another connection is served.
+     *
+     * @param trustLengths whether to make room for an announced length at once, or only as bytes arrive
+     */
+    void add(ClientSocket.Arrival bytes, boolean trustLengths) {
+        int count = bytes.length();
+        if (input.data.length == 0 && count <= loop.scratch.length) {
+            input.data = loop.scratch;
+        } else if (input.data.length - input.limit < count) {
+            makeRoom(input.remaining() + count, trustLengths);
+        }
+        bytes.copyTo(input.data, input.limit);
+        input.limit += count;
     }
 
     private void makeRoom(int needed, boolean trustLengths) {

@@ -2,7 +2,7 @@ package dev.larder.net;
 
 import dev.larder.protocol.Output;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.Channel;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.EventLoop;
 import java.util.ArrayDeque;
 import java.util.concurrent.TimeUnit;
@@ -60,8 +60,8 @@ public final class Loop {
     }
 
     /** Moves the output into a buffer that a channel can take, and clears it. */
-    public static ByteBuf drain(Output out, Channel channel) {
-        ByteBuf bytes = channel.alloc().directBuffer(out.length).writeBytes(out.data, 0, out.length);
+    public static ByteBuf drain(Output out) {
+        ByteBuf bytes = ByteBufAllocator.DEFAULT.directBuffer(out.length).writeBytes(out.data, 0, out.length);
         out.clear();
         return bytes;
     }

@@ -97,10 +97,15 @@ public enum Transport {
                 new IoUringIoHandlerConfig().setRingSize(512).setCqSize(16_384).setBufferRingConfig(buffers));
     }
 
-    /** Sets what every connection of this transport needs. */
-    public void configure(Channel channel) {
+    /** Sets what every connection needs. With no more than this, a channel reads once for each time that it is asked. */
+    static void configureAny(Channel channel) {
         channel.config().setOption(ChannelOption.TCP_NODELAY, true);
         channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+    }
+
+    /** For a connection to a server. */
+    public void configure(Channel channel) {
+        configureAny(channel);
         if (this == IO_URING) {
             channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, BUFFER_GROUP);
         }

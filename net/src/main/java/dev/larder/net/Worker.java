@@ -1,6 +1,11 @@
 package dev.larder.net;
 
+import dev.larder.net.socket.ChannelSocket;
+import dev.larder.net.socket.ClientSocket;
+import dev.larder.net.socket.UringDriver;
 import dev.larder.protocol.Output;
+import io.netty.channel.Channel;
+import io.netty.handler.ssl.SslHandler;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -24,12 +29,49 @@ public final class Worker {
 
     private @Nullable Exchange spare;
     private int spareCount;
+    private @Nullable UringDriver driver;
     private long nextIdleCheckMillis;
 
     Worker(Front front, Loop loop, Front.BackendFactory backends) {
         this.front = front;
         this.loop = loop;
         backend = backends.create(front, loop, counters);
+    }
+
+    /** For a channel that is registered with this loop. */
+    void serve(Channel channel, Protocols protocols, @Nullable ServerTls tls) {
+        Transport.configureAny(channel);
+        if (tls != null) {
+            SslHandler handler = tls.newHandler(channel);
+            handler.handshakeFuture().addListener(handshake -> {
+                if (!handshake.isSuccess()) {
+                    counters.count(Counter.SSL_HANDSHAKE_ERRORS);
+                }
+            });
+            channel.pipeline().addLast(handler);
+        }
+        serve(new ChannelSocket(channel), protocols);
+    }
+
+    /** For a channel that a {@link UringDriver} can adopt. */
+    void adopt(Channel accepted, Protocols protocols) {
+        Transport.configureAny(accepted);
+        if (driver == null) {
+            driver = new UringDriver(loop.executor, front.budget::isPlentiful);
+        }
+        serve(driver.adopt(accepted), protocols);
+    }
+
+    private void serve(ClientSocket socket, Protocols protocols) {
+        var connection = new Connection(this, socket, protocols);
+        connections.add(connection);
+        socket.start(connection);
+    }
+
+    void remove(Connection closed) {
+        watched.remove(closed);
+        connections.remove(closed);
+        front.connectionCount.decrementAndGet();
     }
 
     void tick() {
@@ -51,6 +93,12 @@ public final class Worker {
             all &= connection.finish();
         }
         return all;
+    }
+
+    /** Returns whether all are closed, and have let go of what they held. */
+    boolean closeConnections() {
+        connections.forEach(connection -> connection.socket.close());
+        return connections.isEmpty();
     }
 
     Exchange takeExchange(Exchange.Owner owner) {

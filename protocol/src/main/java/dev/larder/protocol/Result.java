@@ -2,10 +2,12 @@ package dev.larder.protocol;
 
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What came of a {@link Command}, before any protocol words it. Instances are reused. */
 public final class Result {
+    private static final Pattern WHOLE_NUMBER = Pattern.compile("\\d{1,18}");
     public static final long NO_TTL = -1;
 
     // The bits of marks. They are part of the link format.
@@ -66,7 +68,7 @@ public final class Result {
     /** One of a server's statistics; 0 if it is absent or is no whole number. */
     public static long figure(Map<String, String> stats, String name) {
         String figure = stats.getOrDefault(name, "");
-        return figure.matches("\\d{1,18}") ? Long.parseLong(figure) : 0;
+        return WHOLE_NUMBER.matcher(figure).matches() ? Long.parseLong(figure) : 0;
     }
 
     /** Takes an item's figures from another result. The value is a view of that one's. */

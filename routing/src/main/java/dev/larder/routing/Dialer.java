@@ -168,7 +168,7 @@ final class Dialer extends ChannelInboundHandlerAdapter {
             codec.encode(loginCommand, out);
             received.setLength(0);
             loggingIn = codec;
-            context.writeAndFlush(Loop.drain(out, context.channel()));
+            context.writeAndFlush(Loop.drain(out));
         }
     }
 

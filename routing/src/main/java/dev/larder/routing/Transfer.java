@@ -125,7 +125,7 @@ final class Transfer implements ValueSink, ValueSource {
         committed = true;
         lastProgressMillis = loop.nowMillis;
         Frames.writeEnd(output);
-        channel.write(Loop.drain(output, channel), channel.voidPromise());
+        channel.write(Loop.drain(output), channel.voidPromise());
         scheduleFlush();
     }
 

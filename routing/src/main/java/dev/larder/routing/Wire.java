@@ -85,7 +85,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         unansweredRequests += unwrittenRequests;
         unwrittenRequests = 0;
         unflushed = true;
-        channel.write(Loop.drain(output, channel), channel.voidPromise());
+        channel.write(Loop.drain(output), channel.voidPromise());
     }
 
     private void flush() {

@@ -1,0 +1,270 @@
+package dev.larder.net.socket;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.unix.Errors;
+import io.netty.channel.unix.Socket;
+import io.netty.channel.uring.IoUringSocketChannel;
+import java.io.IOException;
+import java.net.SocketAddress;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One socket of a {@link UringDriver}. It has at most one receive, one send and one cancellation with the kernel. Calls and
+ * completions only change its state; {@link #proceed} then submits whatever that state calls for.
+ */
+final class UringSocket implements ClientSocket {
+    private static final int EINTR = 4;
+    private static final int EAGAIN = 11;
+    private static final int ENOBUFS = 105;
+    private static final int ECANCELED = 125;
+
+    private final UringDriver driver;
+    private final int slot;
+    private final int fd;
+    private final Socket descriptor;
+    private final @Nullable SocketAddress remoteAddress;
+    private final @Nullable SocketAddress localAddress;
+    private @Nullable Listener listener;
+
+    private boolean wantsInput = true;
+    private boolean inputEnded;
+    private boolean starving;
+    private boolean receiving;
+    private boolean receivingFreely;
+    private long receiveOperation;
+
+    /** Null while nothing waits, so that a short reply does not have to look into it. */
+    private @Nullable SendQueue queue;
+
+    private boolean sendingQueue;
+    private long sendOperation;
+    private int areaOffset;
+    /** Not 0 while a send from the {@link SendArea} is with the kernel. It goes before all that is queued. */
+    private int areaBytes;
+
+    private boolean writable = true;
+    private boolean cancelling;
+    private boolean closing;
+    private boolean ended;
+
+    UringSocket(UringDriver driver, int slot, IoUringSocketChannel accepted) {
+        this.driver = driver;
+        this.slot = slot;
+        descriptor = (Socket) accepted.fd();
+        fd = descriptor.intValue();
+        remoteAddress = accepted.remoteAddress();
+        localAddress = accepted.localAddress();
+    }
+
+    @Override
+    public void start(Listener listener) {
+        this.listener = listener;
+        proceed();
+    }
+
+    void proceed() {
+        if (closing) {
+            proceedToClose();
+            return;
+        }
+        if (receiving && (!wantsInput || (receivingFreely && !driver.readsFreely))) {
+            cancel(receiveOperation);
+        } else if (!receiving && wantsInput && !inputEnded && !starving) {
+            receiving = true;
+            receivingFreely = driver.readsFreely;
+            receiveOperation = driver.receive(slot, fd);
+        }
+        if (queue != null && !sendingQueue && areaBytes == 0) {
+            sendingQueue = true;
+            sendOperation = driver.sendMessage(slot, fd, queue.describe());
+        }
+    }
+
+    /** A cancellation can miss an operation that is just running. Then its completion brings another. */
+    private void cancel(long operation) {
+        if (!cancelling) {
+            cancelling = true;
+            driver.cancel(slot, operation);
+        }
+    }
+
+    void cancelEnded() {
+        cancelling = false;
+    }
+
+    @Override
+    public void setReading(boolean wanted) {
+        wantsInput = wanted;
+        proceed();
+    }
+
+    void received(Arrival bytes) {
+        if (!closing) {
+            requireNonNull(listener).received(bytes);
+        }
+    }
+
+    void receiveEnded(int result) {
+        receiving = false;
+        if (result == -ENOBUFS) {
+            starving = true;
+            driver.starve(this);
+        } else if (result == 0 && !closing) {
+            inputEnded = true;
+            requireNonNull(listener).inputEnded();
+        } else {
+            check("recv", result);
+        }
+    }
+
+    void endStarving() {
+        starving = false;
+        proceed();
+    }
+
+    /** Fails the socket if the result is an error that another try cannot mend. Returns the bytes that it counts. */
+    private int check(String call, int result) {
+        if (result < 0 && result != -EAGAIN && result != -EINTR && result != -ECANCELED) {
+            fail(Errors.newIOException(call, result));
+        }
+        return Math.max(0, result);
+    }
+
+    @Override
+    public void write(byte[] bytes, int length) {
+        int offset = queue != null || areaBytes != 0 || closing || length == 0
+                ? SendArea.NO_ROOM
+                : driver.sendArea.take(bytes, length);
+        if (offset == SendArea.NO_ROOM) {
+            write(ByteBufAllocator.DEFAULT.directBuffer(length).writeBytes(bytes, 0, length), null);
+        } else {
+            areaOffset = offset;
+            areaBytes = length;
+            driver.sendAtOnce(slot, fd, driver.sendArea.address(offset), length);
+        }
+    }
+
+    void sentFromArea(int result) {
+        int left = areaBytes - check("send", result);
+        if (left > 0) {
+            queue().addFirst(ByteBufAllocator.DEFAULT
+                    .directBuffer(left)
+                    .writeBytes(driver.sendArea.view(areaOffset + areaBytes - left, left)));
+        }
+        driver.sendArea.release(areaOffset);
+        areaBytes = 0;
+    }
+
+    @Override
+    public void write(ByteBuf bytes, @Nullable Runnable done) {
+        queue().addLast(bytes, done);
+        writable &= unsentBytes() <= MAX_UNSENT_BYTES;
+        if (ended) {
+            queue().clear();
+        }
+    }
+
+    private SendQueue queue() {
+        if (queue == null) {
+            queue = new SendQueue();
+        }
+        return queue;
+    }
+
+    @Override
+    public void flush() {
+        if (queue != null) {
+            proceed();
+        }
+    }
+
+    void sentFromQueue(int result) {
+        int byteCount = check("sendmsg", result);
+        SendQueue sent = requireNonNull(queue);
+        try {
+            sent.sent(byteCount); // What this runs may write, and must not send before the queue is in order.
+        } finally {
+            sendingQueue = false;
+            queue = sent.isEmpty() ? null : sent;
+        }
+        if (!writable && !closing && unsentBytes() < MAX_UNSENT_BYTES / 2) {
+            writable = true;
+            requireNonNull(listener).becameWritable();
+        }
+    }
+
+    @Override
+    public boolean isWritable() {
+        return writable && !closing;
+    }
+
+    @Override
+    public long unsentBytes() {
+        return areaBytes + (queue == null ? 0 : queue.weightBytes());
+    }
+
+    @Override
+    public void endOutput() {
+        try {
+            if (!closing) {
+                descriptor.shutdown(false, true);
+            }
+        } catch (IOException e) {
+            fail(e);
+        }
+    }
+
+    void fail(Throwable cause) {
+        if (!closing) {
+            closing = true;
+            requireNonNull(listener).failed(cause);
+            // Not at once, as the completion that failed may not have been accounted for yet.
+            driver.executor.execute(this::proceed);
+        }
+    }
+
+    @Override
+    public void close() {
+        closing = true;
+        proceed();
+    }
+
+    /** The kernel may read buffers and use the descriptor until the last operation has completed. */
+    private void proceedToClose() {
+        if (sendingQueue) {
+            cancel(sendOperation);
+        } else if (receiving) {
+            cancel(receiveOperation);
+        } else if (areaBytes == 0 && !cancelling && !ended) {
+            ended = true;
+            driver.executor.execute(this::end);
+        }
+    }
+
+    private void end() {
+        driver.free(slot);
+        try {
+            queue().clear();
+            requireNonNull(listener).closed();
+        } finally {
+            try {
+                descriptor.close();
+            } catch (IOException gone) {
+                // Linux frees the descriptor whatever close returns.
+            }
+        }
+    }
+
+    @Override
+    public @Nullable SocketAddress remoteAddress() {
+        return remoteAddress;
+    }
+
+    @Override
+    public @Nullable SocketAddress localAddress() {
+        return localAddress;
+    }
+}
