@@ -24,6 +24,7 @@ public final class Cursor implements AutoCloseable {
     private long item;
     private long header;
     private boolean foundExpired;
+    private long[] upcoming = {};
 
     /** Keeps the compiler from dropping loads that are made only to warm the processor's cache. */
     long touched;
@@ -37,14 +38,27 @@ public final class Cursor implements AutoCloseable {
         shard = store.shards[0];
     }
 
-    /** Warms the processor's cache for keys about to be opened, so that their cache misses overlap. */
+    /**
+     * Warms the processor's cache for keys about to be opened, so that their cache misses overlap. The loads have loops
+     * to themselves, because the processor looks only so many instructions ahead.
+     */
     public void prefetch(long[] hashes, int count) {
+        if (upcoming.length < count) {
+            upcoming = new long[hashes.length];
+        }
+        long[] addresses = upcoming;
         long sum = 0;
         for (int i = 0; i < count; i++) {
-            sum += store.shardOf(hashes[i]).index.touchSlot(hashes[i]);
+            addresses[i] = store.shardOf(hashes[i]).index.likelySlot(hashes[i]);
         }
         for (int i = 0; i < count; i++) {
-            sum += store.shardOf(hashes[i]).index.touchItem(hashes[i]);
+            sum += Memory.getLong(addresses[i]) + Memory.getLong(addresses[i] + 32);
+        }
+        for (int i = 0; i < count; i++) {
+            addresses[i] = Index.likelyItem(store.pages, hashes[i], addresses[i]);
+        }
+        for (int i = 0; i < count; i++) {
+            sum += Memory.getLong(addresses[i]) + Memory.getLong(addresses[i] + 64) + Memory.getLong(addresses[i] + 96);
         }
         touched = sum;
     }

@@ -126,28 +126,25 @@ final class Index {
         return pages.base + (slot & OFFSET_MASK);
     }
 
-    /** Loads the home slot into the processor's cache. Safe without the lock: it reads only mapped memory. */
-    long touchSlot(long hash) {
+    /** Where the key's home slot is. Safe without the lock: the address may be out of date, but can always be read. */
+    long likelySlot(long hash) {
         long[] seen = table;
         int home = home(tag(hash));
         long page = home >>> slotShift < seen.length ? seen[home >>> slotShift] : 0;
-        return page == 0 ? 0 : Memory.getLong(page + 8L * (home & slotMask));
+        return page == 0 ? pages.base : page + 8L * (home & slotMask);
     }
 
-    /** Loads the start of the key's likely item. Safe without the lock, though what it reads may be anything. */
-    long touchItem(long hash) {
-        long[] seen = table;
-        int tag = tag(hash);
-        int home = home(tag);
-        long page = home >>> slotShift < seen.length ? seen[home >>> slotShift] : 0;
-        for (int i = home & slotMask, end = Math.min(i + 16, slotMask + 1); page != 0 && i < end; i++) {
-            long slot = Memory.getLong(page + 8L * i);
-            if (slot == 0 || tag(slot) >= tag) {
-                boolean likely = tag(slot) == tag && (slot & OFFSET_MASK) >>> pages.shift <= pages.count;
-                return likely ? Memory.getLong(item(slot)) + Memory.getLong(item(slot) + 64) : 0;
+    /** Where the key's item probably is, from its {@link #likelySlot}. The address can always be read, as that one. */
+    static long likelyItem(Pages pages, long hash, long slotAddress) {
+        // A page is mapped past the last, so reading on beyond this one does no harm.
+        for (long end = slotAddress + 8L * 16; slotAddress < end; slotAddress += 8) {
+            long slot = Memory.getLong(slotAddress);
+            if (slot == 0 || tag(slot) >= tag(hash)) {
+                boolean likely = tag(slot) == tag(hash) && (slot & OFFSET_MASK) >>> pages.shift <= pages.count;
+                return pages.base + (likely ? slot & OFFSET_MASK : 0);
             }
         }
-        return 0;
+        return pages.base;
     }
 
     boolean isFull() {

@@ -184,7 +184,7 @@ final class SegmentCleaner {
             long header = Item.header(record);
             if (Item.isLiveItem(header)) {
                 long hash = hash(record, header);
-                touched += shard.index.touchSlot(hash) + shard.ghosts.touch(hash);
+                touched += Memory.getLong(shard.index.likelySlot(hash)) + shard.ghosts.touch(hash);
             }
         }
     }
