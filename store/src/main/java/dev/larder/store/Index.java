@@ -151,6 +151,10 @@ final class Index {
         return size >= homes - homes / 7 || slot(slotCount() - 2) != 0;
     }
 
+    boolean isNearlyFull() {
+        return size > 0 && size >= homes - homes / 7 - homes / 100;
+    }
+
     int grownPageCount() {
         return table.length + Math.max(1, table.length / 8);
     }
@@ -175,14 +179,13 @@ final class Index {
         for (long oldPage : table) {
             for (int i = 0; i <= slotMask; i++) {
                 long slot = Memory.getLong(oldPage + 8L * i);
-                if (slot != 0) {
-                    int position = Math.max(next, (int) ((tag(slot) * newHomes) >>> TAG_BITS));
-                    while (ready <= position >>> slotShift) {
-                        resized[ready++] = zeroed(spare.remove());
-                    }
-                    Memory.putLong(resized[position >>> slotShift] + 8L * (position & slotMask), slot);
-                    next = position + 1;
+                // An empty slot is copied too, and then overwritten: a branch for it would be a toss-up each time.
+                int position = Math.max(next, (int) ((tag(slot) * newHomes) >>> TAG_BITS));
+                while (ready <= position >>> slotShift) {
+                    resized[ready++] = zeroed(spare.remove());
                 }
+                Memory.putLong(resized[position >>> slotShift] + 8L * (position & slotMask), slot);
+                next = position + (int) ((slot | -slot) >>> 63);
             }
             spare.add(pages.pageAt(oldPage));
         }

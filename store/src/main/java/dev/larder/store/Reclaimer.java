@@ -17,22 +17,19 @@ final class Reclaimer {
     private static final int SHARDS_COMPARED = 64;
     /** Nothing is evicted while more than one part in this many is dead. */
     private static final int DEAD_SHARE_DIVISOR = 16;
-    /** These four bound the pause of one write. */
+    /** These three bound the pause of one write. */
     private static final int MAX_SWEEPS = 64;
 
     private static final int MAX_MERCIFUL_PASSES = 24;
     /** Until the first eviction the small queue is the whole cache, and all of it may have been read. */
-    private static final int MAX_PROMOTING_PASSES = 256;
-
-    /** A segment may hold thousands of small items, and moving one takes about a tenth of a microsecond. */
-    private static final int MAX_MOVED_RECORDS = 12_000;
+    private static final int MAX_EFFORT = 2500;
 
     private final Store store;
     private final SegmentCleaner cleaner;
     private int nextShard;
     private int sweeps;
     private int passes;
-    private int promotingPasses;
+
     private long mercyEndsAt;
 
     Reclaimer(Store store) {
@@ -44,8 +41,7 @@ final class Reclaimer {
     boolean makeRoom(int pageCount, long nowMillis) {
         sweeps = 0;
         passes = 0;
-        promotingPasses = 0;
-        mercyEndsAt = cleaner.moved + MAX_MOVED_RECORDS;
+        mercyEndsAt = cleaner.effort + MAX_EFFORT;
         int fruitless = 0;
         while (store.pool.available() < pageCount) {
             long before = store.pool.tick() - store.pool.inUse();
@@ -55,7 +51,6 @@ final class Reclaimer {
             }
             if (store.pool.tick() - store.pool.inUse() != before) {
                 passes = 0;
-                promotingPasses = 0;
             }
         }
         return true;
@@ -77,6 +72,22 @@ final class Reclaimer {
             }
             if (shard.lock.hasQueuedThreads()) {
                 LockSupport.parkNanos(50_000); // The lock is not fair; let the waiting request have it.
+            }
+        }
+    }
+
+    /** Grows an index shortly before a write would have to, and so wait for several pages' eviction and a resize. */
+    void growIndexAhead(Shard shard, long nowMillis) {
+        for (int attempt = 0; attempt < 3 && shard.index.isNearlyFull(); attempt++) {
+            int pagesWanted;
+            shard.enter(nowMillis);
+            try {
+                pagesWanted = shard.index.isNearlyFull() ? shard.tryGrowIndex() : 0;
+            } finally {
+                shard.lock.unlock();
+            }
+            if (!makeRoom(pagesWanted, nowMillis)) {
+                return;
             }
         }
     }
@@ -129,8 +140,8 @@ final class Reclaimer {
         Shard shard = fromSmall ? oldestSmall : oldestMain;
         shard.enter(nowMillis);
         try {
-            boolean mercy = fromSmall ? ++promotingPasses <= MAX_PROMOTING_PASSES : ++passes <= MAX_MERCIFUL_PASSES;
-            cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy && cleaner.moved < mercyEndsAt);
+            boolean mercy = (fromSmall || ++passes <= MAX_MERCIFUL_PASSES) && cleaner.effort < mercyEndsAt;
+            cleaner.evict(shard, fromSmall ? shard.small : shard.main, nowMillis, mercy);
             shard.shrinkIndex();
         } finally {
             shard.lock.unlock();

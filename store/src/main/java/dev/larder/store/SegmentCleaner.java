@@ -24,8 +24,8 @@ final class SegmentCleaner {
     /** Keeps the compiler from dropping loads that are made only to warm the processor's cache. */
     long touched;
 
-    /** Records moved so far. */
-    long moved;
+    /** The work of all moves so far: one for each record, and one for each KiB, which take about as long. */
+    long effort;
 
     SegmentCleaner(Store store) {
         this.store = store;
@@ -167,7 +167,7 @@ final class SegmentCleaner {
     }
 
     private void move(Shard shard, long record, long header, SegmentQueue queue) {
-        moved++;
+        effort += 1 + (Item.size(header) >> 10);
         long copy = shard.move(record, header, queue);
         if (!Item.has(header, Item.FRAGMENT)) {
             shard.index.replace(hash(copy, header), record, copy);

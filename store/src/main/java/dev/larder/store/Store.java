@@ -117,10 +117,11 @@ public final class Store implements AutoCloseable {
         return (long) pool.limit() << pages.shift;
     }
 
-    /** Removes expired items and frees pages that are mostly dead. One thread at a time may call it. */
+    /** Removes expired items, frees pages that are mostly dead, and sizes indexes. One thread at a time may call it. */
     public void maintain(long nowMillis) {
         for (Shard shard : shards) {
             maintainer.tidy(shard, nowMillis);
+            maintainer.growIndexAhead(shard, nowMillis);
         }
         maintainer.makeRoom(0, nowMillis);
         while (pool.discardSurplusPage()) {
