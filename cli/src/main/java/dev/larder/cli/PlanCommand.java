@@ -20,7 +20,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -116,7 +115,7 @@ final class PlanCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        ReportFlags.requireWritable(output.html, Stream.ofNullable(profileFile).toList());
+        ReportFlags.requireWritable(output.html, profileFile == null ? List.of() : List.of(profileFile));
         Plan plan = Plan.of(question());
         output.emit(PlanReport.of(plan, sweeps), () -> PlanJson.write(plan));
         return 0;

@@ -10,7 +10,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** The part of a {@link Front} that one event loop runs: its connections, its backend and what they share. */
 public final class Worker {
@@ -40,29 +42,45 @@ public final class Worker {
 
     /** For a channel that is registered with this loop. */
     void serve(Channel channel, Protocols protocols, @Nullable ServerTls tls) {
-        Transport.configureAny(channel);
-        if (tls != null) {
-            SslHandler handler = tls.newHandler(channel);
-            handler.handshakeFuture().addListener(handshake -> {
-                if (!handshake.isSuccess()) {
-                    counters.count(Counter.SSL_HANDSHAKE_ERRORS);
-                }
-            });
-            channel.pipeline().addLast(handler);
-        }
-        serve(new ChannelSocket(channel), protocols);
+        serve(channel, protocols, () -> {
+            if (tls != null) {
+                SslHandler handler = tls.newHandler(channel);
+                handler.handshakeFuture().addListener(handshake -> {
+                    if (!handshake.isSuccess()) {
+                        counters.count(Counter.SSL_HANDSHAKE_ERRORS);
+                    }
+                });
+                channel.pipeline().addLast(handler);
+            }
+            return new ChannelSocket(channel);
+        });
     }
 
     /** For a channel that a {@link UringDriver} can adopt. */
     void adopt(Channel accepted, Protocols protocols) {
-        Transport.configureAny(accepted);
-        if (driver == null) {
-            driver = new UringDriver(loop.executor, front.budget::isPlentiful);
-        }
-        serve(driver.adopt(accepted), protocols);
+        serve(accepted, protocols, () -> {
+            if (driver == null) {
+                driver = new UringDriver(loop.executor, front.budget::isPlentiful);
+            }
+            return driver.adopt(accepted);
+        });
     }
 
-    private void serve(ClientSocket socket, Protocols protocols) {
+    private void serve(Channel accepted, Protocols protocols, Supplier<ClientSocket> setUp) {
+        ClientSocket socket;
+        try {
+            Transport.configureAny(accepted);
+            socket = setUp.get();
+        } catch (RuntimeException | Error e) {
+            LoggerFactory.getLogger(Worker.class).warn("cannot take a connection: {}", e.toString());
+            front.connectionCount.decrementAndGet();
+            if (accepted.isRegistered()) {
+                accepted.close();
+            } else {
+                accepted.unsafe().closeForcibly();
+            }
+            return;
+        }
         var connection = new Connection(this, socket, protocols);
         connections.add(connection);
         socket.start(connection);

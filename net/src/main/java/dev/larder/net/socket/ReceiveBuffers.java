@@ -30,7 +30,10 @@ final class ReceiveBuffers implements ClientSocket.Arrival {
 
     ReceiveBuffers(Kernel kernel) {
         this.kernel = kernel;
-        kernel.provide(address, BUFFER_BYTES, 0, COUNT);
+    }
+
+    void provide(int firstId, int count) {
+        kernel.provide(address + (long) firstId * BUFFER_BYTES, BUFFER_BYTES, firstId, count);
     }
 
     ClientSocket.Arrival filled(int id, int length) {
@@ -51,7 +54,7 @@ final class ReceiveBuffers implements ClientSocket.Arrival {
 
     void giveBack(int id) {
         if (runLength > 0 && (id != runStart + runLength || runLength == LONGEST_RUN)) {
-            kernel.provide(address + (long) runStart * BUFFER_BYTES, BUFFER_BYTES, runStart, runLength);
+            provide(runStart, runLength);
             runLength = 0;
         }
         runStart = runLength++ == 0 ? id : runStart;

@@ -18,7 +18,6 @@ import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * The plain TCP sockets of one event loop, served through that loop's io_uring without a Netty channel each.
@@ -43,6 +42,7 @@ public final class UringDriver implements IoUringIoHandle {
     private static final int HAS_BUFFER = 1;
     private static final int MORE_TO_COME = 2;
     private static final int BUFFER_ID_SHIFT = 16;
+    private static final int RETRY_MILLIS = 100;
 
     /** Apart from the group of the loop's channels. */
     private static final short BUFFER_GROUP = 2;
@@ -68,9 +68,10 @@ public final class UringDriver implements IoUringIoHandle {
     public UringDriver(EventLoop executor, BooleanSupplier mayReadFreely) {
         this.executor = executor;
         this.mayReadFreely = mayReadFreely;
+        receiveBuffers = new ReceiveBuffers(this::provide);
         registration =
                 ((IoEventLoop) executor).register(this).syncUninterruptibly().getNow();
-        receiveBuffers = new ReceiveBuffers(this::provide);
+        receiveBuffers.provide(0, ReceiveBuffers.COUNT);
     }
 
     /** Whether {@link #adopt} can take a channel that has been accepted and is not yet registered. */
@@ -102,8 +103,10 @@ public final class UringDriver implements IoUringIoHandle {
         int result = event.res();
         if (event.opcode() == OP_PROVIDE_BUFFERS) {
             if (result < 0) {
-                LoggerFactory.getLogger(UringDriver.class)
-                        .error("the kernel refuses receive buffers, with error {}", -result);
+                // The kernel is short of memory.
+                int run = (int) event.userData();
+                executor.schedule(
+                        () -> receiveBuffers.provide(run >> 8, run & 0xff), RETRY_MILLIS, TimeUnit.MILLISECONDS);
             }
             return;
         }
@@ -118,10 +121,11 @@ public final class UringDriver implements IoUringIoHandle {
                 case OP_SENDMSG -> socket.sentFromQueue(result);
                 default -> socket.cancelEnded();
             }
-        } catch (RuntimeException e) {
+            socket.proceed();
+        } catch (RuntimeException | Error e) {
+            // An error, such as a lack of direct memory, would end the loop and so every other connection.
             socket.fail(e);
         }
-        socket.proceed();
     }
 
     private void received(UringSocket socket, int result, int flags) {
@@ -201,7 +205,7 @@ public final class UringDriver implements IoUringIoHandle {
                 address,
                 bufferBytes,
                 0,
-                0L,
+                (long) firstId << 8 | count,
                 BUFFER_GROUP,
                 (short) 0,
                 0,

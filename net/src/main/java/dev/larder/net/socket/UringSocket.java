@@ -9,6 +9,8 @@ import io.netty.channel.unix.Socket;
 import io.netty.channel.uring.IoUringSocketChannel;
 import java.io.IOException;
 import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.NotYetConnectedException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -73,13 +75,13 @@ final class UringSocket implements ClientSocket {
         if (receiving && (!wantsInput || (receivingFreely && !driver.readsFreely))) {
             cancel(receiveOperation);
         } else if (!receiving && wantsInput && !inputEnded && !starving) {
+            receiveOperation = driver.receive(slot, fd);
             receiving = true;
             receivingFreely = driver.readsFreely;
-            receiveOperation = driver.receive(slot, fd);
         }
         if (queue != null && !sendingQueue && areaBytes == 0) {
-            sendingQueue = true;
             sendOperation = driver.sendMessage(slot, fd, queue.describe());
+            sendingQueue = true;
         }
     }
 
@@ -148,14 +150,16 @@ final class UringSocket implements ClientSocket {
     }
 
     void sentFromArea(int result) {
-        int left = areaBytes - check("send", result);
-        if (left > 0) {
-            queue().addFirst(ByteBufAllocator.DEFAULT
-                    .directBuffer(left)
-                    .writeBytes(driver.sendArea.view(areaOffset + areaBytes - left, left)));
+        try {
+            int left = areaBytes - check("send", result);
+            if (left > 0) {
+                ByteBuffer rest = driver.sendArea.view(areaOffset + areaBytes - left, left);
+                queue().addFirst(ByteBufAllocator.DEFAULT.directBuffer(left).writeBytes(rest));
+            }
+        } finally {
+            driver.sendArea.release(areaOffset);
+            areaBytes = 0;
         }
-        driver.sendArea.release(areaOffset);
-        areaBytes = 0;
     }
 
     @Override
@@ -212,8 +216,8 @@ final class UringSocket implements ClientSocket {
             if (!closing) {
                 descriptor.shutdown(false, true);
             }
-        } catch (IOException e) {
-            fail(e);
+        } catch (IOException | NotYetConnectedException reset) {
+            close();
         }
     }
 
@@ -221,9 +225,9 @@ final class UringSocket implements ClientSocket {
         if (!closing) {
             closing = true;
             requireNonNull(listener).failed(cause);
-            // Not at once, as the completion that failed may not have been accounted for yet.
-            driver.executor.execute(this::proceed);
         }
+        // Not at once, as the completion that failed may not have been accounted for yet.
+        driver.executor.execute(this::proceed);
     }
 
     @Override
