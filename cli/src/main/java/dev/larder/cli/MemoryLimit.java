@@ -12,7 +12,7 @@ final class MemoryLimit {
     /** Buffers that have been let go and await a collection. */
     private static final long GARBAGE_BYTES = 40L << 20;
 
-    /** The input arrays that a thread keeps for large values. */
+    /** A thread's socket buffers, and the input arrays that it keeps for large values. */
     private static final long THREAD_BYTES = 8L << 20;
 
     private MemoryLimit() {}

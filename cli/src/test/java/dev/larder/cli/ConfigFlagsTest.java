@@ -66,7 +66,7 @@ class ConfigFlagsTest {
         AdaptiveFlags fresh = running.config.reread().routing.adaptive;
         assertThat(fresh.balancing.alpha).isEqualTo("0.2");
         assertThat(fresh.balancing.beta).isEqualTo(0.5);
-        assertThat(fresh.autoscale).isFalse();
+        assertThat(fresh.scaling.autoscale).isFalse();
     }
 
     @ParameterizedTest

@@ -6,7 +6,7 @@ import java.util.ArrayList;
 final class ArrayPool {
     private static final int SMALLEST_BYTES = 4 << 10;
     private static final int LARGEST_BYTES = 2 << 20;
-    private static final int MAX_KEPT_BYTES = 8 << 20;
+    private static final int MAX_KEPT_BYTES = 6 << 20;
 
     private final ArrayList<byte[]> kept = new ArrayList<>();
     private int keptBytes;
