@@ -4,11 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.DebianPackage;
 import dev.larder.acceptance.fixture.LocalCluster;
+import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -39,7 +41,7 @@ class ApplicationsTest {
             wiki.edit("memcached-php", "Jam", "Made of '''plums'''.");
             assertThat(wiki.render("memcached-php", "Jam")).contains("<b>plums</b>");
             long hits = Text.stat(wire, "get_hits");
-            assertThat(wiki.render("memcached-php", "Jam")).startsWith("cached").contains("<b>plums</b>");
+            awaitCached(wiki, "memcached-php", "<b>plums</b>");
             assertThat(Text.stat(wire, "get_hits")).isGreaterThan(hits);
 
             wiki.edit("memcached-php", "Jam", "Made of '''quinces'''.");
@@ -50,10 +52,21 @@ class ApplicationsTest {
             assertThat(wiki.render("memcached-pecl", "Jam"))
                     .startsWith("parsed")
                     .contains("<b>quinces</b>");
-            assertThat(wiki.render("memcached-pecl", "Jam"))
-                    .startsWith("cached")
-                    .contains("<b>quinces</b>");
+            awaitCached(wiki, "memcached-pecl", "<b>quinces</b>");
         }
+    }
+
+    /** MediaWiki decides by its own whole-second stamps whether a rendering is current, so it may parse once more. */
+    private static void awaitCached(MediaWiki wiki, String client, String html) {
+        Poll.until("the page comes from the cache", () -> {
+            try {
+                String page = wiki.render(client, "Jam");
+                assertThat(page).contains(html);
+                return page.startsWith("cached");
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        });
     }
 
     @Test
