@@ -206,8 +206,7 @@ public final class Front implements AutoCloseable {
             worker.loop.executor.execute(worker.backend::close);
         }
         if (settings.transport() == Transport.IO_URING) {
-            // Netty's teardown of a ring can hang or crash the process, which may still have items to save. Only a
-            // process that is about to exit closes such a front, so its loops are left idle.
+            // A ring's loop cannot be shut down. Only a process that is about to exit closes such a front.
             awaitAll(Worker::closeConnections);
         } else {
             group.shutdownGracefully(0, STOP_SECONDS, TimeUnit.SECONDS).awaitUninterruptibly();

@@ -56,10 +56,7 @@ public enum Transport {
                 .orElseThrow();
     }
 
-    /**
-     * For code that starts and stops inside somebody else's process. Netty's teardown of an io_uring can hang
-     * or crash a process that is to live on.
-     */
+    /** For code that starts and stops inside somebody else's process, and so must shut its loops down. */
     public static Transport bestForGuests() {
         return EPOLL.isAvailable() ? EPOLL : NIO;
     }
@@ -76,6 +73,10 @@ public enum Transport {
         return name().toLowerCase(Locale.ROOT);
     }
 
+    /**
+     * A group on io_uring must never be shut down. Netty then drains the ring, which hands the read of its wake-up
+     * descriptor to a kernel worker, and frees that read's buffer without waiting. A late worker corrupts the C heap.
+     */
     public EventLoopGroup newGroup(String name, int threads) {
         IoHandlerFactory handlers = switch (this) {
             case IO_URING -> ioUringHandlers();

@@ -212,7 +212,7 @@ public final class UringDriver implements IoUringIoHandle {
                 0));
     }
 
-    /** The loop is ending. */
+    /** Only the loop's shutdown calls this. */
     @Override
     public void close() {
         openSockets().forEach(UringSocket::close);

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,8 @@ final class Driver {
     private static final long GRACE_NANOS = 500_000_000;
 
     private static final long WATCH_MILLIS = 100;
+
+    private static final long CLOSE_NANOS = 2_000_000_000;
 
     private final Load load;
     private final EventLoop loop;
@@ -47,6 +50,7 @@ final class Driver {
     private CompletableFuture<Tally> phase = new CompletableFuture<>();
     private Tally tally = new Tally();
     private @Nullable Schedule schedule;
+    private @Nullable Future<?> watching;
     private boolean filling;
     private boolean timerSet;
     private long endNanos;
@@ -56,15 +60,9 @@ final class Driver {
     private volatile long progress;
 
     /** @param failure shared by all drivers; the first cause stays */
-    Driver(
-            Load load,
-            EventLoop loop,
-            int thread,
-            int threads,
-            SplittableRandom random,
-            CompletableFuture<Void> failure) {
+    Driver(Load load, int thread, int threads, SplittableRandom random, CompletableFuture<Void> failure) {
         this.load = load;
-        this.loop = loop;
+        loop = LoadThreads.borrow(load.clients().transport());
         this.thread = thread;
         this.threads = threads;
         this.random = random;
@@ -79,7 +77,24 @@ final class Driver {
     }
 
     void startWatching() {
-        var _ = loop.scheduleWithFixedDelay(this::watch, WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
+        watching = loop.scheduleWithFixedDelay(this::watch, WATCH_MILLIS, WATCH_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** Closes the connections, and gives the thread back. */
+    void close() {
+        if (watching != null) {
+            watching.cancel(false);
+        }
+        List<ChannelFuture> closings = loop.submit(() -> {
+                    requestsLeft = 0;
+                    schedule = null;
+                    return links.stream().map(Link::close).toList();
+                })
+                .syncUninterruptibly()
+                .getNow();
+        long endNanos = System.nanoTime() + CLOSE_NANOS;
+        closings.forEach(closing -> closing.awaitUninterruptibly(endNanos - System.nanoTime(), TimeUnit.NANOSECONDS));
+        LoadThreads.giveBack(load.clients().transport(), loop);
     }
 
     ChannelFuture connect(Target target) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.EventLoopGroup;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -29,7 +28,6 @@ public final class Generator implements AutoCloseable {
     /** Lets every thread hear of a phase before it starts. */
     private static final long LEAD_NANOS = 5_000_000;
 
-    private final EventLoopGroup loops;
     private final List<Driver> drivers = new ArrayList<>();
     private final CompletableFuture<Void> failure = new CompletableFuture<>();
     private final List<Long> serverPids;
@@ -53,10 +51,10 @@ public final class Generator implements AutoCloseable {
         this.serverPids = serverPids;
         this.progress = progress;
         int threads = Math.min(load.clients().threads(), connections);
-        loops = load.clients().transport().newGroup("load", threads);
+
         var random = new SplittableRandom(load.seed());
         for (int thread = 0; thread < threads; thread++) {
-            drivers.add(new Driver(load, loops.next(), thread, threads, random.split(), failure));
+            drivers.add(new Driver(load, thread, threads, random.split(), failure));
         }
         drivers.forEach(Driver::startWatching);
         try {
@@ -164,6 +162,7 @@ public final class Generator implements AutoCloseable {
 
     @Override
     public void close() {
-        loops.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(5, TimeUnit.SECONDS);
+        drivers.forEach(Driver::close);
+        drivers.clear();
     }
 }

@@ -2,6 +2,7 @@ package dev.larder.tools.load;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.Arrays;
@@ -46,6 +47,10 @@ final class Link extends ChannelInboundHandlerAdapter {
             batch.length = 0;
             var _ = channel.writeAndFlush(bytes, channel.voidPromise());
         }
+    }
+
+    ChannelFuture close() {
+        return channel.isRegistered() ? channel.close() : channel.closeFuture();
     }
 
     @Override
