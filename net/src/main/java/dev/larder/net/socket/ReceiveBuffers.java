@@ -13,7 +13,7 @@ final class ReceiveBuffers implements ClientSocket.Arrival {
     static final int COUNT = 128;
 
     /** Not a power of two, or short requests would all compete for the same few places in the processor's cache. */
-    private static final int BUFFER_BYTES = (16 << 10) + 64;
+    static final int BUFFER_BYTES = (16 << 10) + 64;
 
     private static final int LONGEST_RUN = COUNT / 8;
 

@@ -170,8 +170,8 @@ public final class UringDriver implements IoUringIoHandle {
     }
 
     /** Returns what {@link #cancel} takes. */
-    long receive(int slot, int fd) {
-        short mode = readsFreely ? MULTISHOT : 0;
+    long receive(int slot, int fd, boolean freely) {
+        short mode = freely ? MULTISHOT : 0;
         return registration.submit(new IoUringIoOps(
                 OP_RECV, SELECT_BUFFER, mode, fd, 0, 0, 0, 0, (long) slot, BUFFER_GROUP, (short) 0, 0, 0));
     }

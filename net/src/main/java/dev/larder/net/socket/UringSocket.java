@@ -23,6 +23,9 @@ final class UringSocket implements ClientSocket {
     private static final int ENOBUFS = 105;
     private static final int ECANCELED = 125;
 
+    /** So many reads in a row that do not fill their buffer show that a client no longer outruns its commands. */
+    private static final int CALM_READS = 64;
+
     private final UringDriver driver;
     private final int slot;
     private final int fd;
@@ -37,6 +40,9 @@ final class UringSocket implements ClientSocket {
     private boolean receiving;
     private boolean receivingFreely;
     private long receiveOperation;
+
+    /** Until this is 0 the socket takes one buffer at a time, as a cancellation comes megabytes too late. */
+    private int calmReadsOwed;
 
     /** Null while nothing waits, so that a short reply does not have to look into it. */
     private @Nullable SendQueue queue;
@@ -72,12 +78,13 @@ final class UringSocket implements ClientSocket {
             proceedToClose();
             return;
         }
-        if (receiving && (!wantsInput || (receivingFreely && !driver.readsFreely))) {
+        boolean freely = driver.readsFreely && calmReadsOwed == 0;
+        if (receiving && (!wantsInput || (receivingFreely && !freely))) {
             cancel(receiveOperation);
         } else if (!receiving && wantsInput && !inputEnded && !starving) {
-            receiveOperation = driver.receive(slot, fd);
+            receiveOperation = driver.receive(slot, fd, freely);
             receiving = true;
-            receivingFreely = driver.readsFreely;
+            receivingFreely = freely;
         }
         if (queue != null && !sendingQueue && areaBytes == 0) {
             sendOperation = driver.sendMessage(slot, fd, queue.describe());
@@ -100,10 +107,14 @@ final class UringSocket implements ClientSocket {
     @Override
     public void setReading(boolean wanted) {
         wantsInput = wanted;
+        calmReadsOwed = wanted ? calmReadsOwed : CALM_READS;
         proceed();
     }
 
     void received(Arrival bytes) {
+        if (calmReadsOwed > 0) {
+            calmReadsOwed = bytes.length() == ReceiveBuffers.BUFFER_BYTES ? CALM_READS : calmReadsOwed - 1;
+        }
         if (!closing) {
             requireNonNull(listener).received(bytes);
         }
