@@ -77,7 +77,8 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
 
     @Override
     public void received(ClientSocket.Arrival bytes) {
-        worker.counters.add(Counter.BYTES_READ, bytes.length());
+        int length = bytes.length();
+        worker.counters.add(Counter.BYTES_READ, length);
         if (closing) {
             return;
         }
@@ -90,6 +91,7 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
         } else {
             worker.loop.readClock();
             serve();
+            worker.loop.served(length);
         }
     }
 
@@ -219,7 +221,10 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
         }
         if (stop == Pipeline.Stop.TURN_USED) {
             worker.counters.count(Counter.CONN_YIELDS);
-            wake();
+            if (!wakeScheduled) {
+                wakeScheduled = true;
+                worker.loop.afterPoll(resume);
+            }
         }
         flush();
         boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.dependsOnInput());

@@ -13,6 +13,7 @@ public final class Loop {
     public static final int TICK_MILLIS = 25;
 
     static final int SCRATCH_BYTES = 64 << 10;
+    static final int TURN_BYTES = 64 << 10;
 
     public final EventLoop executor;
     public final Transport transport;
@@ -27,6 +28,7 @@ public final class Loop {
     private final ArrayDeque<Runnable> afterTurn = new ArrayDeque<>();
     private final Runnable finishTurn = this::finishTurn;
     private boolean scheduled;
+    private int overtakingBytes;
 
     public Loop(EventLoop executor, Transport transport, Clock clock) {
         this.executor = executor;
@@ -43,6 +45,24 @@ public final class Loop {
     public void afterTurn(Runnable work) {
         afterTurn.add(work);
         schedule();
+    }
+
+    /** For work that has had its share: it goes on once the sockets have been polled. A task would run before that. */
+    void afterPoll(Runnable work) {
+        if (!executor.isShutdown()) {
+            executor.schedule(() -> afterTurn(work), 1, TimeUnit.NANOSECONDS);
+        }
+    }
+
+    /**
+     * Counts input that was served as it came, and does the deferred work if much has overtaken it. Netty runs no task
+     * while completions keep coming, so one upload could otherwise stretch a turn to hundreds of megabytes. The caller
+     * must hold none of the loop's scratch buffers.
+     */
+    void served(int bytes) {
+        if (!afterTurn.isEmpty() && (overtakingBytes += bytes) >= TURN_BYTES) {
+            runDeferred();
+        }
     }
 
     /** Calls {@code work} every tick until the loop stops. */
@@ -75,6 +95,11 @@ public final class Loop {
 
     private void finishTurn() {
         scheduled = false;
+        runDeferred();
+    }
+
+    private void runDeferred() {
+        overtakingBytes = 0;
         readClock();
         try {
             for (int left = afterTurn.size(); left > 0; left--) {
