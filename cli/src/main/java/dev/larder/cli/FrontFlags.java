@@ -148,6 +148,7 @@ final class FrontFlags {
                 new WireLimits((int) Quantities.within("-I", maxItemBytes, 1 << 10, 1 << 30)),
                 allowed,
                 transport != null ? transport : Transport.best(),
+                false,
                 Clock.SYSTEM);
     }
 }

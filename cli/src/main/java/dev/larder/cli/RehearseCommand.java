@@ -69,7 +69,7 @@ final class RehearseCommand implements Callable<Integer> {
                     null);
             var deployment = new Deployment(
                     new AdaptiveCluster(alone, settings), Layout.Scheme.SPREAD, site, null, new RequestLog(site));
-            try (var router = new Router(deployment, settings);
+            try (var router = new Router(deployment, settings.coalescing(true));
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
                 drive(router.front().listen(anyPort, Protocols.AUTO));

@@ -106,7 +106,7 @@ final class RouterCommand extends ServingCommand {
 
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
-        FrontSettings settings = front.settings(lifetime, List.of());
+        FrontSettings settings = front.settings(lifetime, List.of()).coalescing(!routing.noCoalescing);
         Layout layout = racks.layout(nodes);
         var site = new Site(layout.ownRack(), layout.stamp());
         LinkSettings links = routing.links(

@@ -55,6 +55,11 @@ final class RoutingFlags {
     boolean failMultiGet;
 
     @Option(
+            names = "--no-coalescing",
+            description = "Never pause to gather requests: up to 0.1 ms less latency under load, for more CPU.")
+    boolean noCoalescing;
+
+    @Option(
             names = "--state-dir",
             paramLabel = "DIR",
             description = "Where an adaptive router without etcd keeps its map (default: in memory only).")

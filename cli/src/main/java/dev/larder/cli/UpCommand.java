@@ -82,7 +82,7 @@ final class UpCommand implements Callable<Integer> {
         Quantities.within("-m", memoryBytes >> 20, 2, 512 << 10);
         var listeners = new Listeners(front);
         try (var lifetime = new Lifetime()) {
-            FrontSettings settings = front.settings(lifetime, List.of());
+            FrontSettings settings = front.settings(lifetime, List.of()).coalescing(!routing.noCoalescing);
             MemoryLimit.check(nodeCount, memoryBytes, settings);
             boolean tls = settings.access().tls() != null;
             // The nodes' own ports must not be a way round the router's checks.

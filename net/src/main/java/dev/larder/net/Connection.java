@@ -48,6 +48,7 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
     private long lastProgress;
     private long lastProgressMillis;
     private long lastReadMillis;
+    private long lastReadNanos;
     private boolean wakeScheduled;
     private boolean unflushed;
     private boolean reading = true;
@@ -83,6 +84,11 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
             return;
         }
         lastReadMillis = worker.loop.nowMillis;
+        if (worker.crowd != null) {
+            long nowNanos = System.nanoTime();
+            worker.crowd.arrived(nowNanos, lastReadNanos);
+            lastReadNanos = nowNanos;
+        }
         inbox.add(bytes, budget.isRoomy());
         if (pipeline != null && inbox.input.remaining() <= LONE_REQUEST_BYTES) {
             pipeline.readAhead(inbox.input);

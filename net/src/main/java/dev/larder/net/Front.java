@@ -18,6 +18,8 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.FixedRecvByteBufAllocator;
+import io.netty.channel.IoHandler;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.ServerChannel;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.util.NetUtil;
@@ -26,11 +28,13 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.Collection;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -62,11 +66,18 @@ public final class Front implements AutoCloseable {
     public Front(String name, FrontSettings settings, BackendFactory backends) {
         this.settings = settings;
         budget = new BufferBudget(settings.bufferBudgetBytes());
-        group = settings.transport().newGroup(name, settings.threads());
+        Map<Executor, Crowd> crowds = new IdentityHashMap<>();
+        IoHandlerFactory handlers = settings.transport().handlers();
+        group = Transport.newGroup(name, settings.threads(), executor -> {
+            IoHandler sockets = handlers.newHandler(executor);
+            return settings.coalesces()
+                    ? new Coalescer(sockets, crowds.computeIfAbsent(executor, each -> new Crowd()))
+                    : sockets;
+        });
         stats = new FrontStats(this);
         for (EventExecutor executor : group) {
             var loop = new Loop((EventLoop) executor, settings.transport(), settings.clock());
-            workers.put(loop.executor, new Worker(this, loop, backends));
+            workers.put(loop.executor, new Worker(this, loop, crowds.get(executor), backends));
         }
         workers.values().forEach(worker -> worker.loop.everyTick(worker::tick));
     }

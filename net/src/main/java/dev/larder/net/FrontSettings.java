@@ -7,6 +7,7 @@ import dev.larder.protocol.WireLimits;
  *
  * @param requestsPerTurn how many commands of one connection run before others get a turn
  * @param idleSeconds after how long an idle connection is closed; 0 for never
+ * @param coalesces whether a busy loop pauses for a moment before it sleeps; see {@link Coalescer}
  */
 public record FrontSettings(
         int threads,
@@ -18,6 +19,7 @@ public record FrontSettings(
         WireLimits limits,
         Access access,
         Transport transport,
+        boolean coalesces,
         Clock clock) {
     public static final int DEFAULT_MAX_CONNECTIONS = 1024;
     public static final int DEFAULT_BACKLOG = 1024;
@@ -36,6 +38,22 @@ public record FrontSettings(
                 new WireLimits(DEFAULT_MAX_ITEM_BYTES),
                 Access.OPEN,
                 Transport.bestForGuests(),
+                false,
+                clock);
+    }
+
+    public FrontSettings coalescing(boolean on) {
+        return new FrontSettings(
+                threads,
+                maxConnections,
+                backlog,
+                requestsPerTurn,
+                idleSeconds,
+                streamTimeoutMillis,
+                limits,
+                access,
+                transport,
+                on,
                 clock);
     }
 

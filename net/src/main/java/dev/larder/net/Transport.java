@@ -78,12 +78,19 @@ public enum Transport {
      * descriptor to a kernel worker, and frees that read's buffer without waiting. A late worker corrupts the C heap.
      */
     public EventLoopGroup newGroup(String name, int threads) {
-        IoHandlerFactory handlers = switch (this) {
+        return newGroup(name, threads, handlers());
+    }
+
+    static EventLoopGroup newGroup(String name, int threads, IoHandlerFactory handlers) {
+        return new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name, true), handlers);
+    }
+
+    IoHandlerFactory handlers() {
+        return switch (this) {
             case IO_URING -> ioUringHandlers();
             case EPOLL -> EpollIoHandler.newFactory();
             case NIO -> NioIoHandler.newFactory();
         };
-        return new MultiThreadIoEventLoopGroup(threads, new DefaultThreadFactory(name, true), handlers);
     }
 
     /** With a ring of buffers the kernel picks one as data arrives, so an idle connection holds none. */

@@ -25,6 +25,9 @@ public final class Worker {
 
     final Output output = new Output(3 * Loop.SCRATCH_BYTES);
     final Backend backend;
+    /** Null unless the loop coalesces. */
+    final @Nullable Crowd crowd;
+
     final Set<Connection> connections = ConcurrentHashMap.newKeySet();
     /** Connections that hold more than their allowance, or wait for the budget. */
     final Set<Connection> watched = new HashSet<>();
@@ -34,7 +37,8 @@ public final class Worker {
     private @Nullable UringDriver driver;
     private long nextIdleCheckMillis;
 
-    Worker(Front front, Loop loop, Front.BackendFactory backends) {
+    Worker(Front front, Loop loop, @Nullable Crowd crowd, Front.BackendFactory backends) {
+        this.crowd = crowd;
         this.front = front;
         this.loop = loop;
         backend = backends.create(front, loop, counters);

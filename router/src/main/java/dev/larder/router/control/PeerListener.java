@@ -50,6 +50,7 @@ final class PeerListener implements AutoCloseable {
                 clients.limits(),
                 access,
                 clients.transport(),
+                false,
                 clients.clock());
         var made = new AtomicReference<PeerBackend>();
         front = new Front("peer", own, (_, loop, _) -> {
