@@ -66,7 +66,7 @@ public final class Front implements AutoCloseable {
     public Front(String name, FrontSettings settings, BackendFactory backends) {
         this.settings = settings;
         budget = new BufferBudget(settings.bufferBudgetBytes());
-        Map<Executor, Crowd> crowds = new IdentityHashMap<>();
+        var crowds = new IdentityHashMap<Executor, Crowd>();
         IoHandlerFactory handlers = settings.transport().handlers();
         group = Transport.newGroup(name, settings.threads(), executor -> {
             IoHandler sockets = handlers.newHandler(executor);

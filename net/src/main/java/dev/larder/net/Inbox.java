@@ -1,6 +1,6 @@
 package dev.larder.net;
 
-import dev.larder.net.socket.ChannelSocket;
+import dev.larder.net.socket.BufferArrival;
 import dev.larder.net.socket.ClientSocket;
 import dev.larder.protocol.Input;
 import io.netty.buffer.ByteBuf;
@@ -23,7 +23,7 @@ public final class Inbox {
     /** Like the other {@code add}, and releases the buffer. */
     public void add(ByteBuf bytes, boolean trustLengths) {
         try {
-            add(new ChannelSocket.Read(bytes), trustLengths);
+            add(new BufferArrival(bytes), trustLengths);
         } finally {
             bytes.release();
         }

@@ -1,11 +1,13 @@
 package dev.larder.net;
 
+import dev.larder.net.socket.ClientSocket;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.ServerChannel;
+import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollDatagramChannel;
 import io.netty.channel.epoll.EpollIoHandler;
@@ -48,6 +50,8 @@ public enum Transport {
     private static final short BUFFER_GROUP = 1;
     private static final short RING_BUFFERS = 128;
     private static final int RING_BUFFER_BYTES = 16 << 10;
+    private static final WriteBufferWaterMark UNSENT_BYTES =
+            new WriteBufferWaterMark(ClientSocket.MAX_UNSENT_BYTES / 2, ClientSocket.MAX_UNSENT_BYTES);
 
     public static Transport best() {
         return Arrays.stream(values())
@@ -109,6 +113,7 @@ public enum Transport {
     static void configureAny(Channel channel) {
         channel.config().setOption(ChannelOption.TCP_NODELAY, true);
         channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
+        channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
     }
 
     /** For a connection to a server. */

@@ -7,12 +7,10 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.WriteBufferWaterMark;
 import org.jspecify.annotations.Nullable;
 
 /** A connection to a node that serves one {@link Transfer} at a time, and waits in a pool between them. */
 final class BulkConnection extends ChannelInboundHandlerAdapter {
-    private static final WriteBufferWaterMark UNSENT_BYTES = new WriteBufferWaterMark(128 << 10, 256 << 10);
 
     final Channel channel;
     final NodeCodec codec;
@@ -29,7 +27,6 @@ final class BulkConnection extends ChannelInboundHandlerAdapter {
         this.codec = codec;
         inbox = new Inbox(loop);
         codec.dedicate();
-        channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
     }
 
     void serve(Transfer next) {

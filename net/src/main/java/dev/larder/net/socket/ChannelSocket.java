@@ -6,7 +6,6 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.ChannelOutboundBuffer;
-import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
@@ -16,13 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /** A socket on a Netty channel, of any transport, with TLS if the channel has it. */
 public final class ChannelSocket implements ClientSocket {
-    private static final WriteBufferWaterMark UNSENT = new WriteBufferWaterMark(MAX_UNSENT_BYTES / 2, MAX_UNSENT_BYTES);
 
     private final Channel channel;
 
     public ChannelSocket(Channel channel) {
         this.channel = channel;
-        channel.config().setWriteBufferWaterMark(UNSENT).setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
+        channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     }
 
     @Override
@@ -89,19 +87,6 @@ public final class ChannelSocket implements ClientSocket {
         return channel.localAddress();
     }
 
-    /** What a channel has read. Whoever makes one releases the buffer. */
-    public record Read(ByteBuf bytes) implements Arrival {
-        @Override
-        public int length() {
-            return bytes.readableBytes();
-        }
-
-        @Override
-        public void copyTo(byte[] target, int offset) {
-            bytes.getBytes(bytes.readerIndex(), target, offset, length());
-        }
-    }
-
     private static final class Events extends ChannelInboundHandlerAdapter {
         private final Listener listener;
 
@@ -113,7 +98,7 @@ public final class ChannelSocket implements ClientSocket {
         public void channelRead(ChannelHandlerContext context, Object message) {
             ByteBuf bytes = (ByteBuf) message;
             try {
-                listener.received(new Read(bytes));
+                listener.received(new BufferArrival(bytes));
             } finally {
                 bytes.release();
             }
