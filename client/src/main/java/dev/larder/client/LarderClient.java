@@ -43,14 +43,14 @@ public final class LarderClient implements AutoCloseable {
     private final Engine engine;
     private final Site site;
     private final List<NodeAddress> nodes;
-    private final int bufferBytes;
+    private final Buffering buffering;
     private final long leaseMillis;
     private final Executor executor;
     private final Operations<byte[]> raw;
 
     private LarderClient(Builder settings) {
 
-        bufferBytes = settings.bufferBytes;
+        buffering = settings.bufferBytes < 0 ? Buffering.learned() : Buffering.fixed(settings.bufferBytes);
         leaseMillis = settings.leaseMillis;
         // This pool's threads are daemons that end when idle, and it adds one when a callback waits for a future.
         executor = settings.executor != null
@@ -69,7 +69,7 @@ public final class LarderClient implements AutoCloseable {
         var servers = new Servers(layout, settings.ketama ? Partition::ketama : Partition::even, links);
         nodes = servers.used();
         engine = new Engine(servers);
-        raw = new Operations<>(engine, Codec.bytes(), bufferBytes);
+        raw = new Operations<>(engine, Codec.bytes(), buffering);
     }
 
     /** Each server is {@code [name=]host:port}. Keys are placed as by {@code larder router --partition even}. */
@@ -83,7 +83,7 @@ public final class LarderClient implements AutoCloseable {
 
     /** Views of any types may be made, and are cheap. They all share the same keys. */
     public <V> Cache<V> cache(Codec<V> codec) {
-        return new Cache<>(new Operations<>(engine, requireNonNull(codec), bufferBytes), leaseMillis, executor);
+        return new Cache<>(new Operations<>(engine, requireNonNull(codec), buffering), leaseMillis, executor);
     }
 
     /** Stores what the writer writes, while it writes. If the writer throws, the item stays as it was. */
@@ -93,7 +93,7 @@ public final class LarderClient implements AutoCloseable {
 
     /** Begins a value that closing the stream commits. */
     public ValueOutputStream openOutput(String key, Write write) {
-        return new ValueOutputStream(engine, write.toCall(key, 0), bufferBytes, true);
+        return new ValueOutputStream(engine, write.toCall(key, 0), buffering, true);
     }
 
     /** The value as it arrives, in the version it has now. Close the stream: a big one holds a connection. */
@@ -174,7 +174,9 @@ public final class LarderClient implements AutoCloseable {
         private final List<NodeAddress> nodes;
         private long timeoutMillis = 2000;
         private long leaseMillis = 10_000;
-        private int bufferBytes = 2 << 10;
+        /** Negative until the user fixes it. */
+        private int bufferBytes = -1;
+
         private boolean missIfUnavailable;
         private boolean ketama;
         private @Nullable Placement placement;
@@ -199,7 +201,10 @@ public final class LarderClient implements AutoCloseable {
             return this;
         }
 
-        /** Values up to this many bytes go as one ordinary write, and longer ones are streamed. The default is 2 KiB. */
+        /**
+         * Values up to this many bytes go as one ordinary write, and longer ones are streamed. By default the client
+         * takes 2 KiB or 32 KiB, whichever it finds faster on its link.
+         */
         public Builder bufferSize(int bytes) {
             if (bytes < 0) {
                 throw new IllegalArgumentException("bufferSize must not be negative");

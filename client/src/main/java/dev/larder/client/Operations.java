@@ -24,12 +24,12 @@ final class Operations<V> {
 
     final Engine engine;
     private final Codec<V> codec;
-    private final int bufferBytes;
+    private final Buffering buffering;
 
-    Operations(Engine engine, Codec<V> codec, int bufferBytes) {
+    Operations(Engine engine, Codec<V> codec, Buffering buffering) {
         this.engine = engine;
         this.codec = codec;
-        this.bufferBytes = bufferBytes;
+        this.buffering = buffering;
     }
 
     Operation<Optional<V>> get(String key) {
@@ -71,7 +71,7 @@ final class Operations<V> {
     }
 
     Write.Outcome stream(Call call, ValueWriter writer) {
-        var out = new ValueOutputStream(engine, call, bufferBytes, false);
+        var out = new ValueOutputStream(engine, call, buffering, false);
         try {
             writer.writeTo(out);
             return out.commit();
@@ -88,7 +88,7 @@ final class Operations<V> {
         var bytes = new ByteArrayOutputStream();
         try {
             codec.encode(value, bytes);
-            if (bytes.size() > Math.max(bufferBytes, WireLimits.MAX_SHARED_VALUE_BYTES)) {
+            if (bytes.size() > Math.max(buffering.leastBytes, WireLimits.MAX_SHARED_VALUE_BYTES)) {
                 Outgoing.sendWhole(engine, call, bytes.toByteArray());
             } else {
                 call.command.value.view(bytes.toByteArray());

@@ -21,6 +21,7 @@ public final class ValueOutputStream extends OutputStream {
 
     private final Engine engine;
     private final Call call;
+    private final Buffering buffering;
 
     /** A codec or a writer may close its stream in a finally block, so for them closing decides nothing. */
     private final boolean closeCommits;
@@ -29,15 +30,18 @@ public final class ValueOutputStream extends OutputStream {
     private int bufferBytes;
     private int count;
     private long sentBytes;
+    private long waitNanos;
+    private boolean outgrewBuffer;
     private @Nullable Outgoing outgoing;
     private Write.@Nullable Outcome outcome;
     private @Nullable LarderException failure;
     private boolean ended;
 
-    ValueOutputStream(Engine engine, Call call, int bufferBytes, boolean closeCommits) {
+    ValueOutputStream(Engine engine, Call call, Buffering buffering, boolean closeCommits) {
         this.engine = engine;
         this.call = call;
-        this.bufferBytes = bufferBytes;
+        this.buffering = buffering;
+        bufferBytes = buffering.leastBytes;
         this.closeCommits = closeCommits;
     }
 
@@ -71,12 +75,18 @@ public final class ValueOutputStream extends OutputStream {
         if (count < buffer.length) {
             return;
         }
+        if (!outgrewBuffer && count >= bufferBytes) {
+            outgrewBuffer = true;
+            bufferBytes = buffering.holdsMore() ? Math.max(bufferBytes, Buffering.MIDDLING_BYTES) : bufferBytes;
+        }
         if (outgoing == null && count < bufferBytes) {
             buffer = Arrays.copyOf(buffer, (int) Math.min(bufferBytes, Math.max(2L * count, (long) count + wanted)));
             return;
         }
+        long startNanos = System.nanoTime();
         try {
             outgoing().send(buffer, count);
+            waitNanos += System.nanoTime() - startNanos;
         } catch (LarderException e) {
             abort();
             failure = e;
@@ -130,6 +140,7 @@ public final class ValueOutputStream extends OutputStream {
                     : new LarderException(LarderException.Reason.CODEC, "the write was abandoned", null);
         }
         ended = true;
+        long startNanos = System.nanoTime();
         if (outgoing == null && count <= bufferBytes) {
             call.command.value.view(buffer, 0, count);
             engine.submit(call);
@@ -137,6 +148,9 @@ public final class ValueOutputStream extends OutputStream {
             outgoing().commit(buffer, count);
         }
         outcome = Write.Outcome.of(call.await().result.status);
+        if (outgrewBuffer) {
+            buffering.wrote(sentBytes + count, outgoing != null, waitNanos + System.nanoTime() - startNanos);
+        }
         return outcome;
     }
 }
