@@ -3,6 +3,8 @@ package dev.larder.acceptance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.Poll;
+import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
@@ -36,6 +38,21 @@ class StatsTest {
             assertThat(Text.stats(wire, "stats slabs").keySet()).allMatch(name -> name.matches("(\\d+:)?\\w+"));
             assertThat(Text.stats(wire, "stats items").keySet()).allMatch(name -> name.startsWith("items:"));
             assertThat(wire.ask("stats reset")).isEqualTo("RESET");
+        }
+    }
+
+    @Test
+    void noReportCountsTheRoutersClaimOnItsNode() {
+        try (ServerProcess node = ServerProcess.node();
+                ServerProcess router = ServerProcess.router(List.of(node));
+                Wire direct = node.connect();
+                Wire wire = router.connect()) {
+            Text.setAll(wire, Text.keys("key", 5), "value");
+            Poll.until("the router has claimed its node", () -> Text.stat(direct, "curr_items") == 6);
+
+            assertThat(Text.stat(wire, "curr_items")).isEqualTo(5);
+            assertThat(Text.stats(wire, "stats items")).containsEntry("items:1:number", "5");
+            assertThat(Text.stats(wire, "stats slabs")).containsEntry("1:used_chunks", "5");
         }
     }
 

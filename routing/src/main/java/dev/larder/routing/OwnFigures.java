@@ -6,10 +6,14 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import java.util.List;
+import java.util.Map;
 
 /** Takes the routers' claim on a node out of that node's statistics, so that a client sees what it did itself. */
 final class OwnFigures {
     private static final byte[] CLAIM = OwnKeys.CLAIM.getBytes(ISO_8859_1);
+
+    private static final Map<String, String> CLASS_COUNTS = Map.of("items", "items:1:number", "slabs", "1:used_chunks");
 
     private OwnFigures() {}
 
@@ -21,15 +25,19 @@ final class OwnFigures {
             if (exchange.command.text.equals("reset")) {
                 link.node.ownWrites.set(0);
             }
-            if (exchange.command.text.isEmpty()) {
+            String group = exchange.command.text;
+            // A Larder node has one slab class. Which of memcached's holds the claim is not known here.
+            String count = group.isEmpty() ? "curr_items" : link.node.isStock ? null : CLASS_COUNTS.get(group);
+            if (count != null) {
                 boolean[] claimed = {false};
                 int inspect = Options.INSPECT | Options.NO_BUMP;
                 link.send(Route.own(
                         Op.GET, CLAIM, CLAIM.length, inspect, claim -> claimed[0] = claim.status == Status.OK));
                 exchange.observer = answered -> {
-                    subtract(answered.result, "curr_items", claimed[0] ? 1 : 0);
-                    subtract(answered.result, "cmd_set", link.node.ownWrites.get());
-                    subtract(answered.result, "total_items", link.node.ownWrites.get());
+                    subtract(answered.result, count, claimed[0] ? 1 : 0);
+                    for (String writes : List.of("cmd_set", "total_items", "1:cmd_set")) {
+                        subtract(answered.result, writes, link.node.ownWrites.get());
+                    }
                     answered.complete();
                 };
             }
