@@ -1,5 +1,7 @@
 package dev.larder.acceptance.cluster;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.acceptance.fixture.Ports;
 import java.io.IOException;
 import java.io.InputStream;
@@ -7,12 +9,15 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 
 /** A loopback link that can be cut. As on a broken network, connections stay open and their bytes arrive late. */
 final class Relay implements AutoCloseable {
     private final ServerSocket listener;
     private final int targetPort;
     private volatile CompletableFuture<Void> whole = CompletableFuture.completedFuture(null);
+
+    private volatile Consumer<String> spy = request -> {};
 
     Relay(int targetPort) throws IOException {
         this.targetPort = targetPort;
@@ -21,7 +26,16 @@ final class Relay implements AutoCloseable {
     }
 
     String url() {
-        return "http://" + Ports.address(listener.getLocalPort());
+        return "http://" + address();
+    }
+
+    String address() {
+        return Ports.address(listener.getLocalPort());
+    }
+
+    /** The spy sees what clients send before the target does. */
+    void spy(Consumer<String> spy) {
+        this.spy = spy;
     }
 
     void cut() {
@@ -46,14 +60,14 @@ final class Relay implements AutoCloseable {
     private void serve(Socket client) {
         try (client;
                 Socket target = new Socket(InetAddress.ofLiteral(Ports.HOST), targetPort)) {
-            Thread.startVirtualThread(() -> pump(target, client));
-            pump(client, target);
+            Thread.startVirtualThread(() -> pump(target, client, reply -> {}));
+            pump(client, target, request -> spy.accept(request));
         } catch (IOException targetIsDown) {
             // The client sees its connection close.
         }
     }
 
-    private void pump(Socket from, Socket to) {
+    private void pump(Socket from, Socket to, Consumer<String> seen) {
         byte[] bytes = new byte[16 << 10];
         try (from;
                 to) {
@@ -61,6 +75,7 @@ final class Relay implements AutoCloseable {
             InputStream in = from.getInputStream();
             for (int length = in.read(bytes); length >= 0; length = in.read(bytes)) {
                 whole.join();
+                seen.accept(new String(bytes, 0, length, ISO_8859_1));
                 to.getOutputStream().write(bytes, 0, length);
             }
         } catch (IOException closed) {

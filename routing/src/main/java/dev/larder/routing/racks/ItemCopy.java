@@ -27,24 +27,37 @@ final class ItemCopy {
         this.from = from;
     }
 
+    /**
+     * Fails if the item went down with its rack. A writer that has overtaken this one may then have built on the other
+     * replicas' older value, so a change that only that rack saw must not be acknowledged.
+     */
     CompletableFuture<Void> to(List<Rack> others) {
         long readAtMillis = request.now();
+        int retries = request.retries();
         return request.peek(from, Options.WANT_VALUE).thenCompose(item -> {
-            if (item.status == Status.BULKY) {
-                CompletableFuture<Void> copied = Request.nothing();
-                for (Rack rack : others) {
-                    copied = copied.thenCompose(before -> stream(rack)).thenCompose(stored -> settle(rack, stored));
-                }
-                return copied;
-            }
-            return Request.inEach(
-                            others,
-                            rack -> !isPlain(item)
-                                    ? settle(rack, Request.result(Status.NOT_STORED))
-                                    : request.ask(rack, write(rack, item, readAtMillis))
-                                            .thenCompose(stored -> settle(rack, stored)))
-                    .thenRun(() -> {});
+            boolean lost = item.status == Status.NOT_FOUND && (request.retries() > retries || request.isGone(from));
+            return copy(item, others, readAtMillis)
+                    .thenCompose(copied -> lost
+                            ? Request.unavailable("rack " + from.name() + " failed during the write")
+                            : Request.nothing());
         });
+    }
+
+    private CompletableFuture<Void> copy(Result item, List<Rack> others, long readAtMillis) {
+        if (item.status == Status.BULKY) {
+            CompletableFuture<Void> copied = Request.nothing();
+            for (Rack rack : others) {
+                copied = copied.thenCompose(before -> stream(rack)).thenCompose(stored -> settle(rack, stored));
+            }
+            return copied;
+        }
+        return Request.inEach(
+                        others,
+                        rack -> !isPlain(item)
+                                ? settle(rack, Request.result(Status.NOT_STORED))
+                                : request.ask(rack, write(rack, item, readAtMillis))
+                                        .thenCompose(stored -> settle(rack, stored)))
+                .thenRun(() -> {});
     }
 
     private static boolean isPlain(Result item) {

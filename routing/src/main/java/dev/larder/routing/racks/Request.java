@@ -58,6 +58,7 @@ final class Request {
     private long deadlineMillis;
 
     private List<Rack> passedBy = List.of();
+    private int retries;
 
     Request(RacksBackend backend, Exchange exchange) {
         this.backend = backend;
@@ -153,7 +154,13 @@ final class Request {
                         : retry(rack, step, result.message));
     }
 
+    /** How often a step has had to wait for a rack. */
+    int retries() {
+        return retries;
+    }
+
     private CompletableFuture<Result> retry(Rack rack, Command step, String reason) {
+        retries++;
         return isLate() || !command.writes() || backend.shared.watch.isCutOff()
                 ? unavailable(reason)
                 : pause(RETRY_MILLIS).thenCompose(paused -> ask(rack, step));
