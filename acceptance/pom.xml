@@ -74,12 +74,29 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Most tests wait for timeouts and processes, so they run side by side. Quick compilation suits them. -->
-          <forkCount>3</forkCount>
+          <forkCount>2</forkCount>
           <environmentVariables>
             <LARDER_JAVA_OPTS>${larder.testJavaOpts}</LARDER_JAVA_OPTS>
           </environmentVariables>
           <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Dlarder.fork=${surefire.forkNumber}</argLine>
         </configuration>
+        <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <groups>targets</groups>
+            </configuration>
+          </execution>
+          <execution>
+            <id>own-servers</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <excludedGroups>targets</excludedGroups>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
     </plugins>
   </build>

@@ -12,7 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 
+@Tag(Target.TAG)
 class ConnectionTest {
     @LarderTargets
     void aGetOfAHundredThousandKeysWrittenBeforeAnyReadGetsEveryHit(Target target) {

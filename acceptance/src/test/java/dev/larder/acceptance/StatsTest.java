@@ -9,8 +9,10 @@ import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(Target.TAG)
 class StatsTest {
     @LarderTargets
     void statsUsesMemcachedsNames(Target target) {

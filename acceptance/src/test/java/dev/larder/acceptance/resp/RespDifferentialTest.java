@@ -9,8 +9,10 @@ import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 
 /** Repeat a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
+@Tag(Target.TAG)
 class RespDifferentialTest {
     private static final long SEED = Long.getLong("larder.seed", new Random().nextLong());
     private static final int ROUNDS = Integer.getInteger("larder.rounds", 30);
