@@ -76,7 +76,8 @@ public final class BigValue {
                             bytes,
                             Double.parseDouble(lines.readLine()),
                             Double.parseDouble(lines.readLine()),
-                            mebibytes(router.pid(), "VmHWM:") - before,
+                            // The kernel's counts are approximate, so the peak can read a little lower.
+                            Math.max(0, mebibytes(router.pid(), "VmHWM:") - before),
                             quiet.getValueAtPercentile(99),
                             busy.getValueAtPercentile(99));
                 } finally {
