@@ -61,11 +61,15 @@ class BalanceTest {
                         .toList()));
 
         Poll.until("the load is level", Duration.ofMinutes(1), () -> busiestOverMean(nodes, load) < 1.3);
-        assertThat(routers.getFirst().admin().get("hot-keys").path("keys")).anySatisfy(key -> {
-            assertThat(key.path("key").asText()).isEqualTo("hot");
-            assertThat(key.path("copied").asBoolean()).isTrue();
-        });
-        assertThat(ClusterCommandTest.cluster(routers.getFirst(), "hot-keys")).containsPattern("hot +node\\d +yes");
+        // A key is hot only while it is read, and the command may take longer to start than an interval lasts.
+        try (var _ = Traffic.of(load)) {
+            assertThat(routers.getFirst().admin().get("hot-keys").path("keys")).anySatisfy(key -> {
+                assertThat(key.path("key").asText()).isEqualTo("hot");
+                assertThat(key.path("copied").asBoolean()).isTrue();
+            });
+            assertThat(ClusterCommandTest.cluster(routers.getFirst(), "hot-keys"))
+                    .containsPattern("hot +node\\d +yes");
+        }
 
         for (int round = 0; round < 20; round++) {
             load.run();
