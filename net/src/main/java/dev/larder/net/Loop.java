@@ -102,7 +102,7 @@ public final class Loop {
         overtakingBytes = 0;
         readClock();
         try {
-            for (int left = afterTurn.size(); left > 0; left--) {
+            for (int left = afterTurn.size(); left > 0 && !afterTurn.isEmpty(); left--) {
                 afterTurn.remove().run();
             }
         } finally {
