@@ -19,13 +19,19 @@ final class Conversation {
     private static final Pattern PADDED_NUMBER = Pattern.compile("\\d+ +");
     private static final String TOKEN_NEVER_ISSUED = "18446744073709551614";
 
+    /**
+     * How far two servers' seconds may be apart. memcached's clock lags by up to a second and now and then steps by
+     * two, and an item that moves between racks meets several such clocks. The commands' lifetimes differ by 1,000 s.
+     */
+    private static final int CLOCK_SLACK_SECONDS = 10;
+
     /** A reply, with the seconds of its {@code t} and {@code l} flags set apart. */
     record Reply(String line, List<Long> seconds, String value) {
         boolean agreesWith(Reply other) {
             return line.equals(other.line)
                     && value.equals(other.value)
                     && IntStream.range(0, seconds.size())
-                            .allMatch(i -> Math.abs(seconds.get(i) - other.seconds.get(i)) <= 1);
+                            .allMatch(i -> Math.abs(seconds.get(i) - other.seconds.get(i)) <= CLOCK_SLACK_SECONDS);
         }
     }
 

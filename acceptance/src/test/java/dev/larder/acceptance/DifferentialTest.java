@@ -3,6 +3,7 @@ package dev.larder.acceptance;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
@@ -12,10 +13,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 
-/** Repeat a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
+/** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 @Tag(Target.TAG)
 class DifferentialTest {
-    private static final long SEED = Long.getLong("larder.seed", new Random().nextLong());
+    private static final long SEED = Seed.VALUE;
     private static final int ROUNDS = Integer.getInteger("larder.rounds", 60);
     private static final int BATCHES_PER_ROUND = 40;
 
@@ -26,13 +27,14 @@ class DifferentialTest {
         try (Wire oracle = Target.MEMCACHED.connectToEmptyCache();
                 Wire subject = target.connectToEmptyCache()) {
             for (int round = 0; round < ROUNDS; round++) {
-                compareRound(random, round + ":", new Conversation(oracle), new Conversation(subject));
+                compareRound(target, random, round + ":", new Conversation(oracle), new Conversation(subject));
             }
         }
     }
 
     /** Each round has keys of its own, so its history is all that is needed to explain a difference. */
-    private static void compareRound(Random random, String prefix, Conversation oracle, Conversation subject) {
+    private static void compareRound(
+            Target target, Random random, String prefix, Conversation oracle, Conversation subject) {
         RandomCommands commands = new RandomCommands(random, prefix);
         StringBuilder history = new StringBuilder();
         for (int i = 0; i < BATCHES_PER_ROUND; i++) {
@@ -45,9 +47,9 @@ class DifferentialTest {
                     && IntStream.range(0, actual.size())
                             .allMatch(n -> actual.get(n).agreesWith(expected.get(n)));
             assertThat(agree)
-                    .withFailMessage(
-                            () -> printable("-Dlarder.seed=%d: the last batch differs\n%s\nmemcached:\n%s\nLarder:\n%s"
-                                    .formatted(SEED, history, lines(expected), lines(actual))))
+                    .withFailMessage(() ->
+                            printable("-Dlarder.seed=%d: %s answers\n%s\nbut memcached\n%s\nto the last batch of\n%s"
+                                    .formatted(SEED, target, lines(actual), lines(expected), history)))
                     .isTrue();
         }
     }

@@ -3,6 +3,7 @@ package dev.larder.acceptance.binary;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
@@ -11,10 +12,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 
-/** Repeat a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
+/** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 @Tag(Target.TAG)
 class BinaryDifferentialTest {
-    private static final long SEED = Long.getLong("larder.seed", new Random().nextLong());
+    private static final long SEED = Seed.VALUE;
     private static final int ROUNDS = Integer.getInteger("larder.rounds", 40);
     private static final int BATCHES_PER_ROUND = 30;
 
@@ -26,7 +27,7 @@ class BinaryDifferentialTest {
                 Wire subject = target.connect()) {
             for (int round = 0; round < ROUNDS; round++) {
                 RandomPackets packets = new RandomPackets(random, target + ":" + round + ":");
-                compareRound(random, packets, new BinaryConversation(oracle), new BinaryConversation(subject));
+                compareRound(target, random, packets, new BinaryConversation(oracle), new BinaryConversation(subject));
             }
         }
     }
@@ -51,7 +52,11 @@ class BinaryDifferentialTest {
     }
 
     private static void compareRound(
-            Random random, RandomPackets packets, BinaryConversation oracle, BinaryConversation subject) {
+            Target target,
+            Random random,
+            RandomPackets packets,
+            BinaryConversation oracle,
+            BinaryConversation subject) {
         StringBuilder history = new StringBuilder();
         for (int i = 0; i < BATCHES_PER_ROUND; i++) {
             int depth = random.nextBoolean() ? 1 : random.nextInt(2, 12);
@@ -60,8 +65,8 @@ class BinaryDifferentialTest {
             List<Packet> expected = oracle.exchange(batch);
             List<Packet> actual = subject.exchange(batch);
             assertThat(actual)
-                    .withFailMessage(() -> "-Dlarder.seed=%d: the last batch differs\n%s\nmemcached:\n%s\nLarder:\n%s"
-                            .formatted(SEED, history, lines(expected), lines(actual)))
+                    .withFailMessage(() -> "-Dlarder.seed=%d: %s answers\n%sbut memcached\n%sto the last batch of\n%s"
+                            .formatted(SEED, target, lines(actual), lines(expected), history))
                     .isEqualTo(expected);
         }
     }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.cluster.Operation.Kind;
 import dev.larder.acceptance.fixture.Poll;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
@@ -19,7 +20,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** {@code -Dlarder.faultSeconds=N} makes the run longer, and {@code -Dlarder.seed=N} repeats its choices. */
+/** {@code -Dlarder.faultSeconds=N} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
 class FaultTest {
     private static final int SECONDS = Integer.getInteger("larder.faultSeconds", 22);
     private static final int KEYS = 1500;
@@ -42,7 +43,7 @@ class FaultTest {
     @Test
     @Timeout(24 * 3600)
     void noValueComesBackAndNoUpdateIsDecidedTwiceWhateverFailsDuringMoves() throws Exception {
-        long seed = Long.getLong("larder.seed", new Random().nextLong());
+        long seed = Seed.VALUE;
         System.out.println("-Dlarder.seed=" + seed);
         var random = new Random(seed);
         Etcd etcd = bed.etcd();

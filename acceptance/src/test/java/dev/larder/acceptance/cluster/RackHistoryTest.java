@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.cluster.Operation.Kind;
 import dev.larder.acceptance.fixture.Poll;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.client.Cache;
@@ -17,7 +18,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** {@code -Dlarder.rackRounds=N} makes the run longer, and {@code -Dlarder.seed=N} repeats its choices. */
+/** {@code -Dlarder.rackRounds=N} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
 class RackHistoryTest {
     private static final int ROUNDS = Integer.getInteger("larder.rackRounds", 1);
     private static final List<String> KEYS = Text.keys("key", 60);
@@ -44,7 +45,7 @@ class RackHistoryTest {
     @ValueSource(strings = {"central", "spread", "replicated", "snoop", "directory"})
     @Timeout(3600)
     void noValueComesBackAndAllRacksAgreeThoughOneIsKilledAndOneFrozen(String scheme) {
-        long seed = Long.getLong("larder.seed", new Random().nextLong());
+        long seed = Seed.VALUE;
         System.out.println("-Dlarder.seed=" + seed);
         var random = new Random(seed);
         List<Cache<String>> caches = bed.caches(scheme);

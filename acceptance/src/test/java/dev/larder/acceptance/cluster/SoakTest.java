@@ -6,6 +6,7 @@ import dev.larder.acceptance.fixture.Footprint;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
@@ -24,7 +25,7 @@ import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** {@code -Dlarder.soakSeconds=1800} makes the run longer, and {@code -Dlarder.seed=N} repeats its choices. */
+/** {@code -Dlarder.soakSeconds=1800} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
 class SoakTest {
     private static final int SECONDS = Integer.getInteger("larder.soakSeconds", 5);
     /** In a shorter run the compiler is still at work, so memory is held only to its bound. */
@@ -50,7 +51,7 @@ class SoakTest {
     @Test
     @Timeout(24 * 3600)
     void noValueIsWrongAndNothingLeaksThroughEvictionMovesAndKills() {
-        long seed = Long.getLong("larder.seed", new Random().nextLong());
+        long seed = Seed.VALUE;
         System.out.println("-Dlarder.seed=" + seed);
         var random = new Random(seed);
         List<ServerProcess> nodes = new ArrayList<>(List.of(launchNode(), launchNode()));

@@ -3,6 +3,7 @@ package dev.larder.acceptance.resp;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.Target;
 import java.util.List;
 import java.util.Random;
@@ -11,10 +12,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 
-/** Repeat a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
+/** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 @Tag(Target.TAG)
 class RespDifferentialTest {
-    private static final long SEED = Long.getLong("larder.seed", new Random().nextLong());
+    private static final long SEED = Seed.VALUE;
     private static final int ROUNDS = Integer.getInteger("larder.rounds", 30);
     private static final int BATCHES_PER_ROUND = 30;
 
@@ -66,8 +67,8 @@ class RespDifferentialTest {
                     batch.get(i).stream().map(RespDifferentialTest::printable).collect(Collectors.joining(" ")));
             history.append(" -> ").append(redis).append('\n');
             assertThat(actual.get(i))
-                    .withFailMessage(() -> "-Dlarder.seed=%d: with Redis\n%sbut Larder's last reply is %s"
-                            .formatted(SEED, history, larder))
+                    .withFailMessage(() -> "-Dlarder.seed=%d: Larder answers %s but Redis %s to the last command of\n%s"
+                            .formatted(SEED, larder, redis, history))
                     .isEqualTo(expected.get(i));
         }
     }
