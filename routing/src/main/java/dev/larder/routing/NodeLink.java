@@ -24,13 +24,12 @@ import org.jspecify.annotations.Nullable;
  * <p>A connection that times out is half-closed, not dropped. The node closes its side once it has worked through what
  * it was sent, and only then is it spoken to again, so a write that timed out cannot land on top of a newer one.
  *
- * <p>Another router's write may have timed out too. So nothing more is sent to a node that has stalled for half the
- * timeout, which is before any router gives a write up, until it has had a moment to work through their backlogs.
+ * <p>Another router's write may have timed out too. {@link Stall} holds commands back for that.
  */
 final class NodeLink implements Route, Dialer.Listener {
-    private static final int PROBE_MILLIS = 500;
+
     private static final int RETRY_MILLIS = 100;
-    private static final int BACKLOG_MILLIS = 100;
+
     /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
     private static final int HANDSHAKE_MILLIS = 3000;
     /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
@@ -41,6 +40,7 @@ final class NodeLink implements Route, Dialer.Listener {
     final Loop loop;
     final LinkSettings settings;
     final Transfers transfers;
+    final Stall stall;
 
     private final ExchangeQueue waiting = new ExchangeQueue();
     /** Connections that timed out, and when. */
@@ -61,8 +61,7 @@ final class NodeLink implements Route, Dialer.Listener {
     private boolean unresponsive;
 
     private boolean closed;
-    private boolean stalled;
-    private long stalledAtMillis;
+
     private String lastFailure = "not connected yet";
 
     NodeLink(Loop loop, RemoteNode node, LinkSettings settings) {
@@ -70,6 +69,7 @@ final class NodeLink implements Route, Dialer.Listener {
         this.node = node;
         this.settings = settings;
         transfers = new Transfers(this);
+        stall = new Stall(settings.timeoutMillis());
         stamps = new Stamps(this);
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
@@ -99,7 +99,7 @@ final class NodeLink implements Route, Dialer.Listener {
     }
 
     private boolean isClear() {
-        return !stalled && node.undrainedLinks.get() == 0 && stamps.allowUse();
+        return !stall.holdsBack(loop.nowMillis) && node.undrainedLinks.get() == 0 && stamps.allowUse();
     }
 
     private void transmit(Wire open, Exchange exchange) {
@@ -186,7 +186,7 @@ final class NodeLink implements Route, Dialer.Listener {
 
     void tick() {
         long expired = loop.nowMillis - settings.timeoutMillis();
-        reviewStall(loop.nowMillis - settings.timeoutMillis() / 2);
+        reviewStall();
         if (wire != null && isOlder(wire.inFlight.peek(), expired)) {
             timeOut(wire);
         }
@@ -210,20 +210,19 @@ final class NodeLink implements Route, Dialer.Listener {
             dial();
         } else if (wire != null
                 && waiting.peek() == null
-                && (loop.nowMillis - lastSentMillis >= Math.min(PROBE_MILLIS, settings.timeoutMillis() / 4)
-                        || node.doubts.version() != clearedDoubts)) {
+                && (loop.nowMillis - lastSentMillis >= stall.probeMillis || node.doubts.version() != clearedDoubts)) {
             send(own(Op.ANSWER, this::probed));
         }
     }
 
-    private void reviewStall(long lateMillis) {
-        if ((wire != null && isOlder(wire.inFlight.peek(), lateMillis))
-                || (dialer != null && dialedAtMillis < lateMillis)
+    private void reviewStall() {
+        Exchange oldest = wire == null ? null : wire.inFlight.peek();
+        if ((oldest != null && stall.isLate(oldest.sentAtMillis, loop.nowMillis))
+                || (dialer != null && stall.isLate(dialedAtMillis, loop.nowMillis))
                 || !draining.isEmpty()) {
-            stalled = true;
-            stalledAtMillis = loop.nowMillis;
-        } else if (loop.nowMillis - stalledAtMillis >= BACKLOG_MILLIS) {
-            stalled = false;
+            stall.suspect(loop.nowMillis);
+        } else if (wire != null && oldest == null && stall.lacksEvidence(loop.nowMillis)) {
+            wire.send(own(Op.ANSWER, probe -> {}));
         }
     }
 
@@ -263,6 +262,7 @@ final class NodeLink implements Route, Dialer.Listener {
         unresponsive = false;
         clearedDoubts = 0;
         connectedAtMillis = loop.nowMillis;
+        stall.connected(loop.nowMillis);
         wire = new Wire(this, channel, codec, this::broke);
         channel.pipeline().addLast(wire);
         node.isStock = codec instanceof StockCodec;

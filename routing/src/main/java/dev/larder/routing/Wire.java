@@ -34,6 +34,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
 
     private final Loop loop;
     private final RemoteNode node;
+    private final Stall stall;
     private final Site.Flow flow;
     private final Consumer<String> onFailure;
     private final Inbox inbox;
@@ -53,6 +54,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     Wire(NodeLink link, Channel channel, NodeCodec codec, Consumer<String> onFailure) {
         loop = link.loop;
         node = link.node;
+        stall = link.stall;
         flow = link.settings.site().flowTo(node);
         this.channel = channel;
         this.codec = codec;
@@ -140,6 +142,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
             }
             inFlight.poll();
             unansweredRequests--;
+            stall.answered(exchange.sentAtMillis, loop.nowMillis);
             node.record(exchange);
             exchange.complete();
         }

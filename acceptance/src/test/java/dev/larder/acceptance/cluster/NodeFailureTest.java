@@ -61,20 +61,51 @@ class NodeFailureTest {
         Text.setAll(second, keys, "before");
 
         nodes.getFirst().freeze();
-        first.send(keys.stream().map(key -> Text.setCommand(key, "failed")).collect(Collectors.joining()));
+        first.send(setCommands(keys, "failed"));
         keys.forEach(_ -> assertThat(first.readLine()).startsWith("SERVER_ERROR"));
         // A router deletes the keys of its failed writes when it can, which must not be all that keeps the promise.
         hasty.signal("STOP");
         // In the opposite order, so that the two connections cross whichever the node reads first.
-        second.send(keys.reversed().stream()
-                .map(key -> Text.setCommand(key, "later"))
-                .collect(Collectors.joining()));
+        second.send(setCommands(keys.reversed(), "later"));
         nodes.getFirst().thaw();
 
-        List<String> acknowledged = keys.reversed().stream()
-                .filter(_ -> second.readLine().equals("STORED"))
-                .toList();
+        assertLaterWritesStand(second, keys.reversed());
+    }
+
+    @Test
+    void aRouterThatWasPausedWithItsNodeDoesNotWriteIntoTheNodesBacklog() throws InterruptedException {
+        List<ServerProcess> nodes = bed.memcached(1);
+        String flags = "--partition even --timeout 2s";
+        RouterProcess hasty = bed.launchRouter(nodes, flags);
+        RouterProcess paused = bed.router(nodes, flags);
+        Wire second = bed.own(paused.connect());
+        Wire first = bed.own(hasty.awaitServing().connect());
+        List<String> keys = Text.keys("key", 100);
+        Text.setAll(first, keys, "before");
+        Text.setAll(second, keys, "before");
+
+        paused.signal("STOP");
+        nodes.getFirst().freeze();
+        first.send(setCommands(keys, "failed"));
+        keys.forEach(_ -> assertThat(first.readLine()).startsWith("SERVER_ERROR"));
+        hasty.signal("STOP");
+        second.send(setCommands(keys.reversed(), "later"));
+        paused.signal("CONT");
+        // Time for a careless router to pass the writes on. A careful one does well however long this takes.
+        Thread.sleep(100);
+        nodes.getFirst().thaw();
+
+        assertLaterWritesStand(second, keys.reversed());
+    }
+
+    private static String setCommands(List<String> keys, String value) {
+        return keys.stream().map(key -> Text.setCommand(key, value)).collect(Collectors.joining());
+    }
+
+    private static void assertLaterWritesStand(Wire wire, List<String> keys) {
+        List<String> acknowledged =
+                keys.stream().filter(_ -> wire.readLine().equals("STORED")).toList();
         assertThat(acknowledged).isNotEmpty();
-        assertThat(Text.get(second, acknowledged)).doesNotContainValue("failed");
+        assertThat(Text.get(wire, acknowledged).values()).containsOnly("later");
     }
 }
