@@ -12,7 +12,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -34,12 +33,16 @@ class TuningTest {
     void pinKeepsEachServingThreadOnItsProcessorAndDoctorReadsTheRunningNode() throws IOException {
         String cpu = allowedCpus(Path.of("/proc/self")).replaceFirst(".*[-,]", "");
         try (ServerProcess node = ServerProcess.node("-t", "2", "-c", "777", "--pin", cpu, "--transport", "epoll");
-                Wire wire = node.connect();
-                Stream<Path> tasks = Files.list(Path.of("/proc/" + Text.stat(wire, "pid") + "/task"))) {
+                Wire wire = node.connect()) {
+            String pid = Long.toString(Text.stat(wire, "pid"));
             var pinned = new ArrayList<String>();
-            for (Path task : tasks.toList()) {
-                if (Files.readString(task.resolve("comm")).matches("node-\\d+-\\d+\n")) {
-                    pinned.add(allowedCpus(task));
+            // Other threads may end while they are being listed, which ps copes with.
+            for (String thread : Program.run(List.of("ps", "-L", "-o", "tid=,comm=", "-p", pid))
+                    .lines()
+                    .toList()) {
+                if (thread.matches(" *\\d+ node-\\d+-\\d+")) {
+                    pinned.add(allowedCpus(
+                            Path.of("/proc", pid, "task", thread.strip().split(" ", 2)[0])));
                 }
             }
             assertThat(pinned).containsExactly(cpu, cpu);
