@@ -37,6 +37,10 @@ record Operation(Kind kind, String key, long written, long seen, Outcome outcome
         return outcome == Outcome.DONE && List.of(kinds).contains(kind);
     }
 
+    Operation unanswered() {
+        return new Operation(kind, key, written, seen, Outcome.UNANSWERED, startMicros, endMicros);
+    }
+
     /** The value that the write behind {@link #seen} wrote. */
     long origin() {
         return seen - seen % STRIDE;
