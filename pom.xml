@@ -30,6 +30,8 @@
   </modules>
 
   <properties>
+    <!-- The order of a file system differs between machines. -->
+    <larder.order>alphabetical</larder.order>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The modules under the Java client lower this to 17. -->
     <maven.compiler.release>25</maven.compiler.release>
@@ -128,6 +130,7 @@
         <version>3.6.1</version>
         <configuration>
           <useModulePath>false</useModulePath>
+          <runOrder>${larder.order}</runOrder>
           <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g</argLine>
           <systemPropertyVariables>
             <larder.root>${maven.multiModuleProjectDirectory}</larder.root>
