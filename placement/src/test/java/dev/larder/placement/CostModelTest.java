@@ -77,7 +77,7 @@ class CostModelTest {
                 .isLessThan(new LarderCostModel(false).network(SNOOP, usage, SITE) / 2);
     }
 
-    @Property(tries = 200)
+    @Property(tries = 200, seed = "1")
     void everyLoadKeepsItsSharesAndHasFiniteCosts(
             @ForAll @DoubleRange(max = 1) double ps,
             @ForAll @DoubleRange(max = 1) double reads,

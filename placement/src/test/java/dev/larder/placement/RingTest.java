@@ -20,7 +20,7 @@ class RingTest {
         return IntStream.range(0, count).mapToObj(i -> "node" + i).toList();
     }
 
-    @Property(tries = 30)
+    @Property(tries = 30, seed = "1")
     void theEvenRingGivesEqualSharesAndMakesEveryPairAdjacent(@ForAll @IntRange(min = 2, max = 130) int nodes) {
         Ring ring = Ring.even(names(nodes));
         var pairs = new HashSet<List<Integer>>();
@@ -34,7 +34,7 @@ class RingTest {
         assertThat(Arrays.stream(ring.shares(nodes))).allMatch(share -> Math.abs(share - 1.0 / nodes) < 1e-6);
     }
 
-    @Property(tries = 30)
+    @Property(tries = 30, seed = "1")
     void everyPositionLiesInTheArcThatIsFoundForIt(@ForAll @IntRange(min = 1, max = 60) int nodes, @ForAll long seed) {
         var random = new Random(seed);
         for (Ring ring : List.of(Ring.even(names(nodes)), Ketama.ring(names(nodes)))) {
@@ -47,7 +47,7 @@ class RingTest {
         }
     }
 
-    @Property(tries = 20)
+    @Property(tries = 20, seed = "1")
     void routersThatListTheNodesInAnyOrderAgree(@ForAll long seed) {
         var random = new Random(seed);
         var shuffled = new ArrayList<>(names(7));

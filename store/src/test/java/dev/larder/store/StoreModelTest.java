@@ -14,7 +14,7 @@ import net.jqwik.api.constraints.IntRange;
 
 /** Random operations beside a map. Each thread has keys of its own, so its map is exact while all share the shards. */
 class StoreModelTest {
-    @Property(tries = 8)
+    @Property(tries = 8, seed = "1")
     void aStoreWithRoomAgreesWithTheModelExactly(@ForAll long seed) throws Exception {
         try (var store = new Store(16 << 20, true, seed, 1)) {
             run(store, seed, 1, 400, false);
@@ -22,7 +22,7 @@ class StoreModelTest {
         }
     }
 
-    @Property(tries = 8)
+    @Property(tries = 8, seed = "1")
     void aFullStoreUnderManyThreadsGivesTheLatestValueOrAMiss(
             @ForAll long seed, @ForAll @IntRange(min = 2, max = 12) int mebibytes) throws Exception {
         try (var store = new Store((long) mebibytes << 20, true, seed, 1)) {

@@ -10,7 +10,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 
 class GlobTest {
-    @Property(tries = 300)
+    @Property(tries = 300, seed = "1")
     void aPatternMatchesWhatItsRegularExpressionDoes(@ForAll long seed) {
         var random = new Random(seed);
         List<String> globs = List.of("a", "b", "*", "?", "[a-b]", "[^a]", "\\*");

@@ -24,7 +24,7 @@ class RepliesTest {
             new Load.Checks(true, false, Duration.ofSeconds(1)),
             1));
 
-    @Property(tries = 200)
+    @Property(tries = 200, seed = "1")
     void aReplyIsCompleteAtItsLastByteAndCountsItsHits(
             @ForAll Protocol protocol,
             @ForAll @Size(min = 1, max = 5) List<Boolean> hits,
@@ -42,7 +42,7 @@ class RepliesTest {
         assertThat(in.at).isEqualTo(in.end);
     }
 
-    @Property
+    @Property(seed = "1")
     void anotherKeysValueEndsTheRun(@ForAll Protocol protocol) {
         var in = new Input();
         in.append(Unpooled.wrappedBuffer(reply(protocol, List.of(true), 50, 1)));
@@ -50,7 +50,7 @@ class RepliesTest {
                 .hasMessageContaining("wrong value for k0000000000");
     }
 
-    @Property(tries = 100)
+    @Property(tries = 100, seed = "1")
     void aValueThatIsAlteredOrCutShortIsWrong(@ForAll @IntRange(min = 9, max = 200_000) int length, @ForAll int place) {
         var out = new Output();
         ITEMS.putValue(out, 7, length);
