@@ -26,10 +26,11 @@ final class ItemWriter {
         long header = Item.newHeader(state, keyLength, Math.min(value.tailLength, maxInline));
         long oldHeader = old == 0 ? 0 : Item.header(old);
         long item;
-        if (old != 0 && Item.size(oldHeader) == Item.size(header) && !Item.has(header | oldHeader, Item.EXTENDED)) {
+        if (old != 0 && fitsExactly(old, oldHeader, header, value)) {
             // The old record may be next in line for eviction; a frequency of 1 gives the new value a full round.
             item = old;
             fill(item, Item.withFrequency(header, Math.max(1, Item.frequency(oldHeader))), key, value, flags, deadline);
+            refillFragments(item, header, value);
         } else {
             if (old == 0 && shard.index.isFull()) {
                 pagesWanted = shard.tryGrowIndex();
@@ -53,6 +54,28 @@ final class ItemWriter {
         shard.noteDeadline(item, deadline);
         shard.stored++;
         return item;
+    }
+
+    /** A chain may have readers, and is never written over. Readers take copies of all else. */
+    private static boolean fitsExactly(long old, long oldHeader, long header, NewValue value) {
+        if (Item.size(oldHeader) != Item.size(header) || Item.has(header ^ oldHeader, Item.EXTENDED)) {
+            return false;
+        }
+        return !Item.has(header, Item.EXTENDED)
+                || (value.chain == 0
+                        && Item.chain(old, oldHeader) == 0
+                        && Item.tailLength(old, oldHeader) == value.tailLength);
+    }
+
+    private static void refillFragments(long item, long header, NewValue value) {
+        int offset = value.tailOffset + Item.inlineLength(header);
+        for (long fragment = Item.nextFragment(item, header);
+                fragment != 0;
+                fragment = Item.nextFragment(fragment, Item.FRAGMENT)) {
+            int length = Item.inlineLength(Item.header(fragment));
+            Memory.write(fragment + Item.FRAGMENT_HEADER_BYTES, value.tail, offset, length);
+            offset += length;
+        }
     }
 
     /** Copies an item that has no deadline field to a record with one. Returns the new address. */

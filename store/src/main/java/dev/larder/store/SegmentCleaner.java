@@ -78,13 +78,17 @@ final class SegmentCleaner {
         return latest == 0 ? Store.NEVER : Math.max(latest, nowMillis + MIN_SWEEP_GAP_MILLIS);
     }
 
-    /** Frees the segment with the most dead bytes, if it has {@code minDeadBytes}, and keeps every live item. */
+    /**
+     * Frees the segment with the most dead bytes, or the first that is all but dead, if it has {@code minDeadBytes}. It
+     * keeps every live item.
+     */
     boolean compact(Shard shard, long nowMillis, int minDeadBytes) {
         int victim = 0;
         int most = minDeadBytes - 1;
+        int plenty = Math.max(minDeadBytes, pages.pageBytes - pages.pageBytes / 8);
         for (int i = 0; i < 2; i++) {
             SegmentQueue queue = i == 0 ? shard.small : shard.main;
-            for (int segment = queue.oldest(); segment != 0; segment = pages.get(segment, NEXT)) {
+            for (int segment = queue.oldest(); segment != 0 && most < plenty; segment = pages.get(segment, NEXT)) {
                 int dead = pages.get(segment, DEAD);
                 // What is left of a half-evicted segment is next to go, and must not be made young again.
                 boolean eligible =

@@ -88,6 +88,7 @@ class StoreModelTest {
             case 1 -> 16_384 * random.nextInt(3) + random.nextInt(2);
             case 2, 3, 4, 5 -> random.nextInt(6000);
             case 6, 7, 8, 9, 10, 11 -> 64;
+            case 12, 13, 14 -> 3000;
             default -> random.nextInt(300);
         };
     }

@@ -73,6 +73,21 @@ class StoreTest {
         assertThat(hits("k", 0, keys)).isEqualTo(keys);
     }
 
+    @ParameterizedTest
+    @CsvSource({"100", "1001", "5000", "16383"})
+    void aValueOfTheSameSizeUnderAPageLeavesNothingDead(int length) {
+        start(8, true);
+        driver.set("k", randomBytes(length), 1, 1000);
+        byte[] second = randomBytes(length);
+
+        driver.set("k", second, 2, 2000);
+
+        assertThat(driver.get("k").value()).isEqualTo(second);
+        assertThat(driver.get("k").flags()).isEqualTo(2);
+        assertThat(driver.get("k").deadline()).isEqualTo(2000);
+        assertThat(store.shards).allMatch(shard -> shard.deadBytes == 0);
+    }
+
     @Test
     void expiredItemsGoBeforeLiveOnes() {
         start(16, true);
