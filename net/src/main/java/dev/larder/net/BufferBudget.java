@@ -35,6 +35,10 @@ final class BufferBudget {
         return usedBytes.get();
     }
 
+    long unusedBytes() {
+        return Math.max(0, limitBytes - usedBytes.get());
+    }
+
     boolean isRoomy() {
         return usedBytes.get() < limitBytes / 2;
     }

@@ -69,7 +69,7 @@ public final class Loop {
     public void everyTick(Runnable work) {
         Runnable tick = () -> {
             readClock();
-            arrays.trim();
+            arrays.tick();
             try {
                 work.run();
             } catch (RuntimeException e) {

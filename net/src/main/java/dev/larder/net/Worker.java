@@ -41,6 +41,8 @@ public final class Worker {
         this.crowd = crowd;
         this.front = front;
         this.loop = loop;
+        loop.arrays.mayAlsoKeep(
+                () -> front.budget.unusedBytes() / front.settings().threads());
         backend = backends.create(front, loop, counters);
     }
 
