@@ -14,10 +14,15 @@ public interface Backend {
     void execute(Exchange exchange);
 
     /**
-     * Like {@link #execute}, for a command whose value is streamed. The exchange is completed after the commit, or
+     * Like {@link #execute}, for a command whose value follows it. The exchange is completed after the commit, or
      * before it if the write fails; the sink is then not used again.
      */
     ValueSink open(Exchange exchange);
+
+    /** How many bytes of ordinary values, of all connections together, may go through {@link #open} at one time. */
+    default long roomForArrivingValues() {
+        return 0;
+    }
 
     /** Called every {@link Loop#TICK_MILLIS}. */
     default void tick() {}

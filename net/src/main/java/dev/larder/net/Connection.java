@@ -217,7 +217,10 @@ final class Connection implements ClientSocket.Listener, Pipeline.Outlet {
     private void serve() {
         if (pipeline == null) {
             Dialect dialect = protocols.detect(inbox.input, worker.front.settings());
-            pipeline = dialect == null ? null : new Pipeline(worker, dialect, this);
+            if (dialect != null) {
+                pipeline = new Pipeline(worker, dialect, this);
+                inbox.input.takesInPieces = pipeline.room::tryTake;
+            }
         }
         Pipeline commands = pipeline;
         try {

@@ -37,6 +37,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -57,6 +58,9 @@ public final class Front implements AutoCloseable {
     final BufferBudget budget;
     final AtomicInteger connectionCount = new AtomicInteger();
     final List<Listener> listeners = new CopyOnWriteArrayList<>();
+
+    /** For {@link IntakeRoom}. */
+    final AtomicLong arrivingBytes = new AtomicLong();
 
     private final FrontSettings settings;
     private final EventLoopGroup group;

@@ -4,12 +4,14 @@ import dev.larder.protocol.Frames;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueReader;
 import dev.larder.protocol.ValueSink;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Feeds the frames of one streamed write to its sink. If the write is refused, it reads them to their end anyway. */
+/** Feeds the value of one write to its sink as it arrives. If the write is refused, it reads to the end anyway. */
 final class Intake {
-    private final Frames frames = new Frames();
+    private final ValueReader value;
     private final Slice piece = new Slice();
     private final Exchange exchange;
     private @Nullable ValueSink sink;
@@ -17,6 +19,7 @@ final class Intake {
 
     Intake(Exchange exchange) {
         this.exchange = exchange;
+        value = Objects.requireNonNullElseGet(exchange.command.unreadValue, Frames::new);
     }
 
     void open(Backend backend) {
@@ -40,14 +43,14 @@ final class Intake {
     /** Returns null once the value has ended. */
     Pipeline.@Nullable Stop feed(Input in) {
         while (sink == null || sink.isReady()) {
-            Frames.Step step = frames.next(in, piece);
-            if (step == Frames.Step.NEEDS_INPUT) {
+            ValueReader.Step step = value.next(in, piece);
+            if (step == ValueReader.Step.NEEDS_INPUT) {
                 piece.clear();
                 return Pipeline.Stop.NEEDS_INPUT;
             }
 
-            if (step != Frames.Step.PIECE) {
-                end(step == Frames.Step.END);
+            if (step != ValueReader.Step.PIECE) {
+                end(step == ValueReader.Step.END);
                 return null;
             }
             bytesRead += piece.length;

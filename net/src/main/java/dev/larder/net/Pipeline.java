@@ -58,6 +58,8 @@ final class Pipeline implements Exchange.Owner {
     /** Enough keys for their cache misses to overlap. */
     private static final int BATCH = 32;
 
+    final IntakeRoom room;
+
     private final Worker worker;
     private final Backend backend;
     private final Dialect dialect;
@@ -82,6 +84,7 @@ final class Pipeline implements Exchange.Owner {
         this.outlet = outlet;
         backend = worker.backend;
         gate = new Gate(worker, dialect);
+        room = new IntakeRoom(worker.front.arrivingBytes, backend);
         window = new Window(worker.front.budget);
         replies = new ReplyWriter(dialect, outlet, worker.output);
     }
@@ -148,6 +151,7 @@ final class Pipeline implements Exchange.Owner {
                 }
                 steps += intake.progress() + 1;
                 intake = null;
+                room.giveBack();
                 continue;
             }
             Exchange next = waiting == null && !quitDecoded ? decodeBatch(in) : waiting;
@@ -182,7 +186,7 @@ final class Pipeline implements Exchange.Owner {
             tail = exchange;
             waiting = waiting == null ? exchange : waiting;
             quitDecoded = command.op == Op.QUIT;
-            if (command.value.length > BufferBudget.ALLOWANCE_BYTES || command.has(Options.STREAMED)) {
+            if (command.value.length > BufferBudget.ALLOWANCE_BYTES || command.valueFollows()) {
                 break;
             }
         }
@@ -197,7 +201,7 @@ final class Pipeline implements Exchange.Owner {
         boolean answeredHere = gate.answers(command, exchange.result);
         window.enter(exchange);
         exchange.exclusive = !answeredHere && (!command.op.hasKey() || command.isBulky());
-        intake = command.has(Options.STREAMED) ? new Intake(exchange) : null;
+        intake = command.valueFollows() ? new Intake(exchange) : null;
         if (answeredHere) {
             exchange.complete();
         } else if (intake != null) {
@@ -286,6 +290,7 @@ final class Pipeline implements Exchange.Owner {
     /** Lets go of everything. Commands that are with the backend still take effect, but an unfinished stream does not. */
     void close() {
         closed = true;
+        room.giveBack();
         if (intake != null) {
             intake.abort();
         }

@@ -5,6 +5,7 @@ import dev.larder.net.Counters;
 import dev.larder.net.Exchange;
 import dev.larder.net.Front;
 import dev.larder.net.Loop;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;
 
@@ -72,6 +73,14 @@ final class StoreBackend implements Backend {
 
     @Override
     public ValueSink open(Exchange exchange) {
-        return new StreamedWrite(items, writes, exchange, settings.maxStreamBytes(store.limitBytes()));
+        long maxBytes = exchange.command.has(Options.STREAMED)
+                ? settings.maxStreamBytes(store.limitBytes())
+                : front.settings().limits().maxValueBytes(exchange.command.keyLength, 0);
+        return new StreamedWrite(items, writes, exchange, maxBytes);
+    }
+
+    @Override
+    public long roomForArrivingValues() {
+        return store.limitBytes() / 8;
     }
 }

@@ -4,7 +4,7 @@ import dev.larder.net.Exchange;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Upload;
 
-/** A write whose frames go straight into the store's pages. The item changes at the commit, in one step. */
+/** A write whose bytes go straight into the store's pages. The item changes at the commit, in one step. */
 final class StreamedWrite implements ValueSink {
     private final Items items;
     private final Writes writes;

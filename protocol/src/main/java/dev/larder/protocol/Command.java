@@ -1,6 +1,7 @@
 package dev.larder.protocol;
 
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request on at most one key, whatever protocol it came in. Requests on many keys become a run of these.
@@ -36,6 +37,9 @@ public final class Command {
     public String text = "";
 
     // What follows is for the dialect that read the command, to shape the reply. It does not travel to a node.
+
+    /** Not null if the value is still in the input, or on its way there; see {@link Input#takesInPieces}. */
+    public @Nullable ValueReader unreadValue;
 
     /** Not {@link Status#OK} if the command was turned down as it was read. */
     public Status refusal = Status.OK;
@@ -73,6 +77,7 @@ public final class Command {
         number = 0;
         initial = 0;
         text = "";
+        unreadValue = null;
         refusal = Status.OK;
         form = 0;
         quiet = false;
@@ -116,9 +121,14 @@ public final class Command {
         return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
     }
 
+    /** Whether the value comes after the command, in pieces that must be consumed before the next is decoded. */
+    public boolean valueFollows() {
+        return has(Options.STREAMED) || unreadValue != null;
+    }
+
     /** Whether the command carries more than a shared connection should. */
     public boolean isBulky() {
-        return has(Options.STREAMED) || value.length > WireLimits.MAX_SHARED_VALUE_BYTES;
+        return valueFollows() || value.length > WireLimits.MAX_SHARED_VALUE_BYTES;
     }
 
     /** Takes all that a node needs from another command. The value is a view of that one's. */

@@ -7,8 +7,8 @@ package dev.larder.protocol;
 public interface Dialect {
     /**
      * Fills a freshly reset command from the input. Returns false, perhaps after consuming some bytes, if there is no
-     * whole command yet. Bad input comes out as a refused command, never as an exception. After a command that is {@link Options#STREAMED}, refused or not,
-     * the caller consumes its frames.
+     * whole command yet. Bad input comes out as a refused command, never as an exception. If a command's {@linkplain
+     * Command#valueFollows value follows}, refused or not, the caller consumes it.
      */
     boolean decode(Input in, Command command);
 

@@ -4,21 +4,12 @@ package dev.larder.protocol;
  * A value of unknown length, after Wang, Zhou and Li: frames of a two-byte big-endian length and that many bytes, a
  * frame of length 0, and a line end. An instance reads one value.
  */
-public final class Frames {
+public final class Frames implements ValueReader {
     public static final int MAX_FRAME_BYTES = 0xffff;
-
-    public enum Step {
-        /** Some of the value's bytes were found. */
-        PIECE,
-        NEEDS_INPUT,
-        END,
-        /** The last frame is not followed by a line end. */
-        BAD_END
-    }
 
     private int frameBytesLeft;
 
-    /** Consumes input up to the next piece of the value, which is then a view in {@code piece}. */
+    @Override
     public Step next(Input in, Slice piece) {
         if (frameBytesLeft == 0) {
             if (in.remaining() < Short.BYTES) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.util.function.IntPredicate;
 
 /**
  * Received bytes, from {@link #position} to {@link #limit}. Codecs work on arrays because one bulk copy out of the
@@ -24,6 +25,9 @@ public final class Input {
     /** Set by a decoder that lacks bytes and knows how many, from the position on, it takes; a hint for sizing. */
     public int wanted;
 
+    /** Asked with the length of a value that has not all arrived. If it agrees, it must take the value in pieces. */
+    public IntPredicate takesInPieces = length -> false;
+
     public static Input of(byte[] bytes) {
         var in = new Input();
         in.data = bytes;
@@ -42,6 +46,20 @@ public final class Input {
         }
         wanted = count;
         return false;
+    }
+
+    /**
+     * For a write whose head is there and whose value is not. Returns true, having consumed the head, if the command
+     * is to go ahead with an {@linkplain Command#unreadValue unread value}.
+     */
+    public boolean leavesValueUnread(Command command, int headLength, int valueLength, boolean endsWithLine) {
+        if (!takesInPieces.test(valueLength)) {
+            return false;
+        }
+        position += headLength;
+        wanted = 0;
+        command.unreadValue = new CountedValue(valueLength, endsWithLine);
+        return true;
     }
 
     /** Passes over up to {@code count} bytes, and returns how many of them are still to come. */

@@ -66,16 +66,17 @@ final class BinaryDecoder {
         }
         command.flags = extras == 8 ? in.getInt(at + HEADER_BYTES) : 0;
         boolean fits = valueLength == 0 || limits.fits(keyLength, command.flags, valueLength);
-        if (fits && !in.holds(headLength + (int) valueLength)) {
+        boolean partial = fits && !in.holds(headLength + (int) valueLength);
+        if (partial && (opcode.isSasl() || !in.leavesValueUnread(command, headLength, (int) valueLength, false))) {
             return false;
         }
         command.quiet = command.form == opcode.quietCode;
         command.key(in.data, at + HEADER_BYTES + extras, keyLength);
-        command.value.view(in.data, at + headLength, fits ? (int) valueLength : 0);
+        command.value.view(in.data, at + headLength, fits && !partial ? (int) valueLength : 0);
         command.cas = in.getLong(at + 16);
         interpret(opcode, in, at + HEADER_BYTES, extras, command);
         command.options |= fits ? 0 : Options.OVERSIZED;
-        toDiscard = in.discard(headLength + valueLength);
+        toDiscard = partial ? 0 : in.discard(headLength + valueLength);
         return true;
     }
 

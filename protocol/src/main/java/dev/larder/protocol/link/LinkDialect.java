@@ -59,7 +59,12 @@ public final class LinkDialect implements Dialect {
         readNumbers(in, maskAt, command);
         boolean fits = valueLength == 0 || limits.fits(keyLength, command.flags, valueLength);
         if (fits && !in.holds(headLength + (int) valueLength)) {
-            return false;
+            if (op != Op.STORE || mode == null || command.has(Options.STREAMED | Options.OVERSIZED)) {
+                return false;
+            }
+            command.op = op;
+            command.mode = mode;
+            return in.leavesValueUnread(command, headLength, (int) valueLength, false);
         }
         in.position += headLength;
         toDiscard = in.discard(valueLength);

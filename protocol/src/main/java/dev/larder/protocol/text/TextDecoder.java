@@ -99,7 +99,7 @@ final class TextDecoder {
             return true;
         }
         if (!in.holds(words.lineLength + length + 2)) {
-            return false;
+            return in.leavesValueUnread(command, words.lineLength, length, true);
         }
         int start = in.position + words.lineLength;
         in.position = start + length + 2;
