@@ -1,13 +1,14 @@
 package dev.larder.net;
 
+import dev.larder.protocol.ArraySource;
 import java.util.ArrayList;
 import java.util.function.LongSupplier;
 
 /**
- * Keeps one thread's large input arrays for a while, so that a run of large values makes no garbage. Such an array
+ * Keeps one thread's large arrays for a while, so that a run of large values makes no garbage. Such an array
  * lives long enough to be promoted, and then only a full collection frees it.
  */
-final class ArrayPool {
+final class ArrayPool implements ArraySource {
     private static final int SMALLEST_BYTES = 4 << 10;
     private static final int LARGEST_BYTES = 2 << 20;
     private static final int OWN_BYTES = 6 << 20;
@@ -29,7 +30,8 @@ final class ArrayPool {
     }
 
     /** The array has at least this length, and less than twice that. */
-    byte[] take(int length) {
+    @Override
+    public byte[] take(int length) {
         if (length < SMALLEST_BYTES || length > LARGEST_BYTES) {
             return new byte[length];
         }
@@ -47,7 +49,8 @@ final class ArrayPool {
         return best < 0 ? new byte[rounded] : remove(best);
     }
 
-    void give(byte[] array) {
+    @Override
+    public void give(byte[] array) {
         if (array.length >= SMALLEST_BYTES && array.length <= LARGEST_BYTES) {
             kept.add(new Kept(array, tick));
             keptBytes += array.length;

@@ -64,6 +64,9 @@ public final class Exchange {
 
     int copiedBytes;
 
+    /** The pool's array that the result's value waits in. */
+    byte @Nullable [] lentArray;
+
     public Exchange(Owner owner) {
         this.owner = owner;
     }

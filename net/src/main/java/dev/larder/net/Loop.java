@@ -79,6 +79,11 @@ public final class Loop {
         executor.scheduleWithFixedDelay(tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
     }
 
+    /** An output for this thread that makes no garbage of long values. */
+    public Output newOutput(int usualCapacity) {
+        return new Output(usualCapacity, arrays);
+    }
+
     /** Moves the output into a buffer that a channel can take, and clears it. */
     public static ByteBuf drain(Output out) {
         ByteBuf bytes = ByteBufAllocator.DEFAULT.directBuffer(out.length).writeBytes(out.data, 0, out.length);

@@ -85,7 +85,7 @@ final class Pipeline implements Exchange.Owner {
         backend = worker.backend;
         gate = new Gate(worker, dialect);
         room = new IntakeRoom(worker.front.arrivingBytes, backend);
-        window = new Window(worker.front.budget);
+        window = new Window(worker.front.budget, worker.loop.arrays);
         replies = new ReplyWriter(dialect, outlet, worker.output);
     }
 

@@ -17,6 +17,7 @@ final class Window {
     private static final int MAX_WAITING_BYTES = 4 << 20;
 
     private final BufferBudget budget;
+    private final ArrayPool arrays;
 
     private @Nullable Exchange latest;
     private int commands;
@@ -29,8 +30,9 @@ final class Window {
     private long sentBytes;
     private long waitingBytes;
 
-    Window(BufferBudget budget) {
+    Window(BufferBudget budget, ArrayPool arrays) {
         this.budget = budget;
+        this.arrays = arrays;
     }
 
     /** Memory in values that are on their way in either direction. */
@@ -77,7 +79,12 @@ final class Window {
         count(exchange, 1);
     }
 
+    /** The reply has been written, and the result's value is not read again. */
     void leave(Exchange exchange) {
+        if (exchange.lentArray != null) {
+            arrays.give(exchange.lentArray);
+            exchange.lentArray = null;
+        }
         latest = latest == exchange ? null : latest;
         waitingBytes -= exchange.copiedBytes;
         count(exchange, -1);
@@ -108,7 +115,7 @@ final class Window {
     }
 
     void keep(Exchange exchange) {
-        exchange.result.value.detach();
+        exchange.lentArray = exchange.result.value.detach(arrays);
         exchange.copiedBytes = exchange.result.value.length;
         waitingBytes += exchange.copiedBytes;
     }

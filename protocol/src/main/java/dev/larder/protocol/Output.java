@@ -4,13 +4,24 @@ import java.util.Arrays;
 
 /** Bytes to be sent, in an array that grows. Numbers are big-endian. */
 public final class Output {
+    /** What may follow a long value, such as its line end, should not make the array grow again. */
+    private static final int SPARE_BYTES = 64;
+
     public byte[] data;
     public int length;
 
     private final int usualCapacity;
 
+    private final ArraySource arrays;
+
     public Output(int usualCapacity) {
+        this(usualCapacity, ArraySource.HEAP);
+    }
+
+    /** No view of {@link #data} may be kept across a call, as the source may hand that array to another. */
+    public Output(int usualCapacity, ArraySource arrays) {
         this.usualCapacity = usualCapacity;
+        this.arrays = arrays;
         data = new byte[usualCapacity];
     }
 
@@ -18,7 +29,7 @@ public final class Output {
     public void clear() {
         length = 0;
         if (data.length > 16L * usualCapacity) {
-            data = new byte[usualCapacity];
+            moveTo(usualCapacity);
         }
     }
 
@@ -26,10 +37,17 @@ public final class Output {
     public int reserve(int count) {
         int start = length;
         if (data.length - start < count) {
-            data = Arrays.copyOf(data, Math.max(start + count, (int) Math.min(data.length * 2L, 1 << 30)));
+            moveTo(Math.max(start + count + SPARE_BYTES, (int) Math.min(data.length * 2L, 1 << 30)));
         }
         length = start + count;
         return start;
+    }
+
+    private void moveTo(int capacity) {
+        byte[] next = arrays.take(capacity);
+        System.arraycopy(data, 0, next, 0, length);
+        arrays.give(data);
+        data = next;
     }
 
     public Output put(int oneByte) {

@@ -3,6 +3,7 @@ package dev.larder.protocol;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /** Some bytes: a view of somebody else's array, or a copy in an array that is kept for the next use. */
 public final class Slice {
@@ -37,6 +38,18 @@ public final class Slice {
         if (array != own && length > 0) {
             copy(array, offset, length);
         }
+    }
+
+    /** Like {@link #detach}. Returns the array that a long value was copied to, for the caller to give back; else null. */
+    public byte @Nullable [] detach(ArraySource arrays) {
+        if (array == own || length <= KEPT_BYTES) {
+            detach();
+            return null;
+        }
+        byte[] lent = arrays.take(length);
+        System.arraycopy(array, offset, lent, 0, length);
+        view(lent, 0, length);
+        return lent;
     }
 
     public void clear() {

@@ -12,7 +12,6 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.ValueSource;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
@@ -29,7 +28,7 @@ final class Transfer implements ValueSink, ValueSource {
     private final Loop loop;
     private final Exchange exchange;
     private final Site.Flow flow;
-    private final Output output = new Output(256);
+    private final Output output;
     private final ArrayDeque<ByteBuf> queued = new ArrayDeque<>();
     private final Runnable flush = this::flush;
 
@@ -51,6 +50,7 @@ final class Transfer implements ValueSink, ValueSource {
         this.link = link;
         this.exchange = exchange;
         loop = link.loop;
+        output = loop.newOutput(256);
         flow = link.settings.site().flowTo(link.node);
         lastProgressMillis = loop.nowMillis;
     }
@@ -161,7 +161,8 @@ final class Transfer implements ValueSink, ValueSource {
         if (result.has(Result.HAS_VALUE) && result.value.length < result.size) {
             result.source = this;
             bytesToCome = result.size;
-            enqueue(Unpooled.copiedBuffer(in.data, in.position, in.remaining()), from.channel);
+            ByteBuf start = from.channel.alloc().directBuffer(in.remaining());
+            enqueue(start.writeBytes(in.data, in.position, in.remaining()), from.channel);
         } else {
             // A node answers early to refuse a write, and then waits for the rest of it.
             end(committed && output.length == 0 && in.remaining() == 0);

@@ -38,7 +38,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
     private final Site.Flow flow;
     private final Consumer<String> onFailure;
     private final Inbox inbox;
-    private final Output output = new Output(8 << 10);
+    private final Output output;
     private final Runnable flush = this::flush;
     private int unwrittenRequests;
     private int unansweredRequests;
@@ -60,6 +60,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         this.codec = codec;
         this.onFailure = onFailure;
         inbox = new Inbox(loop);
+        output = loop.newOutput(8 << 10);
     }
 
     void send(Exchange exchange) {
