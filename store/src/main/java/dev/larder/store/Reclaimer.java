@@ -92,7 +92,7 @@ final class Reclaimer {
         }
     }
 
-    /** Looking costs a walk over all segments, so after a vain one it waits until enough has died since. */
+    /** After a vain look it waits until enough has died since. */
     private boolean compactMostlyDead(Shard shard, long nowMillis) {
         int mostlyDead = store.pages.pageBytes / 4 * 3;
         shard.deadBytesWhenTidy = Math.min(shard.deadBytesWhenTidy, shard.deadBytes);

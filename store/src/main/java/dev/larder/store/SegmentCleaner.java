@@ -78,31 +78,13 @@ final class SegmentCleaner {
         return latest == 0 ? Store.NEVER : Math.max(latest, nowMillis + MIN_SWEEP_GAP_MILLIS);
     }
 
-    /**
-     * Frees the segment with the most dead bytes, or the first that is all but dead, if it has {@code minDeadBytes}. It
-     * keeps every live item.
-     */
+    /** Frees a segment that has {@code minDeadBytes}, if there is one, and keeps every live item. */
     boolean compact(Shard shard, long nowMillis, int minDeadBytes) {
-        int victim = 0;
-        int most = minDeadBytes - 1;
-        int plenty = Math.max(minDeadBytes, pages.pageBytes - pages.pageBytes / 8);
-        for (int i = 0; i < 2; i++) {
-            SegmentQueue queue = i == 0 ? shard.small : shard.main;
-            for (int segment = queue.oldest(); segment != 0 && most < plenty; segment = pages.get(segment, NEXT)) {
-                int dead = pages.get(segment, DEAD);
-                // What is left of a half-evicted segment is next to go, and must not be made young again.
-                boolean eligible =
-                        !queue.isOpen(segment) && (pages.get(segment, PASSED) == 0 || dead == pages.get(segment, USED));
-                if (dead > most && eligible) {
-                    most = dead;
-                    victim = segment;
-                }
-            }
-        }
+        int victim = shard.victims.choose(minDeadBytes);
         if (victim == 0) {
             return false;
         }
-        if (most < pages.get(victim, USED)) {
+        if (pages.get(victim, DEAD) < pages.get(victim, USED)) {
             prefetch(shard, victim);
             long end = pages.address(victim) + pages.get(victim, USED);
             for (long record = pages.address(victim); record < end; record += Item.size(Item.header(record))) {

@@ -24,6 +24,7 @@ final class Shard {
     final Ghosts ghosts;
     final SegmentQueue small;
     final SegmentQueue main;
+    final Victims victims;
 
     long liveBytes;
     long deadBytes;
@@ -53,6 +54,7 @@ final class Shard {
         ghosts = new Ghosts(pages, pool);
         small = new SegmentQueue(pages, false);
         main = new SegmentQueue(pages, true);
+        victims = new Victims(pages, small, main);
         spare = pool.take();
     }
 
@@ -168,7 +170,7 @@ final class Shard {
     private void kill(long record, long header) {
         int size = Item.size(header);
         Item.header(record, header & ~Item.LIVE);
-        pages.add(pages.pageAt(record), DEAD, size);
+        victims.addDead(pages.pageAt(record), size);
         liveBytes -= size;
         deadBytes += size;
     }
@@ -176,6 +178,7 @@ final class Shard {
     /** Frees a segment whose records are all dead. */
     void release(int segment) {
         deadBytes -= pages.get(segment, DEAD);
+        victims.forget(segment);
         queueOf(segment).remove(segment);
         if (spare == 0) {
             spare = segment;

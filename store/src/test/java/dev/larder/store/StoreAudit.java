@@ -17,6 +17,7 @@ final class StoreAudit {
     private long live;
     private long dead;
     private int items;
+    private int ripe;
     private int fragmentsInSegments;
     private int fragmentsOfItems;
 
@@ -41,6 +42,7 @@ final class StoreAudit {
         live = 0;
         dead = 0;
         items = 0;
+        ripe = 0;
         for (SegmentQueue queue : List.of(shard.small, shard.main)) {
             int before = owned.cardinality();
             for (int segment = queue.oldest(); segment != 0; segment = pages.get(segment, NEXT)) {
@@ -51,6 +53,7 @@ final class StoreAudit {
         }
         assertThat(shard.liveBytes).as("live bytes").isEqualTo(live);
         assertThat(shard.deadBytes).as("dead bytes").isEqualTo(dead);
+        assertThat(shard.victims.ripeCount()).as("ripe segments").isEqualTo(ripe);
         assertThat(shard.index.size()).as("indexed items").isEqualTo(items);
         assertThat(fragmentsInSegments).as("fragments").isEqualTo(fragmentsOfItems);
     }
@@ -77,6 +80,7 @@ final class StoreAudit {
         assertThat(pages.get(segment, DEAD)).isEqualTo(deadHere);
         assertThat(pages.get(segment, CHAINED_PAGES)).isEqualTo(chained);
         dead += deadHere;
+        ripe += deadHere >= pages.pageBytes / 4 ? 1 : 0;
     }
 
     private void checkItem(Shard shard, long item, long header) {
