@@ -45,7 +45,10 @@ final class Instance implements AutoCloseable {
         try {
             address = freeAddress();
             command.addAll(contender.flags(setup, load, address.getPort(), index));
-            process = new ProcessBuilder(command).redirectErrorStream(true).start();
+            var builder = new ProcessBuilder(command).redirectErrorStream(true);
+            // The launcher tunes the C allocator for this JVM, which must not change how a peer performs.
+            builder.environment().keySet().removeIf(name -> name.startsWith("MALLOC_"));
+            process = builder.start();
         } catch (IOException e) {
             throw new BenchFailure("cannot start " + contender.label() + ": " + e.getMessage(), e);
         }
