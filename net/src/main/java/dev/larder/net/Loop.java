@@ -1,5 +1,6 @@
 package dev.larder.net;
 
+import dev.larder.protocol.ArraySource;
 import dev.larder.protocol.Output;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
@@ -79,9 +80,9 @@ public final class Loop {
         executor.scheduleWithFixedDelay(tick, TICK_MILLIS, TICK_MILLIS, TimeUnit.MILLISECONDS);
     }
 
-    /** An output for this thread that makes no garbage of long values. */
-    public Output newOutput(int usualCapacity) {
-        return new Output(usualCapacity, arrays);
+    /** For this thread's buffers, so that long values make no garbage. */
+    public ArraySource arrays() {
+        return arrays;
     }
 
     /** Moves the output into a buffer that a channel can take, and clears it. */

@@ -141,13 +141,14 @@ final class Items {
             result.value.view(scratch, (int) start, (int) result.size);
             return true;
         }
-        PinnedValue pinned = cursor.pin();
+        byte[] tail = loop.arrays().take(cursor.tailLength());
+        PinnedValue pinned = cursor.pin(tail);
         if (pinned == null) {
             result.fail(Status.SERVER_ERROR, "out of memory writing get response");
             return false;
         }
         pinned.skip(start);
-        result.source = new PinnedSource(pinned);
+        result.source = new PinnedSource(pinned, tail, loop.arrays());
         return true;
     }
 }

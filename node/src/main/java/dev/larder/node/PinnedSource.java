@@ -1,5 +1,6 @@
 package dev.larder.node;
 
+import dev.larder.protocol.ArraySource;
 import dev.larder.protocol.ValueSource;
 import dev.larder.store.PinnedValue;
 import java.nio.ByteBuffer;
@@ -8,11 +9,16 @@ import org.jspecify.annotations.Nullable;
 /** A big value on its way out. Its pages stay pinned until the socket has taken all that was lent of them. */
 final class PinnedSource implements ValueSource {
     private final PinnedValue pinned;
+    private final byte[] tail;
+    private final ArraySource arrays;
     private int loans;
     private boolean closed;
 
-    PinnedSource(PinnedValue pinned) {
+    /** {@code tail} is the array that the value was pinned with, and goes back to {@code arrays} in the end. */
+    PinnedSource(PinnedValue pinned, byte[] tail, ArraySource arrays) {
         this.pinned = pinned;
+        this.tail = tail;
+        this.arrays = arrays;
     }
 
     @Override
@@ -35,15 +41,20 @@ final class PinnedSource implements ValueSource {
     @Override
     public void giveBack() {
         if (--loans == 0 && closed) {
-            pinned.close();
+            release();
         }
     }
 
     @Override
     public void close() {
-        closed = true;
-        if (loans == 0) {
-            pinned.close();
+        if (!closed && loans == 0) {
+            release();
         }
+        closed = true;
+    }
+
+    private void release() {
+        pinned.close();
+        arrays.give(tail);
     }
 }

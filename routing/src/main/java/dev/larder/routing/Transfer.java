@@ -50,7 +50,7 @@ final class Transfer implements ValueSink, ValueSource {
         this.link = link;
         this.exchange = exchange;
         loop = link.loop;
-        output = loop.newOutput(256);
+        output = new Output(256, loop.arrays());
         flow = link.settings.site().flowTo(link.node);
         lastProgressMillis = loop.nowMillis;
     }

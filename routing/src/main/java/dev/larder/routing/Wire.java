@@ -60,7 +60,7 @@ final class Wire extends ChannelInboundHandlerAdapter {
         this.codec = codec;
         this.onFailure = onFailure;
         inbox = new Inbox(loop);
-        output = loop.newOutput(8 << 10);
+        output = new Output(8 << 10, loop.arrays());
     }
 
     void send(Exchange exchange) {

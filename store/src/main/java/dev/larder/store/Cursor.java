@@ -157,13 +157,22 @@ public final class Cursor implements AutoCloseable {
 
     /** Returns null if readers and uploads already hold as much memory as they may. */
     public @Nullable PinnedValue pin() {
+        return pin(new byte[tailLength()]);
+    }
+
+    /** The bytes of the value that are not in whole pages, and that a reader must therefore have a copy of. */
+    public int tailLength() {
+        return Item.tailLength(item, header);
+    }
+
+    /** Like {@link #pin()}, with the reader's own array for the {@linkplain #tailLength tail}. */
+    public @Nullable PinnedValue pin(byte[] tail) {
         int chain = Item.chain(item, header);
-        byte[] tail = new byte[Item.tailLength(item, header)];
         if (chain != 0 && !store.pool.tryAddReader(chain)) {
             return null;
         }
         copyTail(tail, 0);
-        return new PinnedValue(store, chain, Item.chainPages(item, header), tail);
+        return new PinnedValue(store, chain, Item.chainPages(item, header), tail, tailLength());
     }
 
     /** Whether the item still has a value that was pinned and is not yet closed. A CAS token cannot tell that. */

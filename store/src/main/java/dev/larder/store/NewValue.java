@@ -27,7 +27,8 @@ public final class NewValue implements AutoCloseable {
         if (chain != 0) {
             store.pool.tryAddReader(chain); // It has a reader already, so this cannot fail.
         }
-        return new PinnedValue(store, chain, chainPages, Arrays.copyOfRange(tail, tailOffset, tailOffset + tailLength));
+        return new PinnedValue(
+                store, chain, chainPages, Arrays.copyOfRange(tail, tailOffset, tailOffset + tailLength), tailLength);
     }
 
     /** Lets go of the bytes. A chain that was stored lives on with its item. */

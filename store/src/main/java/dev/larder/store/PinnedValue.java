@@ -12,25 +12,27 @@ public final class PinnedValue implements AutoCloseable {
     private final Store store;
     private final long chainBytes;
     private final byte[] tail;
+    private final int tailLength;
     private int chain;
     private int page;
     private long position;
 
-    PinnedValue(Store store, int chain, int chainPages, byte[] tail) {
+    PinnedValue(Store store, int chain, int chainPages, byte[] tail, int tailLength) {
         this.store = store;
         this.chain = chain;
         this.tail = tail;
+        this.tailLength = tailLength;
         page = chain;
         chainBytes = (long) chainPages << store.pages.shift;
     }
 
     /** A chain is never changed, nor reused while it is pinned, so its first page stands for all its bytes. */
     boolean consistsOf(int otherChain, byte[] otherTail) {
-        return chain == otherChain && Arrays.equals(tail, otherTail);
+        return chain == otherChain && Arrays.equals(tail, 0, tailLength, otherTail, 0, otherTail.length);
     }
 
     public long remaining() {
-        return chainBytes + tail.length - position;
+        return chainBytes + tailLength - position;
     }
 
     /** Copies the next {@code count} bytes, which must not be more than remain. */
@@ -90,6 +92,6 @@ public final class PinnedValue implements AutoCloseable {
             store.pool.removeReader(chain);
         }
         chain = 0;
-        position = chainBytes + tail.length;
+        position = chainBytes + tailLength;
     }
 }
