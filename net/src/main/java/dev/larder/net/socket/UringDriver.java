@@ -141,6 +141,10 @@ public final class UringDriver implements IoUringIoHandle {
             } finally {
                 receiveBuffers.giveBack(id);
             }
+            // Netty runs no task while completions keep coming, so a few uploads would keep all buffers for good.
+            if (!starved.isEmpty()) {
+                starved.remove().endStarving();
+            }
         }
         if (readsFreely != mayReadFreely.getAsBoolean()) {
             readsFreely = !readsFreely;
