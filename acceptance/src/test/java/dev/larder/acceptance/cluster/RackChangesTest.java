@@ -180,6 +180,26 @@ class RackChangesTest {
     }
 
     @Test
+    void withoutOverflowAFullRackEvicts() {
+        racks.withRack(ServerProcess.memcached("-m", "4")).withStockRacks(1);
+        Cache<String> keeping =
+                RackBed.strings(racks.client(Placement.snoop().withoutOverflow().inRack("a")));
+        Cache<String> spilling = RackBed.strings(racks.client(Placement.snoop().inRack("a")));
+        Wire roomy = racks.direct("b");
+        String value = "x".repeat(50_000);
+        var count = new AtomicInteger();
+
+        Poll.until("the other client's keys overflow, and have for a while", () -> {
+            int number = count.incrementAndGet();
+            spilling.set("spilt" + number, value, Ttl.none());
+            keeping.set("kept" + number, value, Ttl.none());
+            return !Text.get(roomy, "spilt" + Math.max(1, number - 10)).isEmpty();
+        });
+
+        assertThat(Testbed.keysOn(racks.node("b"), "kept")).isEmpty();
+    }
+
+    @Test
     void theLongestRuleThatCoversThisHostNamesItsRack() {
         racks.withStockRacks(2);
         Placement placement = Placement.snoop().withRackRules("127.0.0.0/8=a", "127.0.0.1/32=b");
