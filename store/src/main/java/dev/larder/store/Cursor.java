@@ -126,7 +126,7 @@ public final class Cursor implements AutoCloseable {
     }
 
     public long valueLength() {
-        return ((long) Item.chainPages(item, header) << store.pages.shift) + Item.tailLength(item, header);
+        return ((long) Item.chainPages(item, header) << store.pages.shift) + tailLength();
     }
 
     public byte[] copyKey() {
@@ -177,7 +177,7 @@ public final class Cursor implements AutoCloseable {
 
     /** Whether the item still has a value that was pinned and is not yet closed. A CAS token cannot tell that. */
     public boolean stillHas(PinnedValue pinned) {
-        byte[] tail = new byte[Item.tailLength(item, header)];
+        byte[] tail = new byte[tailLength()];
         copyTail(tail, 0);
         return pinned.consistsOf(Item.chain(item, header), tail);
     }

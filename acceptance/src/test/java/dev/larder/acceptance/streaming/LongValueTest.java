@@ -2,6 +2,7 @@ package dev.larder.acceptance.streaming;
 
 import static dev.larder.acceptance.fixture.Wire.CRLF;
 import static dev.larder.acceptance.streaming.Streamed.assertSameBytes;
+import static dev.larder.acceptance.streaming.Streamed.heldBytes;
 import static dev.larder.acceptance.streaming.Streamed.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -76,9 +77,5 @@ class LongValueTest {
         } finally {
             writers.forEach(Wire::close);
         }
-    }
-
-    private static long heldBytes(Wire wire) {
-        return Text.stat(wire, "larder_held_bytes");
     }
 }

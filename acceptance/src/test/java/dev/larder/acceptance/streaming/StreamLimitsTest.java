@@ -1,6 +1,7 @@
 package dev.larder.acceptance.streaming;
 
 import static dev.larder.acceptance.streaming.Streamed.frames;
+import static dev.larder.acceptance.streaming.Streamed.heldBytes;
 import static dev.larder.acceptance.streaming.Streamed.noise;
 import static dev.larder.acceptance.streaming.Streamed.sget;
 import static dev.larder.acceptance.streaming.Streamed.sset;
@@ -11,7 +12,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Target;
-import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
@@ -112,6 +112,6 @@ class StreamLimitsTest {
     }
 
     private void awaitNothingHeld() {
-        Poll.until("the node holds nothing", () -> Text.stat(observer, "larder_held_bytes") == 0);
+        Poll.until("the node holds nothing", () -> heldBytes(observer) == 0);
     }
 }

@@ -4,6 +4,7 @@ import static dev.larder.acceptance.fixture.Wire.CRLF;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.Arrays;
 import java.util.Random;
@@ -83,5 +84,10 @@ public final class Streamed {
     private static int readLength(Wire wire) {
         String bytes = wire.read(2);
         return bytes.charAt(0) << 8 | bytes.charAt(1);
+    }
+
+    /** The memory of a node that uploads and readers have pinned. */
+    static long heldBytes(Wire wire) {
+        return Text.stat(wire, "larder_held_bytes");
     }
 }

@@ -2,6 +2,7 @@ package dev.larder.acceptance.streaming;
 
 import static dev.larder.acceptance.streaming.Streamed.assertSameBytes;
 import static dev.larder.acceptance.streaming.Streamed.frames;
+import static dev.larder.acceptance.streaming.Streamed.heldBytes;
 import static dev.larder.acceptance.streaming.Streamed.noise;
 import static dev.larder.acceptance.streaming.Streamed.sget;
 import static dev.larder.acceptance.streaming.Streamed.sset;
@@ -134,9 +135,5 @@ class UnfinishedTransferTest {
                     () -> upload(writer, "sset k 0 0", "new").equals("STORED"));
             assertThat(sget(writer, "k")).isEqualTo("new");
         }
-    }
-
-    private static long heldBytes(Wire wire) {
-        return Text.stat(wire, "larder_held_bytes");
     }
 }
