@@ -55,16 +55,23 @@ final class AdminClient implements AutoCloseable {
         return report("hot-keys", "keys");
     }
 
-    void add(String node) throws InterruptedException {
+    JsonNode add(String node) throws InterruptedException {
         String body = json.createObjectNode().put("address", node).toString();
-        send(request("nodes", forChanges)
+        return send(request("nodes", forChanges)
                 .header("Content-Type", "application/json")
                 .POST(BodyPublishers.ofString(body)));
     }
 
-    void drain(String name) throws InterruptedException {
-        send(request("nodes/" + URLEncoder.encode(name, UTF_8).replace("+", "%20"), forChanges)
-                .DELETE());
+    JsonNode drain(String name) throws InterruptedException {
+        return send(request(pathOf(name), forChanges).DELETE());
+    }
+
+    void cancel(String name) throws InterruptedException {
+        send(request(pathOf(name) + "/cancel", forChanges).POST(BodyPublishers.noBody()));
+    }
+
+    private static String pathOf(String node) {
+        return "nodes/" + URLEncoder.encode(node, UTF_8).replace("+", "%20");
     }
 
     JsonNode requestLog() throws InterruptedException {

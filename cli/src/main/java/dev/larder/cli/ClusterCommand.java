@@ -52,9 +52,9 @@ final class ClusterCommand {
             throws InterruptedException {
         try (AdminClient client = admin.connect("--router", router)) {
             String name = node.name();
-            client.add((name.equals(node.address()) ? "" : name + "=")
+            warn(client.add((name.equals(node.address()) ? "" : name + "=")
                     + node.address()
-                    + (node.rack().isEmpty() ? "" : "@" + node.rack()));
+                    + (node.rack().isEmpty() ? "" : "@" + node.rack())));
             System.out.println(name + " is joining.");
             if (!noWait) {
                 String state = awaitStateOtherThan(Set.of("joining"), name, client);
@@ -72,12 +72,31 @@ final class ClusterCommand {
             @Option(names = "--no-wait", description = NO_WAIT_HELP) boolean noWait)
             throws InterruptedException {
         try (AdminClient client = admin.connect("--router", router)) {
-            client.drain(name);
+            warn(client.drain(name));
             System.out.println(name + " is draining.");
             if (!noWait) {
-                awaitStateOtherThan(Set.of("joining", "active", "draining", "down"), name, client);
+                if (!awaitStateOtherThan(Set.of("draining", "down"), name, client)
+                        .equals(UNLISTED)) {
+                    throw new StartupException("the drain of " + name + " has been cancelled");
+                }
                 System.out.println(name + " has left the cluster, and can be stopped.");
             }
+        }
+    }
+
+    @Command(name = "cancel", description = "Calls off the adding or draining of a node. Keys that have moved go back.")
+    void cancel(@Parameters(paramLabel = "NAME", description = "As status lists it.") String name)
+            throws InterruptedException {
+        try (AdminClient client = admin.connect("--router", router)) {
+            client.cancel(name);
+            System.out.println("Cancelled. \"larder cluster status\" shows any keys that are moving back.");
+        }
+    }
+
+    private static void warn(JsonNode reply) {
+        if (reply.hasNonNull("warning")) {
+            System.err.println(
+                    "Warning: " + Columns.printable(reply.path("warning").asText()) + ".");
         }
     }
 

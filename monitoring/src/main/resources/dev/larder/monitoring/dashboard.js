@@ -36,7 +36,7 @@ const rows = new Map();
 function nodeRow(node, busiest, isFixed) {
   if (!rows.has(node.name)) {
     const drain = element("button", "drain", "Drain");
-    drain.addEventListener("click", () => confirmDrain(node.name));
+    drain.addEventListener("click", () => (drain.textContent === "Cancel" ? confirmCancel : confirmDrain)(node.name));
     const cells = Array.from({ length: 6 }, () => element("td", ""));
     rows.set(node.name, { row: element("tr", "", ...cells, element("td", "", drain)), cells, drain });
   }
@@ -53,7 +53,8 @@ function nodeRow(node, busiest, isFixed) {
     node.limit_bytes ? [`${bytes(node.used_bytes)} of ${bytes(node.limit_bytes)}`, bar(node.used_bytes / node.limit_bytes, colour)] : ["–"],
   ];
   cells.forEach((cell, i) => cell.replaceChildren(...contents[i]));
-  drain.disabled = isFixed || node.state === "draining";
+  drain.textContent = node.state === "joining" || node.state === "draining" ? "Cancel" : "Drain";
+  drain.disabled = isFixed;
   return row;
 }
 
@@ -136,6 +137,7 @@ function confirmChange({ title, text, verb, asksAddress, send }) {
   byId("confirm-text").textContent = text;
   byId("confirm-error").textContent = "";
   byId("proceed").textContent = verb;
+  byId("proceed").disabled = false;
   byId("address-row").hidden = !asksAddress;
   byId("address").required = asksAddress;
   byId("token-row").hidden = !needsToken;
@@ -143,8 +145,12 @@ function confirmChange({ title, text, verb, asksAddress, send }) {
     event.preventDefault();
     byId("proceed").disabled = true;
     try {
-      await send(needsToken ? { Authorization: `Bearer ${byId("token").value.trim()}` } : {});
+      const reply = await send(needsToken ? { Authorization: `Bearer ${byId("token").value.trim()}` } : {});
       byId("address").value = "";
+      if (reply.warning) {
+        byId("confirm-error").textContent = `Accepted, but ${visible(reply.warning)}.`;
+        return;
+      }
       byId("confirm").close();
     } catch (failure) {
       byId("confirm-error").textContent = failure instanceof Refusal ? visible(failure.message) : "The router did not answer.";
@@ -161,6 +167,16 @@ function confirmDrain(name) {
     verb: "Drain",
     asksAddress: false,
     send: (headers) => call(`nodes/${encodeURIComponent(name)}`, { method: "DELETE", headers }),
+  });
+}
+
+function confirmCancel(name) {
+  confirmChange({
+    title: `Call off the change of ${name}?`,
+    text: "A node that is joining leaves again, and one that is draining stays. Keys that have moved go back.",
+    verb: "Call it off",
+    asksAddress: false,
+    send: (headers) => call(`nodes/${encodeURIComponent(name)}/cancel`, { method: "POST", headers }),
   });
 }
 

@@ -1,11 +1,11 @@
 package dev.larder.net;
 
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Listed;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** A command on its way, and the place for its result. It stays on one thread from start to end. */
@@ -47,8 +47,8 @@ public final class Exchange {
     /** For the witness. */
     public long startNanos;
 
-    /** For a scan: the only keys that are wanted. A node may list others too. */
-    public @Nullable Predicate<byte[]> wantedKeys;
+    /** For a scan: a node that can only list all its items at once hands them to this, and gives an empty last page. */
+    public @Nullable Consumer<Listed> wholeListing;
 
     Owner owner;
 

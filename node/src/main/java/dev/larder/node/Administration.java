@@ -6,6 +6,7 @@ import dev.larder.net.StatList;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.store.Store;
@@ -30,7 +31,11 @@ final class Administration {
         switch (command.op) {
             case FLUSH -> {
                 items.counters.count(Counter.CMD_FLUSH);
+                long pending = store.flushAt();
                 store.flush(command.expiry == Expiry.NEVER ? 0 : items.deadline(command.expiry), items.now());
+                if (command.has(Options.CLEANING) && pending != Store.NEVER) {
+                    store.flush(pending, items.now());
+                }
             }
             case STATS -> {
                 StatList group = stats.group(command.text, front.stats());

@@ -7,6 +7,8 @@ package dev.larder.protocol;
 public final class Expiry {
     public static final long NEVER = 0;
     public static final long ALREADY = -1;
+    /** The latest time that a memcached can hold, in January 2038. */
+    public static final long LAST_EXPTIME = -1000L * Integer.MAX_VALUE;
 
     private static final long MAX_RELATIVE_SECONDS = 30 * 24 * 3600;
 
@@ -36,6 +38,11 @@ public final class Expiry {
         }
         long unixSeconds = expiry > 0 ? unixNowMillis / 1000 + seconds : seconds;
         return unixSeconds <= MAX_RELATIVE_SECONDS ? -1 : Math.min(unixSeconds, Integer.MAX_VALUE);
+    }
+
+    /** Whether {@link #toExptime} would have to shorten it. */
+    public static boolean isBeyondExptime(long expiry, long unixNowMillis) {
+        return toSeconds(Math.abs(expiry)) > Integer.MAX_VALUE - (expiry > 0 ? unixNowMillis / 1000 : 0);
     }
 
     /** Milliseconds left, which may be negative; {@code expiry} must not be {@link #NEVER}. */

@@ -49,5 +49,10 @@ public final class Options {
     /** Others wait behind this read, so a bulky value is not to be sent: the answer is {@link Status#BULKY}. */
     public static final int SHARED_LINK = 1 << 22;
 
+    /** The reply to this write shows no CAS token, so a node need not tell one. */
+    public static final int NO_TOKEN = 1 << 23;
+    /** A flush that the routing layer sends to clean a node. It leaves a client's delayed flush pending. */
+    public static final int CLEANING = 1 << 24;
+
     private Options() {}
 }

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
 final class AdminApi implements HttpEndpoint.Routes {
     private static final Pattern HISTORY = Pattern.compile("/api/v1/history(?:/(\\d{1,18}))?");
     private static final String NODES = "/api/v1/nodes";
+    private static final Pattern CANCEL = Pattern.compile(NODES + "/([^/]+)/cancel");
 
     private final Deployment deployment;
     private final LogRoutes logRoutes;
@@ -58,6 +59,10 @@ final class AdminApi implements HttpEndpoint.Routes {
                         "GET",
                         request,
                         () -> json(200, history.since(since.group(1) == null ? 0 : Long.parseLong(since.group(1)))));
+            }
+            Matcher cancel = CANCEL.matcher(request.path());
+            if (cancel.matches()) {
+                return only("POST", request, () -> cancel(cancel.group(1)));
             }
             return switch (request.path()) {
                 case "/healthz" -> only("GET", request, this::health);
@@ -116,12 +121,17 @@ final class AdminApi implements HttpEndpoint.Routes {
         } catch (IllegalArgumentException e) {
             throw new Cluster.Refusal(400, String.valueOf(e.getMessage()));
         }
-        cluster.add(node);
-        return json(201, report.status());
+        String warning = cluster.add(node);
+        return json(201, report.status().put("warning", warning));
     }
 
     private Response drain(String name) {
-        cluster.drain(name);
+        String warning = cluster.drain(name);
+        return json(202, report.status().put("warning", warning));
+    }
+
+    private Response cancel(String name) {
+        cluster.cancel(name);
         return json(202, report.status());
     }
 

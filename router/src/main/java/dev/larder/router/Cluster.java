@@ -89,11 +89,18 @@ public interface Cluster extends AutoCloseable {
         return List.of();
     }
 
-    default void add(NodeAddress node) {
+    /** Returns a warning for the operator, or null. */
+    default @Nullable String add(NodeAddress node) {
         throw fixed();
     }
 
-    default void drain(String name) {
+    /** Returns a warning for the operator, or null. */
+    default @Nullable String drain(String name) {
+        throw fixed();
+    }
+
+    /** Calls off the adding or draining of a node, or another move of its keys. */
+    default void cancel(String name) {
         throw fixed();
     }
 

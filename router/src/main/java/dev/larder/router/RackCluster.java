@@ -147,7 +147,7 @@ public final class RackCluster implements Cluster {
     }
 
     @Override
-    public void add(NodeAddress node) {
+    public @Nullable String add(NodeAddress node) {
         Cluster pool = node.rack().isEmpty() ? directory : racks.get(node.rack());
         if (pool == null) {
             throw new Refusal(
@@ -162,17 +162,25 @@ public final class RackCluster implements Cluster {
         } catch (IllegalArgumentException e) {
             throw new Refusal(409, "cannot add " + node.name() + ": " + e.getMessage());
         }
-        pool.add(node);
+        return pool.add(node);
     }
 
     @Override
-    public void drain(String name) {
-        pools.stream()
+    public @Nullable String drain(String name) {
+        return poolOf(name).drain(name);
+    }
+
+    @Override
+    public void cancel(String name) {
+        poolOf(name).cancel(name);
+    }
+
+    private PoolCluster poolOf(String name) {
+        return pools.stream()
                 .filter(pool -> pool.nodes().stream()
                         .anyMatch(known -> known.node().address().name().equals(name)))
                 .findFirst()
-                .orElseThrow(() -> new Refusal(404, "no node is named " + name))
-                .drain(name);
+                .orElseThrow(() -> new Refusal(404, "no node is named " + name));
     }
 
     @Override

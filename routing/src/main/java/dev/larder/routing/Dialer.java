@@ -3,17 +3,17 @@ package dev.larder.routing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.ClientTls;
+import dev.larder.net.Exchange;
 import dev.larder.net.Login;
 import dev.larder.net.Loop;
-import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
-import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkCodec;
 import dev.larder.protocol.link.LinkFormat;
+import dev.larder.protocol.text.MemcachedTraits;
 import dev.larder.protocol.text.StockCodec;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.buffer.ByteBuf;
@@ -29,6 +29,7 @@ import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.ArrayDeque;
 import java.util.Objects;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -36,7 +37,7 @@ import java.util.concurrent.RejectedExecutionException;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** Opens one connection to a node: resolves its name, connects, finds out whether it is Larder or memcached, and logs in. */
+/** Opens one connection to a node: resolves its name, connects, finds out whether it is Larder or memcached, logs in, and refuses a memcached that is too old. */
 final class Dialer extends ChannelInboundHandlerAdapter {
     interface Listener {
         /** The channel has no handler for its replies yet. */
@@ -57,8 +58,8 @@ final class Dialer extends ChannelInboundHandlerAdapter {
     private final Listener listener;
     private final LinkSettings settings;
     private final StringBuilder received = new StringBuilder();
-    private final Command loginCommand = new Command();
-    private @Nullable NodeCodec loggingIn;
+    private final ArrayDeque<Exchange> asked = new ArrayDeque<>();
+    private @Nullable NodeCodec codec;
     private @Nullable Channel channel;
     private boolean ended;
 
@@ -143,44 +144,71 @@ final class Dialer extends ChannelInboundHandlerAdapter {
         if (ended) {
             return;
         }
-        if (loggingIn != null) {
-            readLoginReply(context, loggingIn);
+        if (codec != null) {
+            readReplies(codec);
         } else if (received.indexOf("\n") >= 0 || received.length() >= MAX_LINE_BYTES) {
             readGreeting(context, received.toString());
         }
     }
 
     private void readGreeting(ChannelHandlerContext context, String reply) {
-        NodeCodec codec =
+        NodeCodec spoken =
                 reply.startsWith("LARDER") ? new LinkCodec() : new StockCodec(loop.clock::unixMillis, node::casOffset);
+        codec = spoken;
+        received.setLength(0);
         Login login = settings.login();
         if (reply.equals(LinkFormat.GREETING) || reply.equals("ERROR\r\n")) {
-            succeed(context, codec);
+            identify(context, spoken);
         } else if (!reply.equals(LinkFormat.GREETING_WITH_LOGIN) && !reply.startsWith(StockCodec.UNAUTHENTICATED)) {
             fail("it answered \"" + reply.lines().findFirst().orElse("").replaceAll("[^ -~]", "?") + '"');
         } else if (login == null) {
             fail("it wants a user and password");
         } else {
-            loginCommand.op = Op.LOG_IN;
-            loginCommand.key(login.user().getBytes(ISO_8859_1), 0, login.user().length());
-            loginCommand.value.view(login.password().getBytes(ISO_8859_1));
-            var out = new Output(256);
-            codec.encode(loginCommand, out);
-            received.setLength(0);
-            loggingIn = codec;
-            context.writeAndFlush(Loop.drain(out));
+            Exchange logIn = Route.own(
+                    Op.LOG_IN, login.user().getBytes(ISO_8859_1), login.user().length(), 0, result -> {
+                        if (result.status == Status.OK) {
+                            identify(context, spoken);
+                        } else {
+                            fail("it refuses the user or password");
+                        }
+                    });
+            logIn.command.value.view(login.password().getBytes(ISO_8859_1));
+            ask(context, spoken, logIn);
         }
     }
 
-    private void readLoginReply(ChannelHandlerContext context, NodeCodec codec) {
-        var result = new Result();
-        if (codec.decode(Input.of(received.toString().getBytes(ISO_8859_1)), loginCommand, result)) {
-            if (result.status == Status.OK) {
-                succeed(context, codec);
-            } else {
-                fail("it refuses the user or password");
-            }
+    private void identify(ChannelHandlerContext context, NodeCodec spoken) {
+        if (!(spoken instanceof StockCodec memcached)) {
+            succeed(context, spoken);
+            return;
         }
+        Exchange stats = Route.stats("", result -> {});
+        ask(context, spoken, stats, Route.stats("settings", told -> {
+            memcached.learn(MemcachedTraits.of(stats.result, told));
+            String objection = memcached.traits().whyUnusable();
+            if (objection == null) {
+                succeed(context, spoken);
+            } else {
+                fail(objection);
+            }
+        }));
+    }
+
+    private void ask(ChannelHandlerContext context, NodeCodec spoken, Exchange... questions) {
+        var out = new Output(256);
+        for (Exchange question : questions) {
+            asked.add(question);
+            spoken.encode(question.command, out);
+        }
+        context.writeAndFlush(Loop.drain(out));
+    }
+
+    private void readReplies(NodeCodec spoken) {
+        Input in = Input.of(received.toString().getBytes(ISO_8859_1));
+        while (!asked.isEmpty() && spoken.decode(in, asked.element().command, asked.element().result)) {
+            asked.remove().complete();
+        }
+        received.delete(0, in.position);
     }
 
     @Override

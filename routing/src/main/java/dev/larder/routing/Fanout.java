@@ -70,6 +70,7 @@ public final class Fanout {
         page.command.op = Op.SCAN;
         page.command.number = exchange.command.number & ((1L << NODE_POSITION_BITS) - 1);
         page.command.initial = exchange.command.initial;
+        page.command.text = exchange.command.text;
         nodes.get((int) index).send(page);
     }
 }

@@ -72,7 +72,8 @@ final class KeyCopy {
             deleteOld();
             return;
         }
-        Exchange add = exchange(Op.STORE, item.source == null ? 0 : Options.STREAMED, this::wasAdded);
+        Exchange add =
+                exchange(Op.STORE, Options.NO_TOKEN | (item.source == null ? 0 : Options.STREAMED), this::wasAdded);
         add.command.mode = Mode.ADD;
         add.command.flags = item.flags;
         add.command.expiry = expiry;
@@ -96,7 +97,7 @@ final class KeyCopy {
             return Expiry.NEVER;
         }
         return crossing.to() instanceof NodeLink link
-                ? link.node.expiryOfCopy(item.ttlMillis, left)
+                ? link.node.expiryOfCopy(item.ttlMillis, left, loop.clock.unixMillis())
                 : Expiry.inMillis(left);
     }
 

@@ -8,6 +8,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.text.StockCodec;
 import io.netty.channel.Channel;
@@ -15,6 +16,7 @@ import io.netty.channel.socket.DuplexChannel;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,6 +53,8 @@ final class NodeLink implements Route, Dialer.Listener {
 
     private @Nullable Dialer dialer;
     private @Nullable Wire wire;
+    /** Null unless the node is a memcached. */
+    private @Nullable MemcachedFlushes flushes;
 
     private long dialedAtMillis = -RETRY_MILLIS;
     private long connectedAtMillis;
@@ -86,7 +90,7 @@ final class NodeLink implements Route, Dialer.Listener {
             settings.refuse(exchange, conflict);
             return;
         }
-        exchange.exclusive |= !StockCodec.isOneRequest(exchange.command);
+        exchange.exclusive |= mayTakeSteps(exchange.command);
         if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= EAGER_RETRY_MILLIS) {
             dial();
         }
@@ -98,29 +102,38 @@ final class NodeLink implements Route, Dialer.Listener {
         }
     }
 
+    private boolean mayTakeSteps(Command command) {
+        return !StockCodec.isOneRequest(command) || (node.isStock && StockCodec.mayUnlinkIfRefused(command));
+    }
+
     private boolean isClear() {
-        return !stall.holdsBack(loop.nowMillis) && node.undrainedLinks.get() == 0 && stamps.allowUse();
+        return !stall.holdsBack(loop.nowMillis)
+                && node.undrainedLinks.get() == 0
+                && stamps.allowUse()
+                && (flushes == null || flushes.allowUse());
     }
 
     private void transmit(Wire open, Exchange exchange) {
         if (node.doubts.version() != clearedDoubts) {
             clearDoubts(open);
         }
+        if (open.codec instanceof StockCodec memcached && memcached.isTooLarge(exchange.command)) {
+            exchange.command.options |= Options.OVERSIZED;
+            exchange.command.value.length = 0;
+        }
         String objection = open.codec.objection(exchange.command);
         if (objection != null) {
             exchange.fail(Status.CLIENT_ERROR, objection);
+        } else if (exchange.command.op == Op.FLUSH && flushes != null) {
+            flushes.run(exchange);
         } else if (exchange.command.has(Options.STREAMED)) {
             stream(open, exchange, (PendingSink) requireNonNull(exchange.sink));
         } else if (open.codec.canEncode(exchange.command) && (exchange.expectsBulk || exchange.command.isBulky())) {
             transfers.start(exchange);
         } else if (open.codec.canEncode(exchange.command)) {
-            lastSentMillis = loop.nowMillis;
-            open.send(exchange);
-            if (exchange.command.op == Op.FLUSH) {
-                stamps.flushed();
-            }
+            write(open, exchange);
         } else if (exchange.command.op == Op.SCAN) {
-            new StockScan(this, exchange).start();
+            new MemcachedScan(this, exchange).start();
         } else {
             exchange.exclusive = true;
             exchange.command.detach();
@@ -132,10 +145,9 @@ final class NodeLink implements Route, Dialer.Listener {
         if (sink.isAborted()) {
             return;
         }
-        if (open.codec instanceof StockCodec) {
-            var upload = new StockUpload(this, exchange);
-            sink.become(upload);
-            upload.start(open);
+        if (open.codec instanceof StockCodec memcached) {
+            sink.become(new StockUpload(this, exchange, memcached.traits().limits()));
+            exchange.wake();
         } else {
             sink.become(transfers.start(exchange));
         }
@@ -151,17 +163,40 @@ final class NodeLink implements Route, Dialer.Listener {
         }
     }
 
+    /** Like {@link #sendStep}, for a step that is worded for this node already. */
+    void sendAsItIs(Exchange step) {
+        step.sentAtMillis = loop.nowMillis;
+        if (wire == null) {
+            fail(step);
+        } else {
+            write(wire, step);
+        }
+    }
+
+    private void write(Wire open, Exchange exchange) {
+        lastSentMillis = loop.nowMillis;
+        open.send(exchange);
+        if (exchange.command.op == Op.FLUSH) {
+            stamps.flushed();
+        }
+    }
+
     /** The connection keeps order, so later commands need not wait for these replies. */
     private void clearDoubts(Wire open) {
         Doubts.Snapshot doubts = node.doubts.since(clearedDoubts);
         clearedDoubts = doubts.version();
         if (doubts.everything()) {
-            open.send(own(Op.FLUSH, flushed -> {
-                if (flushed.result.status != Status.OK && wire == open) {
+            Consumer<Result> check = flushed -> {
+                if (flushed.status != Status.OK && wire == open) {
                     node.lost("it missed too many writes to be trusted, and refuses flush_all", loop.nowMillis);
                     broke("it may hold replaced values, and refuses flush_all");
                 }
-            }));
+            };
+            if (flushes != null) {
+                flushes.flushAhead(check);
+            } else {
+                sendAsItIs(Route.own(Op.FLUSH, new byte[0], 0, Options.CLEANING, check));
+            }
         }
         for (byte[] key : doubts.keys()) {
             Exchange delete = own(Op.DELETE, deleted -> {});
@@ -200,7 +235,7 @@ final class NodeLink implements Route, Dialer.Listener {
             reviewDraining(expired);
         }
         if (wire != null) {
-            stamps.review();
+            reviewOwnItems();
         }
         sendWaiting();
         while (isOlder(waiting.peek(), expired)) {
@@ -265,16 +300,26 @@ final class NodeLink implements Route, Dialer.Listener {
         stall.connected(loop.nowMillis);
         wire = new Wire(this, channel, codec, this::broke);
         channel.pipeline().addLast(wire);
-        node.isStock = codec instanceof StockCodec;
+        node.connected(codec);
+        flushes = codec instanceof StockCodec memcached ? new MemcachedFlushes(this, memcached.traits()) : null;
         stamps.connected();
-        if (stamps.allowUse()) {
-            ready();
+        reviewOwnItems();
+        ready();
+    }
+
+    private void reviewOwnItems() {
+        if (flushes != null) {
+            flushes.review();
         }
+        // The look for a delayed flush comes first, as a wrong stamp leads to a flush that must keep it.
+        stamps.review();
     }
 
     void ready() {
-        node.reached(loop.nowMillis);
-        sendWaiting();
+        if (stamps.allowUse()) {
+            node.reached(loop.nowMillis);
+            sendWaiting();
+        }
     }
 
     private void sendWaiting() {

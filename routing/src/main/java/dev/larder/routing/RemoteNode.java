@@ -3,10 +3,12 @@ package dev.larder.routing;
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
-import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.text.MemcachedTraits;
+import dev.larder.protocol.text.StockCodec;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -36,7 +38,14 @@ public final class RemoteNode {
     volatile long stampDueMillis;
     volatile boolean wasStamped;
 
+    /** When a delayed flush of a memcached is due, as a Unix time in milliseconds; 0 if none is pending. */
+    volatile long flushAtUnixMillis;
+
+    volatile long flushLookMillis;
+
     volatile boolean isStock = true;
+    private volatile @Nullable String whyNoListing;
+    private volatile String lastFailure = "it has not been tried yet";
 
     private final LongAdder requests = new LongAdder();
     private final LongAdder hits = new LongAdder();
@@ -71,13 +80,14 @@ public final class RemoteNode {
     }
 
     /** For a copy, on this node, of an item that was read with one TTL and has {@code leftMillis} now. */
-    public long expiryOfCopy(long readTtlMillis, long leftMillis) {
+    public long expiryOfCopy(long readTtlMillis, long leftMillis, long unixNowMillis) {
         if (!isStock) {
             return Expiry.inMillis(leftMillis);
         }
         // A stock node's own TTL is whole already, and rounding it down again would cost a second with every copy.
         boolean whole = readTtlMillis % 1000 == 0 && readTtlMillis - leftMillis < 1000;
-        return Expiry.inMillis(whole ? readTtlMillis : leftMillis / 1000 * 1000);
+        long expiry = Expiry.inMillis(whole ? readTtlMillis : leftMillis / 1000 * 1000);
+        return Expiry.isBeyondExptime(expiry, unixNowMillis + 1000) ? Expiry.LAST_EXPTIME : expiry;
     }
 
     /** For how long it has been known not to answer; negative while it does, or has not been tried. */
@@ -135,15 +145,23 @@ public final class RemoteNode {
      * Without a map to hand tags out, a memcached gets one from its process id and start time, on which all routers
      * agree. It counts its tokens from 1 again after a restart, and old ones must not match those.
      */
-    synchronized void tagByProcess(Result stats) {
-        if (!taggedByMap && stats.figure("time") > 0) {
-            long process = 31 * (stats.figure("time") - stats.figure("uptime")) + stats.figure("pid");
-            casOffset = (long) Math.floorMod(process, TAGS) << TAG_SHIFT;
+    synchronized void connected(NodeCodec codec) {
+        MemcachedTraits traits = codec instanceof StockCodec memcached ? memcached.traits() : null;
+        isStock = traits != null;
+        whyNoListing = traits == null ? null : traits.whyNoListing();
+        if (traits != null && !taggedByMap) {
+            casOffset = (long) Math.floorMod(traits.process(), TAGS) << TAG_SHIFT;
         }
     }
 
-    boolean isTaggedByMap() {
-        return taggedByMap;
+    /** Null unless the node is known to refuse a listing of its keys. */
+    public @Nullable String whyNoListing() {
+        return whyNoListing;
+    }
+
+    /** Why it last failed to answer. */
+    public String lastFailure() {
+        return lastFailure;
     }
 
     long casOffset() {
@@ -201,6 +219,7 @@ public final class RemoteNode {
     }
 
     synchronized void lost(String reason, long nowMillis) {
+        lastFailure = reason;
         if (!Boolean.FALSE.equals(reachable)) {
             lostAtMillis = nowMillis;
         }

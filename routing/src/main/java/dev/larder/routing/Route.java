@@ -26,4 +26,11 @@ public interface Route {
         exchange.command.key(key, 0, keyLength);
         return exchange;
     }
+
+    /** Asks for a group of statistics. */
+    static Exchange stats(String group, Consumer<Result> then) {
+        Exchange stats = own(Op.STATS, new byte[0], 0, 0, then);
+        stats.command.text = group;
+        return stats;
+    }
 }

@@ -44,7 +44,6 @@ final class Stamps {
 
     void connected() {
         checked = false;
-        review();
     }
 
     /** A flush takes the stamp with it. */
@@ -63,9 +62,7 @@ final class Stamps {
             return;
         }
         checking = true;
-        if (!checked && node.isStock && !node.isTaggedByMap()) {
-            link.sendStep(Route.own(Op.STATS, KEY, 0, 0, node::tagByProcess));
-        }
+
         node.stampDueMillis = link.loop.nowMillis + CHECK_MILLIS;
         if (!stamp.isEmpty()) {
             read(stamp);
@@ -110,7 +107,7 @@ final class Stamps {
                 .info(
                         "flushing node {}: it was not last used with this scheme and these racks",
                         node.address().name());
-        link.sendStep(Route.own(Op.FLUSH, KEY, 0, 0, flushed -> {
+        link.sendStep(Route.own(Op.FLUSH, KEY, 0, Options.CLEANING, flushed -> {
             if (flushed.status == Status.OK) {
                 // An older process may have put its own stamp back since the flush.
                 write(stamp, Mode.SET);

@@ -11,6 +11,8 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.text.StockCodec;
+import java.util.Arrays;
 import java.util.function.Consumer;
 
 /**
@@ -20,6 +22,9 @@ import java.util.function.Consumer;
 final class StockSteps {
     /** Below this a counter cannot be carried past 2^63 by others' steps before ours lands. */
     private static final long SAFE_COUNTER = 1L << 53;
+
+    /** No node counts this far, so a cas with it fails. */
+    private static final long UNMATCHED_TOKEN = (1L << 53) - 1;
 
     private final NodeLink link;
     private final Exchange exchange;
@@ -39,6 +44,8 @@ final class StockSteps {
         result.reset();
         if (link.loop.nowMillis - exchange.sentAtMillis > link.settings.timeoutMillis()) {
             exchange.fail(Status.SERVER_ERROR, "the key changes too often for this command on a memcached node");
+        } else if (StockCodec.isOneRequest(command)) {
+            storeAndFindToken();
         } else if (command.op == Op.STORE) {
             append();
         } else {
@@ -102,7 +109,7 @@ final class StockSteps {
     }
 
     private void store(Result read, Slice value, int flags, long expiry) {
-        Exchange write = step(Op.STORE, read.status == Status.OK ? Mode.SET : Mode.ADD, 0, this::settle);
+        Exchange write = step(Op.STORE, read.status == Status.OK ? Mode.SET : Mode.ADD, Options.NO_TOKEN, this::settle);
         write.command.value.view(value.array, value.offset, value.length);
         write.command.flags = flags;
         write.command.expiry = expiry;
@@ -121,6 +128,39 @@ final class StockSteps {
         } else {
             start();
         }
+    }
+
+    /**
+     * On a node that may be out of memory, a classic command spares the item if it is refused, but tells no token. So
+     * the token is read afterwards, and counts only if the value is still the one that was written.
+     */
+    private void storeAndFindToken() {
+        Exchange store = step(Op.STORE, command.mode, 0, stored -> {
+            if (stored.status != Status.OK) {
+                finish(stored);
+                return;
+            }
+            link.sendStep(step(Op.GET, Mode.SET, Options.WANT_VALUE | Options.STRICT, read -> {
+                stored.cas = read.status == Status.OK && holdsWrittenValue(read.value) ? read.cas : UNMATCHED_TOKEN;
+                finish(stored);
+            }));
+        });
+        store.command.copyFrom(command);
+        store.command.options |= Options.NO_TOKEN;
+        link.sendStep(store);
+    }
+
+    private boolean holdsWrittenValue(Slice item) {
+        Slice written = command.value;
+        int at = item.offset + (command.mode == Mode.APPEND ? item.length - written.length : 0);
+        return (command.mode.joins() ? item.length >= written.length : item.length == written.length)
+                && Arrays.equals(
+                        item.array,
+                        at,
+                        at + written.length,
+                        written.array,
+                        written.offset,
+                        written.offset + written.length);
     }
 
     private void append() {

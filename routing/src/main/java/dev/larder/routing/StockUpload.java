@@ -1,61 +1,35 @@
 package dev.larder.routing;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.larder.net.Exchange;
 import dev.larder.protocol.Command;
-import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.WireLimits;
-import org.jspecify.annotations.Nullable;
 
 /** A streamed write for a stock memcached, which must know a value's length first: gathered, then sent as one. */
 final class StockUpload implements ValueSink {
     private final NodeLink link;
     private final Exchange exchange;
     private final Output gathered = new Output(1 << 10);
-    private @Nullable WireLimits limits;
+    private final WireLimits limits;
     private boolean sent;
 
-    StockUpload(NodeLink link, Exchange exchange) {
+    StockUpload(NodeLink link, Exchange exchange, WireLimits limits) {
         this.link = link;
         this.exchange = exchange;
-    }
-
-    void start(Wire wire) {
-        limits = wire.stockLimits;
-        if (limits != null) {
-            exchange.wake();
-            return;
-        }
-        var settings = new Exchange(done -> {
-            String size = done.result.stats.getOrDefault("item_size_max", "");
-            if (sent) {
-                return;
-            }
-            if (size.matches("\\d{1,10}")) {
-                wire.stockLimits = new WireLimits((int) Math.min(Long.parseLong(size), 1 << 30));
-                start(wire);
-            } else {
-                link.fail(exchange, "it does not tell its item size limit");
-            }
-        });
-        settings.command.op = Op.STATS;
-        settings.command.text = "settings";
-        link.sendStep(settings);
+        this.limits = limits;
     }
 
     @Override
     public boolean isReady() {
-        return limits != null && !sent;
+        return !sent;
     }
 
     @Override
     public void write(byte[] bytes, int offset, int count) {
         Command command = exchange.command;
-        if (requireNonNull(limits).fits(command.keyLength, command.flags, (long) gathered.length + count)) {
+        if (limits.fits(command.keyLength, command.flags, (long) gathered.length + count)) {
             gathered.put(bytes, offset, count);
         } else {
             gathered.clear();

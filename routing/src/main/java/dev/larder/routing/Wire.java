@@ -7,13 +7,11 @@ import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Output;
-import dev.larder.protocol.WireLimits;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write.
  *
@@ -28,9 +26,6 @@ final class Wire extends ChannelInboundHandlerAdapter {
     final Channel channel;
     final NodeCodec codec;
     final ExchangeQueue inFlight = new ExchangeQueue();
-    /** A stock node's item limit, once it has been asked for. */
-    @Nullable
-    WireLimits stockLimits;
 
     private final Loop loop;
     private final RemoteNode node;

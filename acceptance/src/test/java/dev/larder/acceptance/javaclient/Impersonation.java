@@ -20,6 +20,8 @@ enum Impersonation {
             while (true) {
                 String[] words = readLine(in).split(" ", -1);
                 switch (words[0]) {
+                    case "stats" -> out.write("STAT version 1.6.45\r\nEND\r\n".getBytes(ISO_8859_1));
+                    case "me" -> out.write("EN\r\n".getBytes(ISO_8859_1));
                     case "mn" -> out.write("MN\r\n".getBytes(ISO_8859_1));
                     case "md", "delete" -> out.write("NF\r\n".getBytes(ISO_8859_1));
                     case "ms" -> {

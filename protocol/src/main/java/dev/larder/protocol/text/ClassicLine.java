@@ -90,6 +90,7 @@ final class ClassicLine {
         } else if (mode == Mode.SET) {
             command.options |= Options.DROP_IF_REFUSED;
         }
+        command.options |= Options.NO_TOKEN;
         keyed(Op.STORE, words, command, BAD_FORMAT);
         return command.refusal == Status.OK ? length : -1;
     }

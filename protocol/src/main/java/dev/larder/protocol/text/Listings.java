@@ -18,7 +18,7 @@ import java.util.HexFormat;
 public final class Listings {
     static final String METADUMP = "metadump";
     static final String MGDUMP = "mgdump";
-    static final String CACHEDUMP = "cachedump";
+    public static final String CACHEDUMP = "cachedump";
 
     /** The request whose reply {@link #parseMetadump} reads. */
     public static final String METADUMP_REQUEST = "lru_crawler metadump hash\r\n";

@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Speaks to a stock memcached, 1.6 or later, in its text and meta protocols. */
+/** Speaks to a stock memcached in its text and meta protocols. */
 public final class StockCodec implements NodeCodec {
     public static final String UNAUTHENTICATED = "CLIENT_ERROR unauthenticated";
 
@@ -33,6 +33,7 @@ public final class StockCodec implements NodeCodec {
     private final StockRequests requests;
     private final Words words = new Words();
     private Map<String, String> stats = new LinkedHashMap<>();
+    private MemcachedTraits traits = MemcachedTraits.of(new Result(), new Result());
 
     /**
      * Every memcached counts its CAS tokens from 1, so a token from one would soon match on another. {@code casOffset}
@@ -59,12 +60,40 @@ public final class StockCodec implements NodeCodec {
         if (command.expiry % 1000 != 0 && Expiry.remainingMillis(command.expiry, unixMillis.getAsLong()) > 0) {
             return "a memcached node keeps expiry times in whole seconds only";
         }
+        if (isTooFar(command.expiry) || isTooFar(command.vivifyExpiry)) {
+            return "a memcached node keeps expiry times up to January 2038 only";
+        }
         return null;
     }
 
     @Override
     public boolean canEncode(Command command) {
-        return isOneRequest(command);
+        return isOneRequest(command) && (traits.evicts() || !mayUnlinkIfRefused(command));
+    }
+
+    /**
+     * An {@code ms} that finds no memory unlinks the item, whatever its mode, and a classic command does so only for a
+     * set. This is true of a write that has a classic form, but is sent as {@code ms} for the token in the reply.
+     */
+    public static boolean mayUnlinkIfRefused(Command command) {
+        return !command.has(Options.NO_TOKEN) && StockRequests.hasClassicForm(command);
+    }
+
+    /** Whether the value is past the node's item limit. Such a write must not be sent, as it would unlink the item. */
+    public boolean isTooLarge(Command command) {
+        return command.op == Op.STORE && !traits.limits().fits(command.keyLength, command.flags, command.value.length);
+    }
+
+    private boolean isTooFar(long expiry) {
+        return expiry != Expiry.NEVER && Expiry.isBeyondExptime(expiry, unixMillis.getAsLong());
+    }
+
+    public MemcachedTraits traits() {
+        return traits;
+    }
+
+    public void learn(MemcachedTraits told) {
+        traits = told;
     }
 
     /** Older versions can neither create an item by appending, nor tell the size that an append gave. */
@@ -211,19 +240,20 @@ public final class StockCodec implements NodeCodec {
             stats = new LinkedHashMap<>();
         } else if (words.is(0, "END") || words.is(0, "EN") || words.is(0, "NF") || words.is(0, "NOT_FOUND")) {
             result.status = Status.NOT_FOUND;
-        } else if ((words.is(0, "HD") || words.is(0, "OK")) && !expectsValue) {
+        } else if ((words.is(0, "HD") || words.is(0, "OK") || words.is(0, "STORED")) && !expectsValue) {
             result.size = command.mode.joins() ? -1 : command.value.length;
             metaFlags(1, result);
         } else if (words.is(0, "NS") || words.is(0, "EX")) {
             result.status = words.is(0, "NS") ? Status.NOT_STORED : Status.EXISTS;
+        } else if (words.is(0, "NOT_STORED") || words.is(0, "EXISTS")) {
+            result.status = words.is(0, "EXISTS") ? Status.EXISTS : Status.NOT_STORED;
         } else if (words.is(0, "ME") && !expectsValue) {
             inspection(result);
         } else if (words.is(0, "CLIENT_ERROR") || words.is(0, "SERVER_ERROR") || words.is(0, "ERROR")) {
             error(result);
         } else if (command.op == Op.MEMORY_LIMIT) {
             result.fail(Status.REFUSED, words.rest(0));
-        } else if (expectsValue
-                || !(words.is(0, "TOUCHED") || words.is(0, "STORED") || words.is(0, "MN") || words.is(0, "RESET"))) {
+        } else if (expectsValue || !(words.is(0, "TOUCHED") || words.is(0, "MN") || words.is(0, "RESET"))) {
             throw unexpected();
         }
         if (command.op == Op.STORE && result.status != Status.OK) {

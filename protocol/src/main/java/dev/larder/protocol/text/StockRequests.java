@@ -160,6 +160,10 @@ final class StockRequests {
             }
             return;
         }
+        if (command.has(Options.NO_TOKEN) && hasClassicForm(command)) {
+            classicStore(command, out);
+            return;
+        }
         boolean text = isTextKey(command);
         (text ? key(command, out.put("ms")) : base64Key(command, out.put("ms"))).put(' ');
         out.putUnsigned(command.value.length).put(text ? " c" : " b c");
@@ -172,6 +176,30 @@ final class StockRequests {
         expiry(command.expiry != Expiry.NEVER, " T", command.expiry, out);
         expiry(command.has(VIVIFY), " N", command.vivifyExpiry, out);
         tokens(command, out);
+        out.endLine().put(command.value);
+    }
+
+    /** Whether this is an add, replace, append, prepend or cas that needs no meta flag. */
+    static boolean hasClassicForm(Command command) {
+        return command.op == Op.STORE
+                && command.has(COMPARE_CAS) == (command.mode == Mode.SET)
+                && !command.has(SET_CAS | INVALIDATE | VIVIFY | OVERSIZED | Options.STREAMED)
+                && isTextKey(command);
+    }
+
+    private void classicStore(Command command, Output out) {
+        String verb = switch (command.mode) {
+            case ADD -> "add";
+            case REPLACE -> "replace";
+            case APPEND -> "append";
+            case PREPEND -> "prepend";
+            default -> "cas";
+        };
+        key(command, out.put(verb)).put(' ').putUnsigned(Integer.toUnsignedLong(command.flags));
+        out.put(' ').putSigned(exptime(command.expiry)).put(' ').putUnsigned(command.value.length);
+        if (command.has(COMPARE_CAS)) {
+            out.put(' ').putUnsigned(command.cas == 0 ? 0 : command.cas - casOffset.getAsLong());
+        }
         out.endLine().put(command.value);
     }
 

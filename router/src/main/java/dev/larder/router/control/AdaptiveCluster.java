@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
@@ -31,6 +32,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -60,8 +62,9 @@ public final class AdaptiveCluster implements PoolCluster {
         var contacts = new Contacts(listener.backend.messenger(), settings.links(), listener.tls);
         var sweeps = new Sweeps(contacts, listener.backend.mover().handover(), settings.tuning());
         var journal = new Journal(clock);
+        var problems = new Problems();
         load = new LoadLog(settings.tuning(), clock);
-        reports.set(new PeerReports(contacts, load, journal, sweeps::progress));
+        reports.set(new PeerReports(contacts, load, journal, problems, sweeps::progress));
         var watches =
                 new Watches(contacts, clock, watch -> requireNonNull(duty.get()).perform(watch));
         parts = new Parts(
@@ -72,7 +75,8 @@ public final class AdaptiveCluster implements PoolCluster {
                 new Fence(contacts, clock),
                 sweeps,
                 requireNonNull(reports.get()),
-                journal);
+                journal,
+                problems);
         controller = new Controller(settings, parts, listener.self);
         duty.set(controller::visit);
         controller.views.add(listener.backend.mover());
@@ -188,12 +192,18 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public boolean leads() {
         MapStore.Standing standing = controller.standing();
-        return standing != null && standing.leads() && problem() == null;
+        return standing != null && standing.leads() && controller.problem() == null;
     }
 
     @Override
     public @Nullable String problem() {
-        return controller.problem();
+        return Stream.of(
+                        controller.problem(),
+                        parts.problems().summary(),
+                        parts.reports().leadersProblem())
+                .filter(Objects::nonNull)
+                .findFirst()
+                .orElse(null);
     }
 
     @Override
@@ -240,31 +250,23 @@ public final class AdaptiveCluster implements PoolCluster {
     }
 
     @Override
-    public void add(NodeAddress node) {
-        edit(map -> {
-            try {
-                return new Change(map.withJoining(node, Member.Origin.OPERATOR), "the operator adds " + node.name());
-            } catch (IllegalArgumentException e) {
-                throw new Refusal(409, "cannot add " + node.name() + ": " + e.getMessage());
-            }
-        });
+    public @Nullable String add(NodeAddress node) {
+        edit(map -> OperatorEdits.add(map, node));
+        return new Warnings(parts.contacts()).ofAdding(node).join().orElse(null);
     }
 
     @Override
-    public void drain(String name) {
-        edit(map -> {
-            int index = map.indexOf(name);
-            if (index < 0) {
-                throw new Refusal(404, "no node is named " + name);
-            }
-            if (map.members().stream()
-                    .noneMatch(other -> !other.name().equals(name) && !other.leaving() && !other.isDown())) {
-                throw new Refusal(409, "cannot drain " + name + ": no other node could take its keys");
-            }
-            return map.members().get(index).leaving()
-                    ? null
-                    : new Change(map.withMember(index, Member::toLeave), "the operator drains " + name);
-        });
+    public @Nullable String drain(String name) {
+        edit(map -> OperatorEdits.drain(map, name));
+        return new Warnings(parts.contacts())
+                .ofDraining(map().orElseThrow(), name)
+                .join()
+                .orElse(null);
+    }
+
+    @Override
+    public void cancel(String name) {
+        edit(map -> OperatorEdits.cancel(map, name));
     }
 
     private void edit(Function<ClusterMap, @Nullable Change> edit) {

@@ -61,7 +61,9 @@ final class Barrier {
         }
         Job<Boolean> call = calls.computeIfAbsent(
                 session, _ -> new Job<>(() -> parts.reports().isAlive(router.peer())));
-        boolean gone = call.isDone() && !call.result("calling a router").orElse(false);
+        boolean gone = call.isDone()
+                && !call.result(parts.problems(), "leader/call", "calling a router")
+                        .orElse(false);
         if ((gone || waited > parts.contacts().timeoutMillis() + PATIENCE_MILLIS) && store.expel(router)) {
             parts.journal()
                     .record("expelling the router at %s: it has not taken up epoch %d in %d ms"
@@ -79,7 +81,8 @@ final class Barrier {
         });
         if (job.isDone()) {
             shutOuts.remove(router.peer().session());
-            if (job.result("expelling a router").isPresent()) {
+            if (job.result(parts.problems(), "leader/expel", "expelling a router")
+                    .isPresent()) {
                 store.forget(router);
             }
         }

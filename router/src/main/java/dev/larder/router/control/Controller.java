@@ -51,6 +51,7 @@ final class Controller {
 
     private @Nullable Leader leader;
     private long busyUntilMillis;
+    private long askLeaderAtMillis;
     private boolean vetoed;
     private volatile MapStore.@Nullable Standing standing;
     private volatile long polledAtMillis;
@@ -112,6 +113,10 @@ final class Controller {
         if (map == null) {
             store.publish(firstMap());
             return;
+        }
+        if (parts.clock().nowMillis() >= askLeaderAtMillis) {
+            askLeaderAtMillis = parts.clock().nowMillis() + 1000;
+            parts.reports().askLeadersProblem(now);
         }
         if (views.isTakenUp()) {
             store.acknowledge(map.epoch());

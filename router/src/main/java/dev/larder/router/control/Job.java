@@ -5,8 +5,6 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Slow work that the control loop starts, and looks in on. It runs on a virtual thread, so it may block. */
 final class Job<T> {
@@ -21,16 +19,14 @@ final class Job<T> {
         return task.isDone();
     }
 
-    /** For a job that is done. If it failed, that is logged, and the result is empty. */
-    Optional<T> result(String doing) {
-        if (task.state() == Future.State.FAILED) {
-            Throwable failure = task.exceptionNow();
-            Logger log = LoggerFactory.getLogger(Job.class);
-            if (failure instanceof IOException) {
-                log.warn("{} failed: {}", doing, failure.getMessage());
-            } else {
-                log.error("{} failed", doing, failure);
-            }
+    /** For a job that is done. A failure stands as a problem of this subject until a later job succeeds. */
+    Optional<T> result(Problems problems, String subject, String doing) {
+        if (task.state() != Future.State.FAILED) {
+            problems.clear(subject);
+        } else if (task.exceptionNow() instanceof IOException failure) {
+            problems.report(subject, doing + " failed: " + failure.getMessage());
+        } else {
+            problems.report(subject, doing + " failed: " + task.exceptionNow());
         }
         return task.state() == Future.State.SUCCESS ? Optional.ofNullable(task.resultNow()) : Optional.empty();
     }

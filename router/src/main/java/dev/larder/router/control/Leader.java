@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
  * another can go on from any point. Only news of a failure is published before every router has taken up the last step.
  */
 final class Leader {
-    private static final long RETRY_MILLIS = 500;
+    private static final String MOVE = "leader/move";
+    private static final long RETRY_MILLIS = 250;
+    private static final long MAX_RETRY_MILLIS = 4000;
+    private static final int UNDO_ATTEMPTS = 3;
 
     private final MapStore store;
     private final Parts parts;
@@ -31,6 +34,7 @@ final class Leader {
     private @Nullable Job<Boolean> sweep;
     private List<Move> swept = List.of();
     private long sweepAtMillis;
+    private int failedSweeps;
 
     Leader(MapStore store, Parts parts, @Nullable NodeSource source) {
         this.store = store;
@@ -43,6 +47,14 @@ final class Leader {
 
     /** Returns whether it has published a map. */
     boolean step(MapStore.Standing standing, ClusterMap map) throws IOException {
+        if (!map.moves().equals(swept)) {
+            cancelSweep();
+            swept = map.moves();
+            failedSweeps = 0;
+            sweepAtMillis = 0;
+            parts.problems().clear(MOVE);
+        }
+        planner.review(map);
         Change change = first(List.of(() -> takeOverMove(map, standing.self()), () -> health.urgent(map)));
         if (change == null && barrier.isPassed(standing, map)) {
             change = first(List.of(
@@ -92,29 +104,50 @@ final class Leader {
     }
 
     private @Nullable Change advanceMove(ClusterMap map, ClusterMap.Migration migration) {
-        if (migration.phase() != View.Phase.COPYING || !migration.moves().equals(swept)) {
+        if (migration.phase() != View.Phase.COPYING) {
             cancelSweep();
+        }
+        if (migration.course() == ClusterMap.Migration.Course.ABANDONED) {
+            return abandon(map, migration);
         }
         if (migration.phase() != View.Phase.COPYING) {
             return new Change(map.withMigration(migration.moves(), View.Phase.COPYING, migration.mover()), "");
         }
         Job<Boolean> job = sweep;
         if (job == null && parts.clock().nowMillis() >= sweepAtMillis) {
-            swept = migration.moves();
             sweep = new Job<>(() -> parts.sweeps().moveAll(map));
         }
         if (job == null || !job.isDone()) {
             return null;
         }
         sweep = null;
-        if (job.result("moving keys").isEmpty()) {
-            sweepAtMillis = parts.clock().nowMillis() + RETRY_MILLIS;
-            return null;
+        if (job.result(parts.problems(), MOVE, "moving keys").isEmpty()) {
+            sweepAtMillis = parts.clock().nowMillis()
+                    + Math.min(MAX_RETRY_MILLIS, RETRY_MILLIS << Math.min(failedSweeps++, 16));
+            return migration.course() == ClusterMap.Migration.Course.UNDOING && failedSweeps > UNDO_ATTEMPTS
+                    ? new Change(
+                            map.withMigration(new ClusterMap.Migration(
+                                    migration.moves(),
+                                    View.Phase.RESUMING,
+                                    migration.mover(),
+                                    ClusterMap.Migration.Course.ABANDONED)),
+                            "")
+                    : null;
         }
         PeerReports.Progress moved = parts.sweeps().progress();
         return new Change(
                 map.withRing(map.ring().with(migration.moves()), List.of()),
                 "the move is done: %d keys, %d bytes".formatted(moved.keys(), moved.bytes()));
+    }
+
+    /** The nodes that keep keys which they no longer own must be cleaned before they are given arcs again. */
+    private static Change abandon(ClusterMap map, ClusterMap.Migration migration) {
+        ClusterMap next = map.withRing(map.ring().with(migration.moves()), List.of());
+        for (Move move : migration.moves()) {
+            next = next.withMember(move.from(), Member::soiled);
+        }
+        return new Change(
+                next, "the cancelled move cannot be undone in full, so the keys that have not come back are dropped");
     }
 
     private static @Nullable Change removeDrained(ClusterMap map) {
@@ -140,5 +173,6 @@ final class Leader {
         cancelSweep();
         barrier.cancel();
         planner.cancel();
+        parts.problems().keepOnly("leader/", List.of());
     }
 }

@@ -71,7 +71,8 @@ final class Membership {
             return null;
         }
         lookup = null;
-        List<NodeAddress> found = job.result("resolving " + name.host()).orElse(List.of());
+        List<NodeAddress> found = job.result(parts.problems(), "leader/discover", "resolving " + name.host())
+                .orElse(List.of());
         ClusterMap next = map;
         var reasons = new ArrayList<String>();
         for (NodeAddress address : found) {
@@ -106,7 +107,7 @@ final class Membership {
             return new Change(map.withJoining(fresh, Member.Origin.SCALING), "autoscaling has started " + fresh.name());
         }
         if (starting != null && starting.isDone()) {
-            starting.result("starting a node");
+            starting.result(parts.problems(), "leader/start", "starting a node");
             starting = null;
         }
         Scaling.Settings limits = parts.tuning().get().scaling();
@@ -122,7 +123,7 @@ final class Membership {
         boolean settled = starting == null
                 && map.members().stream()
                         .noneMatch(member -> member.leaving() || member.state() == Member.State.JOINING);
-        return job.result("measuring the load")
+        return job.result(parts.problems(), "leader/measure", "measuring the load")
                 .filter(_ -> settled)
                 .map(rate -> decide(limits, rate, map, source))
                 .orElse(null);
@@ -139,6 +140,7 @@ final class Membership {
                     map.members().stream().map(Member::address).toList();
             starting = new Job<>(() -> withSource(() -> started.add(from.start(inUse))));
         } else if (verdict.change() < 0) {
+            parts.problems().clear("leader/start");
             for (int i = map.members().size() - 1; i >= 0; i--) {
                 Member member = map.members().get(i);
                 if (member.origin() == Member.Origin.SCALING) {

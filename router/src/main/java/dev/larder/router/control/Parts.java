@@ -13,4 +13,5 @@ record Parts(
         Fence fence,
         Sweeps sweeps,
         PeerReports reports,
-        Journal journal) {}
+        Journal journal,
+        Problems problems) {}

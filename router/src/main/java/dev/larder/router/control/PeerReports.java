@@ -11,9 +11,11 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What routers tell each other, as groups of statistics on their peer listeners. A router also asks itself so. */
 final class PeerReports {
@@ -24,16 +26,20 @@ final class PeerReports {
     private static final String RATE = "rate";
     private static final String PROGRESS = "progress";
     private static final String DECISIONS = "decisions";
+    private static final String PROBLEM = "problem";
 
     private final Contacts contacts;
     private final LoadLog load;
     private final Journal journal;
+    private final Problems problems;
     private final Supplier<Progress> progress;
+    private volatile @Nullable String leadersProblem;
 
-    PeerReports(Contacts contacts, LoadLog load, Journal journal, Supplier<Progress> progress) {
+    PeerReports(Contacts contacts, LoadLog load, Journal journal, Problems problems, Supplier<Progress> progress) {
         this.contacts = contacts;
         this.load = load;
         this.journal = journal;
+        this.problems = problems;
         this.progress = progress;
     }
 
@@ -49,6 +55,10 @@ final class PeerReports {
                         .forEach(decision -> stats.put(
                                 stats.size() + " " + decision.time(),
                                 new String(decision.text().getBytes(UTF_8), ISO_8859_1)));
+            case PROBLEM ->
+                stats.put(
+                        PROBLEM,
+                        new String(Objects.toString(problems.summary(), "").getBytes(UTF_8), ISO_8859_1));
             default -> {}
         }
         return stats;
@@ -76,6 +86,24 @@ final class PeerReports {
                         Instant.parse(entry.getKey().split(" ", 2)[1]),
                         new String(entry.getValue().getBytes(ISO_8859_1), UTF_8)))
                 .toList();
+    }
+
+    /** Asks the leader what holds it up, so that every router can show it. */
+    void askLeadersProblem(MapStore.Standing standing) {
+        Peer leader = standing.leader();
+        if (leader == null || standing.leads()) {
+            leadersProblem = null;
+            return;
+        }
+        contacts.report(leader, PROBLEM).thenAccept(report -> {
+            String text = report.stats.getOrDefault(PROBLEM, "");
+            leadersProblem = text.isEmpty() ? null : new String(text.getBytes(ISO_8859_1), UTF_8);
+        });
+    }
+
+    @Nullable
+    String leadersProblem() {
+        return leadersProblem;
     }
 
     boolean isAlive(Peer router) {

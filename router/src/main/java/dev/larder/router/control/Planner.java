@@ -11,39 +11,39 @@ import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.router.map.Peer;
-import dev.larder.routing.NodeAddress;
 import dev.larder.routing.View;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Asks the policy where arcs should go, and sees to it that a node is clean before it is given any. */
+/** Asks the policy where arcs should go, and gives them only to nodes that are clean. */
 final class Planner {
-    private static final long RETRY_MILLIS = 1000;
+    private static final String RESIZE = "leader/resize";
+    private static final String BALANCE = "leader/balance";
+
+    /** How long a failover waits for a scrub that is under way. */
+    private static final long SCRUB_PATIENCE_MILLIS = 1000;
 
     private record Round(LoadReport report, Set<String> hot, Load load) {}
 
-    private record Cleaning(Member member, Job<Optional<String>> job) {}
-
     private final Parts parts;
-    private final Map<NodeAddress, Cleaning> cleanings = new HashMap<>();
-    private final Map<NodeAddress, Long> retryAtMillis = new HashMap<>();
+    private final Cleanings cleanings;
     private Tuning policyTuning;
     private Policy policy;
     private Load load = Load.NONE;
     private @Nullable Job<Round> round;
     private long lastRoundMillis;
+    private long failingOverSinceMillis;
 
     Planner(Parts parts) {
         this.parts = parts;
+        cleanings = new Cleanings(parts);
+        failingOverSinceMillis = parts.clock().nowMillis();
         policyTuning = parts.tuning().get();
         policy = newPolicy(policyTuning);
         lastRoundMillis = parts.clock().nowMillis();
@@ -88,18 +88,28 @@ final class Planner {
                     map.withRing(ring, unaffected),
                     "calling off the move of keys from or to " + name + ", which is down");
         }
-        List<Policy.Member> members =
-                members(map, member -> member.state() == Member.State.ACTIVE && !member.leaving());
-        if (members.stream().noneMatch(Policy.Member::eligible)) {
-            members = members(map, member -> member.state() == Member.State.ACTIVE);
-        }
-        if (!areClean(map, members)) {
+        List<Member> heirs = heirs(map);
+        if (heirs.stream().noneMatch(Member::clean)) {
+            if (!heirs.isEmpty() && parts.clock().nowMillis() - failingOverSinceMillis >= SCRUB_PATIENCE_MILLIS) {
+                cleanings.flush(map, map.members().indexOf(heirs.getFirst()));
+            }
             return null;
         }
+        List<Policy.Member> members = members(map, member -> member.clean() && heirs.contains(member));
         Policy.Plan plan = policy().remove(ring, members, down, load);
         return new Change(
                 map.withRing(ring.with(plan.moves()), unaffected),
                 "giving the arcs of " + name + " to its neighbours: " + plan.reason());
+    }
+
+    /** The nodes that may take a down node's arcs: those that are to stay, if there are any. */
+    private static List<Member> heirs(ClusterMap map) {
+        List<Member> active = map.members().stream()
+                .filter(member -> member.state() == Member.State.ACTIVE)
+                .toList();
+        List<Member> staying =
+                active.stream().filter(member -> !member.leaving()).toList();
+        return staying.isEmpty() ? active : staying;
     }
 
     /** Plans the move for a node that is joining or leaving. For when no move is under way. */
@@ -115,20 +125,21 @@ final class Planner {
                         "node " + member.name() + " is active");
             }
             if (joins && !member.clean()) {
-                clean(map, i);
+                cleanings.start(map, i);
             } else if (joins) {
                 Policy.Plan plan = policy().add(map.ring(), members, i, load);
                 return plan.moves().isEmpty()
                         ? new Change(
                                 map.withMember(i, joined -> joined.withState(Member.State.ACTIVE)),
                                 "node " + member.name() + " is active")
-                        : begin(map, plan, "adding " + member.name(), mover);
+                        : begin(map, plan, "adding " + member.name(), mover, RESIZE);
             } else if (member.leaving()
                     && !member.isDown()
                     && map.isInRing(i)
                     && members.stream().anyMatch(Policy.Member::eligible)
                     && areClean(map, members)) {
-                return begin(map, policy().remove(map.ring(), members, i, load), "draining " + member.name(), mover);
+                return begin(
+                        map, policy().remove(map.ring(), members, i, load), "draining " + member.name(), mover, RESIZE);
             }
         }
         return null;
@@ -159,7 +170,8 @@ final class Planner {
             return null;
         }
         round = null;
-        Round measured = job.result("gathering the load").orElse(null);
+        Round measured = job.result(parts.problems(), "leader/load", "gathering the load")
+                .orElse(null);
         if (measured == null) {
             return null;
         }
@@ -170,12 +182,27 @@ final class Planner {
             return copies;
         }
         Policy.Plan plan = policy().rebalance(map.ring(), members, load);
-        return plan.moves().isEmpty() || !areClean(map, members)
-                ? null
-                : begin(map, plan, "balancing", standing.self());
+        if (plan.moves().isEmpty()) {
+            parts.problems().clear(BALANCE);
+            return null;
+        }
+        return areClean(map, members) ? begin(map, plan, "balancing", standing.self(), BALANCE) : null;
     }
 
-    private Change begin(ClusterMap map, Policy.Plan plan, String purpose, Peer mover) {
+    /** A move from a node that cannot be listed could never end, so it does not begin. */
+    private @Nullable Change begin(ClusterMap map, Policy.Plan plan, String purpose, Peer mover, String subject) {
+        for (Move move : plan.moves()) {
+            Member from = map.members().get(move.from());
+            String refusal = parts.contacts().node(from.address()).whyNoListing();
+            if (refusal != null) {
+                parts.problems()
+                        .report(
+                                subject,
+                                purpose + " cannot begin, as keys cannot leave " + from.name() + ": " + refusal);
+                return null;
+            }
+        }
+        parts.problems().clear(subject);
         parts.sweeps().resetProgress();
         double percent = 100 * plan.moves().stream().mapToDouble(Move::share).sum();
         return new Change(
@@ -209,64 +236,36 @@ final class Planner {
         int[] unclean = IntStream.range(0, members.size())
                 .filter(i -> members.get(i).eligible() && !map.members().get(i).clean())
                 .toArray();
-        Arrays.stream(unclean).forEach(index -> clean(map, index));
+        Arrays.stream(unclean).forEach(index -> cleanings.start(map, index));
         return unclean.length == 0;
     }
 
-    private void clean(ClusterMap map, int index) {
-        Member member = map.members().get(index);
-        if (parts.clock().nowMillis() < retryAtMillis.getOrDefault(member.address(), 0L)
-                || parts.watches().of(member).answeringMillis() < 0) {
-            return;
+    /** Called at every step. */
+    void review(ClusterMap map) {
+        cleanings.review(map);
+        if (map.members().stream()
+                .noneMatch(
+                        member -> member.isDown() && map.isInRing(map.members().indexOf(member)))) {
+            failingOverSinceMillis = parts.clock().nowMillis();
         }
-        cleanings.computeIfAbsent(
-                member.address(),
-                _ -> new Cleaning(member, new Job<>(() -> {
-                    if (member.state() == Member.State.JOINING) {
-                        return parts.sweeps()
-                                .prepareToJoin(map, index, parts.clock().unixMillis());
-                    }
-                    long deleted = parts.sweeps().scrub(map, index);
-                    if (deleted > 0) {
-                        parts.journal()
-                                .record("deleted %d keys on %s that it does not own, before it is given arcs"
-                                        .formatted(deleted, member.name()));
-                    }
-                    return Optional.empty();
-                })));
+        if (map.members().stream().noneMatch(member -> member.leaving() || member.state() == Member.State.JOINING)) {
+            parts.problems().clear(RESIZE);
+        }
     }
 
-    /** Records a cleaning that has ended, unless its node has changed meanwhile. */
+    /** Records a cleaning that has ended, and starts those that a later failover may need. */
     @Nullable
     Change cleaned(ClusterMap map) {
-        Cleaning done = cleanings.values().stream()
-                .filter(cleaning -> cleaning.job.isDone())
-                .findFirst()
-                .orElse(null);
-        if (done == null) {
-            return null;
+        for (int i = 0; i < map.members().size() && map.migration() == null; i++) {
+            Member member = map.members().get(i);
+            if (member.state() == Member.State.ACTIVE && !member.clean() && !member.leaving()) {
+                cleanings.startIfPossible(map, i);
+            }
         }
-        Member member = done.member;
-        cleanings.remove(member.address());
-        Optional<Optional<String>> twin = done.job.result("emptying " + member.name());
-        int index = map.members().indexOf(member);
-        retryAtMillis.values().removeIf(at -> at < parts.clock().nowMillis());
-        if (twin.isEmpty() || index < 0) {
-            retryAtMillis.put(member.address(), parts.clock().nowMillis() + RETRY_MILLIS);
-            return null;
-        }
-        if (twin.get().isPresent()) {
-            return new Change(
-                    map.withMember(index, Member::toLeave),
-                    "refusing %s: it is the same server as %s"
-                            .formatted(member.name(), twin.get().get()));
-        }
-        return new Change(
-                map.withMember(index, Member::cleaned),
-                member.state() == Member.State.JOINING ? "flushed " + member.name() + ", which is to join" : "");
+        return cleanings.finished(map);
     }
 
     void cancel() {
-        cleanings.values().forEach(cleaning -> cleaning.job.cancel());
+        cleanings.cancel();
     }
 }

@@ -23,8 +23,8 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.LongPredicate;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** The jobs that go through a node's keys. They block, and stop when interrupted. */
@@ -103,27 +103,35 @@ final class Sweeps {
         return deleted.get();
     }
 
+    /** A Larder node is read page by page. A memcached gives its one listing at once, which waits in a spool. */
     private void sweep(RemoteNode node, LongPredicate positions, Batches batches)
             throws IOException, InterruptedException {
         KeyHasher hasher = KeyHasher.standard();
-        Predicate<byte[]> wanted = key -> !OwnKeys.isOwn(key) && positions.test(hasher.position(key, key.length));
-        long position = 0;
-        do {
-            long from = position;
-            Result page = contacts.ask(node, Op.SCAN, "", 0, exchange -> {
-                exchange.command.number = from;
-                exchange.command.initial = PAGE_ITEMS;
-                exchange.wantedKeys = wanted;
-            });
-            List<byte[]> keys =
-                    page.listed.stream().map(Listed::key).filter(wanted).toList();
-            // A slow rate gets small batches, so that it is even.
-            int batch = Math.clamp(tuning.get().moveKeysPerSecond() / 20, 1, BATCH_KEYS);
-            for (int at = 0; at < keys.size(); at += batch) {
-                batches.accept(keys.subList(at, Math.min(keys.size(), at + batch)));
-            }
-            position = page.number;
-        } while (position != 0);
+        try (var spool = new KeySpool()) {
+            Consumer<Listed> keep = item -> {
+                if (!OwnKeys.isOwn(item.key()) && positions.test(hasher.position(item.key(), item.key().length))) {
+                    spool.add(item.key());
+                }
+            };
+            long position = 0;
+            do {
+                long from = position;
+                Result page = contacts.ask(node, Op.SCAN, "", 0, exchange -> {
+                    exchange.command.number = from;
+                    exchange.command.initial = PAGE_ITEMS;
+                    exchange.wholeListing = keep;
+                });
+                page.listed.forEach(keep);
+                for (List<byte[]> keys = spool.take(); !keys.isEmpty(); keys = spool.take()) {
+                    // A slow rate gets small batches, so that it is even.
+                    int batch = Math.clamp(tuning.get().moveKeysPerSecond() / 20, 1, BATCH_KEYS);
+                    for (int at = 0; at < keys.size(); at += batch) {
+                        batches.accept(keys.subList(at, Math.min(keys.size(), at + batch)));
+                    }
+                }
+                position = page.number;
+            } while (position != 0);
+        }
     }
 
     /** Empties a node that is to join. Returns the member that it turns out to be under another name, if it is one. */
@@ -142,6 +150,13 @@ final class Sweeps {
                 return Optional.of(map.members().get(other).name());
             }
         }
+        flush(map, index, unixMillis);
+        return Optional.empty();
+    }
+
+    /** Empties a node, and gives it the delayed flush that is pending, if there is one. */
+    void flush(ClusterMap map, int index, long unixMillis) throws IOException, InterruptedException {
+        RemoteNode node = node(map, index);
         contacts.ask(node, Op.FLUSH, "", 0);
         if (map.flushAtUnixMillis() > unixMillis) {
             contacts.ask(
@@ -151,7 +166,6 @@ final class Sweeps {
                     0,
                     exchange -> exchange.command.expiry = Expiry.atUnixMillis(map.flushAtUnixMillis() / 1000 * 1000));
         }
-        return Optional.empty();
     }
 
     private RemoteNode node(ClusterMap map, int index) {

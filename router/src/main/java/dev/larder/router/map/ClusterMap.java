@@ -1,5 +1,7 @@
 package dev.larder.router.map;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.placement.Move;
 import dev.larder.placement.Policies;
 import dev.larder.placement.Ring;
@@ -36,7 +38,15 @@ public record ClusterMap(
         int lastTag) {
 
     /** Until it ends, the ring still shows the old owners. */
-    public record Migration(List<Move> moves, View.Phase phase, Peer mover) {}
+    public record Migration(List<Move> moves, View.Phase phase, Peer mover, Course course) {
+        public enum Course {
+            FORWARD,
+            /** The move takes back one that the operator has cancelled. */
+            UNDOING,
+            /** Undoing has failed too. The arcs change owner without the keys that are left, once the mover has stopped. */
+            ABANDONED
+        }
+    }
 
     /**
      * A key with copies.
@@ -139,21 +149,33 @@ public record ClusterMap(
     public ClusterMap withRing(Ring next, List<Move> stillMoving) {
         Migration rest = migration == null || stillMoving.isEmpty()
                 ? null
-                : new Migration(stillMoving, migration.phase(), migration.mover());
+                : new Migration(stillMoving, migration.phase(), migration.mover(), migration.course());
         return new ClusterMap(cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag);
     }
 
     public ClusterMap withMigration(List<Move> moves, View.Phase phase, Peer mover) {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                false,
-                members,
-                ring,
-                new Migration(moves, phase, mover),
-                hotKeys,
-                flushAtUnixMillis,
-                lastTag);
+        return withMigration(
+                new Migration(moves, phase, mover, migration == null ? Migration.Course.FORWARD : migration.course()));
+    }
+
+    public ClusterMap withMigration(Migration next) {
+        return new ClusterMap(cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag);
+    }
+
+    /**
+     * Turns the move round. Every moving key is on one end or the same on both, whichever way it is going, so the same
+     * steps bring it back. The mover pauses first, so that it never copies in both directions.
+     */
+    public ClusterMap withMoveUndone() {
+        Migration forward = requireNonNull(migration);
+        if (forward.phase() == View.Phase.ANNOUNCED) {
+            return withRing(ring, List.of());
+        }
+        List<Move> back = forward.moves().stream()
+                .map(move -> new Move(move.start(), move.end(), move.to(), move.from()))
+                .toList();
+        return withRing(ring.with(forward.moves()), List.of())
+                .withMigration(new Migration(back, View.Phase.RESUMING, forward.mover(), Migration.Course.UNDOING));
     }
 
     public ClusterMap withHotKeys(List<HotKey> keys) {

@@ -21,7 +21,8 @@ import java.util.zip.InflaterInputStream;
 
 /**
  * Version 1 of a saved map, the same in a file and in etcd: JSON, with the ring as {@link Ring#toBytes}, deflated and
- * in base64. Fields are named here one by one, so that renaming something in the code cannot change the format.
+ * in base64. Fields are named here one by one, so that renaming something in the code cannot change the format. A field
+ * that is optional is left out while it has its usual value, and a reader passes over fields that it does not know.
  */
 final class MapFormat {
     static final ObjectMapper JSON = new ObjectMapper();
@@ -64,6 +65,9 @@ final class MapFormat {
         if (migration != null) {
             ObjectNode moving = root.putObject("migration").put("phase", word(migration.phase()));
             moving.set("mover", write(migration.mover()));
+            if (migration.course() != ClusterMap.Migration.Course.FORWARD) {
+                moving.put("course", word(migration.course()));
+            }
             var moves = moving.putArray("moves");
             migration
                     .moves()
@@ -169,7 +173,12 @@ final class MapFormat {
             }
         }
         return new ClusterMap.Migration(
-                moves, constant(View.Phase.class, migration.required("phase")), readPeer(migration.required("mover")));
+                moves,
+                constant(View.Phase.class, migration.required("phase")),
+                readPeer(migration.required("mover")),
+                migration.has("course")
+                        ? constant(ClusterMap.Migration.Course.class, migration.get("course"))
+                        : ClusterMap.Migration.Course.FORWARD);
     }
 
     private static String word(Enum<?> constant) {

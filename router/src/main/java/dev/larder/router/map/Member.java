@@ -53,4 +53,12 @@ public record Member(NodeAddress address, State state, Origin origin, int tag, b
     public Member toLeave() {
         return new Member(address, state, origin, tag, clean, true);
     }
+
+    public Member toStay() {
+        return new Member(address, state, origin, tag, clean, false);
+    }
+
+    public Member soiled() {
+        return new Member(address, state, origin, tag, false, leaving);
+    }
 }

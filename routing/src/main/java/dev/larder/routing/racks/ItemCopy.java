@@ -77,7 +77,9 @@ final class ItemCopy {
         RemoteNode node = rack.pool().nodeAt(request.position);
         if (item.ttlMillis != Result.NO_TTL) {
             long leftMillis = item.ttlMillis - (request.now() - readAtMillis);
-            write.expiry = node == null ? Expiry.ALREADY : node.expiryOfCopy(item.ttlMillis, leftMillis);
+            write.expiry = node == null
+                    ? Expiry.ALREADY
+                    : node.expiryOfCopy(item.ttlMillis, leftMillis, request.backend.loop.clock.unixMillis());
         }
         return write;
     }

@@ -91,7 +91,9 @@ final class Notes {
 
     private long expiry(Rack rack, long ttlMillis) {
         RemoteNode node = rack.pool().nodeAt(request.position);
-        return ttlMillis == Long.MAX_VALUE || node == null ? Expiry.NEVER : node.expiryOfCopy(ttlMillis, ttlMillis);
+        return ttlMillis == Long.MAX_VALUE || node == null
+                ? Expiry.NEVER
+                : node.expiryOfCopy(ttlMillis, ttlMillis, request.backend.loop.clock.unixMillis());
     }
 
     private static Request.Unavailable withoutCas(Rack rack) {

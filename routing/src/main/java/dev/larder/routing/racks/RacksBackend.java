@@ -236,16 +236,21 @@ final class RacksBackend implements NodesBackend {
             return;
         }
         Rack rack = racks.get(index);
-        scan(rack, exchange.command.number & ((1L << RACK_POSITION_SHIFT) - 1), exchange.command.initial, page -> {
-            Result result = exchange.result;
-            result.fail(page.status, page.message);
-            result.listed = page.listed.stream()
-                    .filter(item -> !replicated || lists(rack, positionOf(item.key())))
-                    .toList();
-            long nextIndex = page.number == 0 ? (index + 1) % racks.size() : index;
-            result.number = (nextIndex << RACK_POSITION_SHIFT) | page.number;
-            exchange.complete();
-        });
+        scan(
+                rack,
+                exchange.command.number & ((1L << RACK_POSITION_SHIFT) - 1),
+                exchange.command.initial,
+                exchange.command.text,
+                page -> {
+                    Result result = exchange.result;
+                    result.fail(page.status, page.message);
+                    result.listed = page.listed.stream()
+                            .filter(item -> !replicated || lists(rack, positionOf(item.key())))
+                            .toList();
+                    long nextIndex = page.number == 0 ? (index + 1) % racks.size() : index;
+                    result.number = (nextIndex << RACK_POSITION_SHIFT) | page.number;
+                    exchange.complete();
+                });
     }
 
     private boolean lists(Rack rack, long position) {
@@ -256,7 +261,7 @@ final class RacksBackend implements NodesBackend {
     }
 
     /** One page of a rack's items, without its notes. A rack that is gone has none. */
-    void scan(Rack rack, long from, long items, Consumer<Result> then) {
+    void scan(Rack rack, long from, long items, String style, Consumer<Result> then) {
         if (rack.pool().nodes().stream().allMatch(RemoteNode::isWrittenOff)) {
             then.accept(new Result());
             return;
@@ -271,6 +276,7 @@ final class RacksBackend implements NodesBackend {
         page.command.op = Op.SCAN;
         page.command.number = from;
         page.command.initial = items;
+        page.command.text = style;
         rack.pool().execute(page);
     }
 

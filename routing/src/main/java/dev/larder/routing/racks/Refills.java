@@ -70,6 +70,7 @@ final class Refills {
                 sources.get(0),
                 from,
                 PAGE_ITEMS,
+                "",
                 page -> repair(rack, page.listed, 0, () -> {
                     boolean more = page.status == Status.OK && page.number != 0;
                     nextPage(rack, more ? sources : sources.subList(1, sources.size()), more ? page.number : 0, done);
