@@ -138,9 +138,10 @@ final class BenchLoadFlags {
         if (!chosen.isAvailable()) {
             throw new StartupException("--transport " + chosen.label() + " is not available on this system");
         }
+        int loops = (int) Quantities.within("--threads", threads, 1, 1024);
         return new Load(
                 protocol(),
-                new Load.Clients(chosen, (int) Quantities.within("--threads", threads, 1, 1024), connections(), (int)
+                new Load.Clients(chosen.reserve(Math.min(loops, connections())), loops, connections(), (int)
                         Quantities.within("--depth", depth, 1, 4096)),
                 new Load.Mix(setShare(), (int) Quantities.within("--multi-get", width, 1, 4096)),
                 items.keys(),

@@ -67,8 +67,8 @@ public final class Front implements AutoCloseable {
     private final Map<EventLoop, Worker> workers = new LinkedHashMap<>();
     private final FrontStats stats;
 
-    public Front(String name, FrontSettings settings, BackendFactory backends) {
-        this.settings = settings;
+    public Front(String name, FrontSettings asked, BackendFactory backends) {
+        settings = asked.on(asked.transport().reserve(asked.threads()));
         budget = new BufferBudget(settings.bufferBudgetBytes());
         var crowds = new IdentityHashMap<Executor, Crowd>();
         IoHandlerFactory handlers = settings.transport().handlers();

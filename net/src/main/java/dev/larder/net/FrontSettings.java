@@ -43,6 +43,14 @@ public record FrontSettings(
     }
 
     public FrontSettings coalescing(boolean on) {
+        return with(transport, on);
+    }
+
+    FrontSettings on(Transport other) {
+        return with(other, coalesces);
+    }
+
+    private FrontSettings with(Transport newTransport, boolean newCoalesces) {
         return new FrontSettings(
                 threads,
                 maxConnections,
@@ -52,8 +60,8 @@ public record FrontSettings(
                 streamTimeoutMillis,
                 limits,
                 access,
-                transport,
-                on,
+                newTransport,
+                newCoalesces,
                 clock);
     }
 

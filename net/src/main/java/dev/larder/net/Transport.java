@@ -22,12 +22,8 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
-import io.netty.channel.uring.IoUringBufferRingConfig;
 import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringDatagramChannel;
-import io.netty.channel.uring.IoUringFixedBufferRingAllocator;
-import io.netty.channel.uring.IoUringIoHandler;
-import io.netty.channel.uring.IoUringIoHandlerConfig;
 import io.netty.channel.uring.IoUringServerDomainSocketChannel;
 import io.netty.channel.uring.IoUringServerSocketChannel;
 import io.netty.channel.uring.IoUringSocketChannel;
@@ -47,13 +43,11 @@ public enum Transport {
     EPOLL,
     NIO;
 
-    private static final short BUFFER_GROUP = 1;
-    private static final short RING_BUFFERS = 128;
-    private static final int RING_BUFFER_BYTES = 16 << 10;
     private static final WriteBufferWaterMark UNSENT_BYTES =
             new WriteBufferWaterMark(ClientSocket.MAX_UNSENT_BYTES / 2, ClientSocket.MAX_UNSENT_BYTES);
 
     public static Transport best() {
+        UringRings.warnIfUnavailableForLockedMemory();
         return Arrays.stream(values())
                 .filter(Transport::isAvailable)
                 .findFirst()
@@ -71,6 +65,14 @@ public enum Transport {
             case EPOLL -> Epoll.isAvailable();
             case NIO -> true;
         };
+    }
+
+    /**
+     * Sets aside what this many event loops will need, and returns the transport to make them on. That is epoll, with a
+     * line in the log, if there is too little locked memory for io_uring.
+     */
+    public Transport reserve(int loops) {
+        return this != IO_URING || UringRings.reserve(loops) ? this : bestForGuests();
     }
 
     public String label() {
@@ -91,22 +93,10 @@ public enum Transport {
 
     IoHandlerFactory handlers() {
         return switch (this) {
-            case IO_URING -> ioUringHandlers();
+            case IO_URING -> UringRings::newHandler;
             case EPOLL -> EpollIoHandler.newFactory();
             case NIO -> NioIoHandler.newFactory();
         };
-    }
-
-    /** With a ring of buffers the kernel picks one as data arrives, so an idle connection holds none. */
-    private static IoHandlerFactory ioUringHandlers() {
-        var buffers = IoUringBufferRingConfig.builder()
-                .bufferGroupId(BUFFER_GROUP)
-                .bufferRingSize(RING_BUFFERS)
-                .batchSize(RING_BUFFERS / 2)
-                .allocator(new IoUringFixedBufferRingAllocator(RING_BUFFER_BYTES))
-                .build();
-        return IoUringIoHandler.newFactory(
-                new IoUringIoHandlerConfig().setRingSize(512).setCqSize(16_384).setBufferRingConfig(buffers));
     }
 
     /** Sets what every connection needs. With no more than this, a channel reads once for each time that it is asked. */
@@ -120,7 +110,7 @@ public enum Transport {
     public void configure(Channel channel) {
         configureAny(channel);
         if (this == IO_URING) {
-            channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, BUFFER_GROUP);
+            channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, UringRings.BUFFER_GROUP);
         }
     }
 
