@@ -80,7 +80,7 @@ final class EtcdFlags {
         var etcd = new Etcd(
                 endpoints,
                 ownTls ? ClientTls.jdkContext(authorities, certificate, key) : null,
-                authFile == null ? null : Login.read(authFile).getFirst());
+                authFile == null ? null : Login.read(authFile).getFirst(), clock);
         return new EtcdMapStore(etcd, folder.isEmpty() ? prefix : prefix.replaceFirst("/$", "") + "/" + folder, clock);
     }
 

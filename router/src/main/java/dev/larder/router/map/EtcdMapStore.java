@@ -21,10 +21,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A router registers before it reads the map, and its entry has no lease: one that has lost etcd may still be
  * serving, so only it, or a leader that has expelled it, may take the entry away. Polling writes nothing.
+ *
+ * <p>An etcd that is out of space refuses writes and may still answer reads. From its first refusal until it takes a write
+ * again, polls and writes all fail with one message, and a write is tried only once a second.
  */
 public final class EtcdMapStore implements MapStore {
     private static final int LEADER_LEASE_SECONDS = 2;
     private static final int KEEP_ALIVE_MILLIS = 400;
+    private static final int SPACE_RETRY_MILLIS = 1000;
+
+    private interface Call<T> {
+        T run() throws IOException;
+    }
 
     private final Etcd etcd;
     private final Clock clock;
@@ -38,6 +46,9 @@ public final class EtcdMapStore implements MapStore {
     private long mapRevision;
     private long lease;
     private long keptAliveAtMillis;
+    private boolean joinAnswered;
+    private boolean outOfSpace;
+    private long spaceRetryAtMillis;
 
     public EtcdMapStore(Etcd etcd, String prefix, Clock clock) {
         this.etcd = etcd;
@@ -50,14 +61,53 @@ public final class EtcdMapStore implements MapStore {
 
     @Override
     public Standing poll(Peer self) throws IOException {
+        keepLeaseAlive();
+        return unlessOutOfSpace(() -> read(self));
+    }
+
+    private <T> T unlessOutOfSpace(Call<T> call) throws IOException {
+        if (outOfSpace && clock.nowMillis() < spaceRetryAtMillis) {
+            throw EtcdError.outOfSpace();
+        }
+        try {
+            if (outOfSpace) {
+                extendPermit();
+                // No key has this revision, so nothing is written. etcd weighs both branches against its quota.
+                etcd.ifUnchanged(leaderKey, -1, List.of(Etcd.put(leaderKey, new byte[0], 0)), List.of());
+                outOfSpace = false;
+            }
+            return call.run();
+        } catch (IOException e) {
+            if (EtcdError.NO_SPACE.caused(e)) {
+                outOfSpace = true;
+                spaceRetryAtMillis = clock.nowMillis() + SPACE_RETRY_MILLIS;
+            }
+            throw e;
+        }
+    }
+
+    /** Reads outside a transaction, since etcd refuses every transaction once its file has passed the quota. */
+    private void extendPermit() throws IOException {
+        if (own != null) {
+            long askedAtMillis = clock.nowMillis();
+            JsonNode reply =
+                    etcd.call("kv/range", Etcd.key(routersKey + own.peer().session()));
+            if (readRouters(reply.path("kvs")).stream().anyMatch(router -> !router.expelled())) {
+                permit.extendTo(askedAtMillis + PERMIT_MILLIS);
+            }
+        }
+    }
+
+    private Standing read(Peer self) throws IOException {
         if (own == null) {
             // The session is noted first, so that an answer that is lost leaves no entry that nobody knows of.
             own = new Registration(new Peer(UUID.randomUUID().toString(), self.address(), self.secret()), 0, false, 0);
             permit = new Permit();
+            joinAnswered = false;
             write(own, 0, false);
+            joinAnswered = true;
         }
         Peer me = own.peer();
-        keepLeaseAlive();
         long askedAtMillis = clock.nowMillis();
         List<ObjectNode> reads = List.of(Etcd.list(routersKey), Etcd.get(leaderKey), Etcd.get(mapKey));
         JsonNode responses = etcd.ifUnchanged(mapKey, mapRevision, reads.subList(0, 2), reads)
@@ -67,6 +117,11 @@ public final class EtcdMapStore implements MapStore {
                 .filter(router -> router.peer().equals(me) && !router.expelled())
                 .findFirst()
                 .orElse(null);
+        if (own == null && !joinAnswered) {
+            // Trying again at once reports why it cannot join, and not merely that it has not.
+            return read(self);
+        }
+        joinAnswered = true;
         if (own == null) {
             resign();
             throw new IOException("this router is not registered, or was expelled; it is joining again");
@@ -131,14 +186,19 @@ public final class EtcdMapStore implements MapStore {
         long held = lease;
         lease = 0;
         if (held != 0) {
-            etcd.call("kv/lease/revoke", Etcd.object().put("ID", Long.toString(held)));
+            try {
+                etcd.call("kv/lease/revoke", Etcd.object().put("ID", Long.toString(held)));
+            } catch (IOException e) {
+                if (!EtcdError.LEASE_GONE.caused(e)) {
+                    throw e;
+                }
+            }
         }
     }
 
     @Override
     public boolean publish(ClusterMap next) throws IOException {
-        return succeeded(
-                etcd.ifUnchanged(mapKey, mapRevision, List.of(Etcd.put(mapKey, MapFormat.write(next), 0)), List.of()));
+        return replace(mapKey, mapRevision, MapFormat.write(next));
     }
 
     @Override
@@ -158,8 +218,12 @@ public final class EtcdMapStore implements MapStore {
                 .put("version", 1)
                 .put("epoch", epoch)
                 .put("expelled", expelled));
-        String key = routersKey + router.peer().session();
-        return succeeded(etcd.ifUnchanged(key, router.revision(), List.of(Etcd.put(key, value, 0)), List.of()));
+        return replace(routersKey + router.peer().session(), router.revision(), value);
+    }
+
+    private boolean replace(String key, long revision, byte[] value) throws IOException {
+        return succeeded(
+                unlessOutOfSpace(() -> etcd.ifUnchanged(key, revision, List.of(Etcd.put(key, value, 0)), List.of())));
     }
 
     @Override
