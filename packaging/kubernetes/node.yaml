@@ -55,10 +55,15 @@ spec:
           image: larder
           args:
             - server
-            - --listen=0.0.0.0
+            # The pod's address may be of either family, and 0.0.0.0 is IPv4 alone.
+            - --listen=$(POD_IP),127.0.0.1
             - --http-port=8211
             - --memory-limit=1024
             - --threads=2
+          env:
+            - name: POD_IP
+              valueFrom:
+                fieldRef: {fieldPath: status.podIP}
           ports:
             - {name: memcached, containerPort: 11211}
             - {name: http, containerPort: 8211}

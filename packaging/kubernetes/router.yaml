@@ -51,7 +51,8 @@ spec:
           image: larder
           args:
             - router
-            - --listen=0.0.0.0
+            # The pod's address may be of either family, and 0.0.0.0 is IPv4 alone.
+            - --listen=$(POD_IP),127.0.0.1
             - --resp-port=6379
             - --http-port=8211
             - --threads=2

@@ -61,7 +61,8 @@ final class AdminFlags {
     }
 
     private String url(String flag, String router) {
-        String url = router.contains("://") ? router : (authorities == null ? "http://" : "https://") + router;
+        String url = Ipv6Text.bracketInUrl(
+                router.contains("://") ? router : (authorities == null ? "http://" : "https://") + router);
         String mistake = flag + " takes a URL such as http://10.0.0.5:8211, with no user or query";
         try {
             var parts = new URI(url);

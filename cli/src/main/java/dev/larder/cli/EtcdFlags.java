@@ -80,7 +80,8 @@ final class EtcdFlags {
         var etcd = new Etcd(
                 endpoints,
                 ownTls ? ClientTls.jdkContext(authorities, certificate, key) : null,
-                authFile == null ? null : Login.read(authFile).getFirst(), clock);
+                authFile == null ? null : Login.read(authFile).getFirst(),
+                clock);
         return new EtcdMapStore(etcd, folder.isEmpty() ? prefix : prefix.replaceFirst("/$", "") + "/" + folder, clock);
     }
 
@@ -89,10 +90,11 @@ final class EtcdFlags {
             throw new UsageException(
                     "--etcd: give the user and password with --etcd-auth-file, where other users cannot see them");
         }
-        if (!url.strip().matches("https?://(\\[[0-9A-Fa-f:.]+]|[A-Za-z0-9.-]+)(:\\d{1,5})?/?")) {
+        String bracketed = Ipv6Text.bracketInUrl(url.strip());
+        if (!bracketed.matches("https?://(\\[[0-9A-Fa-f:.]+]|[A-Za-z0-9.-]+)(:\\d{1,5})?/?")) {
             throw new UsageException("--etcd: \"" + url + "\" is not a URL such as http://host:2379");
         }
-        URI endpoint = URI.create(url.strip());
+        URI endpoint = URI.create(bracketed);
         if (endpoint.getPort() >= 0) {
             Quantities.within("--etcd's port", endpoint.getPort(), 1, 65535);
         }
@@ -102,8 +104,12 @@ final class EtcdFlags {
     /** Each pool takes a port, counting up from the one that is asked for. */
     InetSocketAddress peerAddress(InetAddress listening, int poolIndex) {
         String port = advertise.isEmpty() ? null : advertised().group(3);
+        // A listener on 0.0.0.0 would not be reached at the IPv6 address that the other routers are told.
+        boolean needsIpv6 = listening.isAnyLocalAddress()
+                && !advertise.isEmpty()
+                && Objects.requireNonNullElse(advertised().group(1), "").contains(":");
         return new InetSocketAddress(
-                listening,
+                needsIpv6 ? InetAddress.ofLiteral("::") : listening,
                 port == null
                         ? 0
                         : (int) Quantities.within("--advertise's port", Long.parseLong(port) + poolIndex, 1, 65535));
@@ -123,7 +129,7 @@ final class EtcdFlags {
     }
 
     private Matcher advertised() {
-        Matcher parts = HOST_AND_PORT.matcher(advertise);
+        Matcher parts = HOST_AND_PORT.matcher(Ipv6Text.bracketOwnAddress(advertise));
         if (!parts.matches()) {
             throw new UsageException("--advertise takes HOST or HOST:PORT, not \"" + advertise + '"');
         }

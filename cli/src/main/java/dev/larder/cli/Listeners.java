@@ -42,7 +42,7 @@ final class Listeners {
 
     private static Host host(String text) {
         boolean plain = text.strip().startsWith(PLAIN_PREFIX);
-        String address = text.strip().substring(plain ? PLAIN_PREFIX.length() : 0);
+        String address = Ipv6Text.bracketOwnAddress(text.strip().substring(plain ? PLAIN_PREFIX.length() : 0));
         Matcher parts = WITH_PORT.matcher(address);
         String name = parts.matches() ? parts.group(1) : address;
         long port = parts.matches() ? Quantities.within("-l's port", Long.parseLong(parts.group(2)), 1, 65535) : 0;

@@ -1,10 +1,12 @@
 package dev.larder.routing;
 
+import io.netty.util.NetUtil;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where a node is. Placement hashes its name, so a named node keeps its keys when its address changes.
@@ -12,13 +14,13 @@ import java.util.regex.Pattern;
  * @param rack empty if none is given
  */
 public record NodeAddress(String name, String host, int port, String rack) {
-    private static final Pattern FORM =
-            Pattern.compile("(?:([^=@\\s,/]+)=)?(?:\\[([0-9A-Fa-f:.%\\w]+)]|([\\w.-]+)):(\\d{1,5})(?:@([^=@\\s,/]+))?");
+    private static final Pattern FORM = Pattern.compile(
+            "(?:([^=@\\s,/]+)=)?(?:\\[([0-9A-Fa-f:.%\\w]+)]|([\\w.:%-]+)):(\\d{1,5})(?:@([^=@\\s,/]+))?");
 
-    /** Reads {@code [name=]host:port[@rack]}. */
+    /** Reads {@code [name=]host:port[@rack]}. The port is required, so an IPv6 address needs no brackets. */
     public static NodeAddress parse(String text) {
         Matcher parts = FORM.matcher(text.strip());
-        int port = parts.matches() ? Integer.parseInt(parts.group(4)) : 0;
+        int port = parts.matches() && isHost(parts.group(3)) ? Integer.parseInt(parts.group(4)) : 0;
         if (port < 1 || port > 65535) {
             throw new IllegalArgumentException(
                     '"' + text + "\" is not a node; write [name=]host:port[@rack], with a port from 1 to 65535");
@@ -29,6 +31,10 @@ public record NodeAddress(String name, String host, int port, String rack) {
                 host,
                 port,
                 Objects.requireNonNullElse(parts.group(5), ""));
+    }
+
+    private static boolean isHost(@Nullable String unbracketed) {
+        return unbracketed == null || unbracketed.matches("[^:%]+") || NetUtil.isValidIpV6Address(unbracketed);
     }
 
     /** Refuses a pool that is empty, or lists a name or an address twice. */
