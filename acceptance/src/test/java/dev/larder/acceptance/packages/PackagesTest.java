@@ -14,6 +14,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -21,12 +24,15 @@ import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @EnabledOnOs(OS.LINUX)
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class PackagesTest {
     private static final Path ROOT = Path.of(System.getProperty("larder.root"));
     private static final boolean HAS_DPKG = Files.exists(Path.of("/usr/bin/dpkg-deb"));
+    private static final Pattern LOCAL_LINK = Pattern.compile("]\\(([^:#)\\s]*)(?:#([^)]+))?\\)");
 
     /** The JVM refuses to start unless it can use the cache. It is told of far more memory than the build had. */
     private static final String INSIST_ON_THE_CACHE = "-XX:AOTMode=on -XX:MaxRAM=256g";
@@ -123,13 +129,56 @@ class PackagesTest {
     }
 
     @Test
-    void theRouterAcceptsTheFlagsOfTheKubernetesManifest() throws IOException {
+    void theArchiveHasEverythingThatItsDocsLinkTo() throws IOException {
+        assertLinksResolve(archive());
+    }
+
+    @Test
+    void theDebHasEverythingThatItsDocsLinkTo() throws IOException {
+        assumeTrue(HAS_DPKG, "needs dpkg-deb");
+
+        assertLinksResolve(debian().resolve("usr/share/doc/larder"));
+    }
+
+    private static void assertLinksResolve(Path folder) throws IOException {
+        assertThat(folder.resolve("monitoring/alerts.yml")).isNotEmptyFile();
+        assertThat(folder.resolve("monitoring/grafana.json")).isNotEmptyFile();
+        var pages = new ArrayList<>(List.of(folder.resolve("README.md")));
+        try (Stream<Path> docs = Files.walk(folder.resolve("docs"))) {
+            docs.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
+        }
+        var broken = new ArrayList<String>();
+        for (Path page : pages) {
+            Matcher link = LOCAL_LINK.matcher(Files.readString(page));
+            while (link.find()) {
+                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                if (!Files.exists(target)
+                        || (link.group(2) != null && !anchors(target).contains(link.group(2)))) {
+                    broken.add(page.getFileName() + ": " + link.group());
+                }
+            }
+        }
+        assertThat(broken).isEmpty();
+    }
+
+    private static List<String> anchors(Path page) throws IOException {
+        return Files.readAllLines(page).stream()
+                .filter(line -> line.startsWith("#"))
+                .map(line -> line.toLowerCase(Locale.ROOT)
+                        .replaceAll("^#+ |[^\\w -]", "")
+                        .replace(' ', '-'))
+                .toList();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {Ports.HOST, "2001:db8::2"})
+    void theRouterAcceptsTheFlagsOfTheKubernetesManifest(String podAddress) throws IOException {
         Path token = Files.writeString(scratch.resolve("token"), "0123456789abcdef0123456789abcdef\n");
         List<String> flags = Files.readAllLines(ROOT.resolve("packaging/kubernetes/router.yaml")).stream()
                 .filter(line -> line.strip().startsWith("- --"))
                 .map(line -> line.strip()
                         .substring(2)
-                        .replace("$(POD_IP)", Ports.HOST)
+                        .replace("$(POD_IP)", podAddress)
                         .replace("/etc/larder/admin/token", token.toString()))
                 .toList();
         List<String> command = withoutJava(archive().resolve("bin/larder"), "router", "--check");
