@@ -44,7 +44,10 @@ class MapFormatTest {
         assertThat(map.ring().shares(2)).containsExactly(0.75, 0.25);
         assertThat(map.migration())
                 .isEqualTo(new ClusterMap.Migration(
-                        List.of(new Move(10, 20, 0, 1)), View.Phase.COPYING, new Peer("s", "h:3", "x")));
+                        List.of(new Move(10, 20, 0, 1)),
+                        View.Phase.COPYING,
+                        new Peer("s", "h:3", "x"),
+                        ClusterMap.Migration.Course.FORWARD));
         assertThat(map.hotKeys())
                 .containsExactly(new ClusterMap.HotKey("\0\377", "i", List.of("a"), ClusterMap.HotKey.Stage.READ));
         assertThat(MapFormat.read(MapFormat.write(map), "copy"))
