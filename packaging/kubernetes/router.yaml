@@ -91,6 +91,8 @@ spec:
                 command: [sleep, "5"]
           volumeMounts:
             - {name: admin, mountPath: /etc/larder/admin, readOnly: true}
+            # A move off a memcached node keeps the listed keys in a temporary file.
+            - {name: tmp, mountPath: /tmp}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -101,6 +103,8 @@ spec:
           secret:
             secretName: larder-admin
             defaultMode: 0440
+        - name: tmp
+          emptyDir: {}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
