@@ -14,11 +14,37 @@ module dev.larder.net {
     requires io.netty.transport.unix.common;
 
     exports dev.larder.net to
-            dev.larder.client,
+            dev.larder.cli,
+            dev.larder.node,
+            dev.larder.router;
+    exports dev.larder.net.http to
+            dev.larder.cli,
             dev.larder.monitoring,
             dev.larder.node,
-            dev.larder.routing,
+            dev.larder.router;
+    exports dev.larder.net.runtime to
+            dev.larder.cli,
+            dev.larder.client,
+            dev.larder.node,
             dev.larder.router,
-            dev.larder.tools,
-            dev.larder.cli;
+            dev.larder.routing,
+            dev.larder.tools;
+    exports dev.larder.net.security to
+            dev.larder.cli,
+            dev.larder.client,
+            dev.larder.router,
+            dev.larder.routing;
+    exports dev.larder.net.server to
+            dev.larder.cli,
+            dev.larder.client,
+            dev.larder.node,
+            dev.larder.router,
+            dev.larder.routing;
+    exports dev.larder.net.socket to
+            dev.larder.routing;
+    exports dev.larder.net.stats to
+            dev.larder.cli,
+            dev.larder.monitoring,
+            dev.larder.node,
+            dev.larder.router;
 }

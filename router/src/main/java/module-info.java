@@ -6,8 +6,24 @@ module dev.larder.router {
 
     exports dev.larder.router to
             dev.larder.cli;
+    exports dev.larder.router.admin to
+            dev.larder.cli;
+    exports dev.larder.router.cluster to
+            dev.larder.cli;
     exports dev.larder.router.control to
             dev.larder.cli;
+    exports dev.larder.router.control.context to
+            dev.larder.cli;
+    exports dev.larder.router.control.fencing to
+            dev.larder.cli;
+    exports dev.larder.router.control.leader to
+            dev.larder.cli;
+    exports dev.larder.router.control.membership to
+            dev.larder.cli;
+    exports dev.larder.router.control.reports to
+            dev.larder.cli;
     exports dev.larder.router.map to
+            dev.larder.cli;
+    exports dev.larder.router.metrics to
             dev.larder.cli;
 }

@@ -2,10 +2,10 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Access;
-import dev.larder.net.Login;
-import dev.larder.net.ServerTls;
-import dev.larder.net.Users;
+import dev.larder.net.security.Access;
+import dev.larder.net.security.Login;
+import dev.larder.net.security.ServerTls;
+import dev.larder.net.security.Users;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;

@@ -1,6 +1,6 @@
 package dev.larder.cli;
 
-import dev.larder.router.Tuning;
+import dev.larder.router.control.context.Tuning;
 import dev.larder.routing.NodeAddress;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package dev.larder.cli;
 
-import dev.larder.net.Login;
 import dev.larder.net.StartupException;
+import dev.larder.net.security.Login;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

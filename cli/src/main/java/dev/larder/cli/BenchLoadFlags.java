@@ -3,7 +3,7 @@ package dev.larder.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.larder.net.StartupException;
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Transport;
 import dev.larder.tools.bench.Procedure;
 import dev.larder.tools.load.Load;
 import dev.larder.tools.load.Pace;

@@ -2,8 +2,8 @@ package dev.larder.cli;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.larder.net.Login;
 import dev.larder.net.StartupException;
+import dev.larder.net.security.Login;
 import dev.larder.routing.NodeAddress;
 import dev.larder.tools.Processes;
 import java.io.BufferedReader;

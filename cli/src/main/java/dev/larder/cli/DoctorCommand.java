@@ -2,10 +2,10 @@ package dev.larder.cli;
 
 import dev.larder.client.LarderClient;
 import dev.larder.client.LarderException;
-import dev.larder.net.Clock;
-import dev.larder.net.FrontSettings;
 import dev.larder.net.StartupException;
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.runtime.Transport;
+import dev.larder.net.server.FrontSettings;
 import dev.larder.routing.NodeAddress;
 import dev.larder.tools.doctor.Doctor;
 import dev.larder.tools.doctor.Finding;

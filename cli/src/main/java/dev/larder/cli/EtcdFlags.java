@@ -1,9 +1,9 @@
 package dev.larder.cli;
 
-import dev.larder.net.ClientTls;
-import dev.larder.net.Clock;
-import dev.larder.net.Login;
 import dev.larder.net.StartupException;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
 import dev.larder.router.map.Etcd;
 import dev.larder.router.map.EtcdMapStore;
 import dev.larder.router.map.MapStore;

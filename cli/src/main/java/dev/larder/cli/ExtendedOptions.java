@@ -1,6 +1,6 @@
 package dev.larder.cli;
 
-import dev.larder.net.ServerTls;
+import dev.larder.net.security.ServerTls;
 import io.netty.handler.ssl.ClientAuth;
 import java.nio.file.Path;
 import java.util.ArrayList;

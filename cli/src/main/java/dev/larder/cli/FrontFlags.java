@@ -1,11 +1,11 @@
 package dev.larder.cli;
 
-import dev.larder.net.Access;
-import dev.larder.net.Clock;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.runtime.Transport;
+import dev.larder.net.security.Access;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Protocols;
 import dev.larder.protocol.WireLimits;
 import java.nio.file.Path;
 import java.time.Duration;

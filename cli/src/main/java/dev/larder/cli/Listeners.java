@@ -1,10 +1,10 @@
 package dev.larder.cli;
 
-import dev.larder.net.Front;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Protocols;
-import dev.larder.net.ServerTls;
 import dev.larder.net.StartupException;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.security.ServerTls;
+import dev.larder.net.server.Front;
+import dev.larder.net.server.Protocols;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.net.InetAddress;

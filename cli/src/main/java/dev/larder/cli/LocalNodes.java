@@ -1,7 +1,7 @@
 package dev.larder.cli;
 
-import dev.larder.net.Login;
-import dev.larder.router.NodeSource;
+import dev.larder.net.security.Login;
+import dev.larder.router.control.membership.NodeSource;
 import dev.larder.routing.NodeAddress;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.larder.cli;
 
 import dev.larder.net.StartupException;
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Transport;
 import dev.larder.protocol.Versions;
 import dev.larder.routing.NodeAddress;
 import java.security.Security;

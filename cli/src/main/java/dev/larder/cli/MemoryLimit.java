@@ -1,7 +1,7 @@
 package dev.larder.cli;
 
-import dev.larder.net.FrontSettings;
 import dev.larder.net.StartupException;
+import dev.larder.net.server.FrontSettings;
 import dev.larder.tools.doctor.Host;
 
 /** Refuses at start what the kernel would kill later: a cache that cannot fit in its control group. */

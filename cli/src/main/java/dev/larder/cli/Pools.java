@@ -2,22 +2,23 @@ package dev.larder.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.larder.net.FrontSettings;
-import dev.larder.router.Cluster;
-import dev.larder.router.NodeSource;
-import dev.larder.router.PoolCluster;
-import dev.larder.router.RackCluster;
-import dev.larder.router.StandbyNodes;
-import dev.larder.router.Tuning;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.cluster.PoolCluster;
+import dev.larder.router.cluster.RackCluster;
 import dev.larder.router.control.AdaptiveCluster;
 import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.control.context.Tuning;
+import dev.larder.router.control.membership.NodeSource;
+import dev.larder.router.control.membership.StandbyNodes;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.racks.Layout;
 import dev.larder.routing.racks.Racks;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
 import java.net.InetSocketAddress;
 import java.net.URLEncoder;
 import java.nio.file.Path;
@@ -98,7 +99,8 @@ record Pools(
                             LocalMapStore.open(stateDir, true),
                             adaptation.tuning(),
                             adaptation.source()),
-                    clients);
+                    clients,
+                    Platform.SYSTEM);
         }
         MapStore store = etcd.store(folder, clients.clock());
         InetSocketAddress peers = etcd.peerAddress(new Listeners(front).firstHost(), index);
@@ -111,6 +113,6 @@ record Pools(
                 adaptation.source(),
                 peers,
                 etcd.advertisedHost(peers));
-        return () -> new AdaptiveCluster(shared, clients);
+        return () -> new AdaptiveCluster(shared, clients, Platform.SYSTEM);
     }
 }

@@ -2,23 +2,24 @@ package dev.larder.cli;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import dev.larder.net.Access;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Protocols;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.security.Access;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
+import dev.larder.net.server.Protocols;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import dev.larder.protocol.Output;
-import dev.larder.router.Deployment;
 import dev.larder.router.Router;
-import dev.larder.router.Tuning;
+import dev.larder.router.cluster.Deployment;
 import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
-import dev.larder.routing.racks.Layout;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.Location;
 import dev.larder.tools.doctor.Host;
 import java.io.EOFException;
 import java.io.IOException;
@@ -59,7 +60,7 @@ final class RehearseCommand implements Callable<Integer> {
             var routing = new RoutingFlags();
             Tuning tuning = routing.adaptive.tuning();
             List<NodeAddress> nodes = List.of(NodeAddress.parse(Listeners.show(direct)));
-            var site = new Site("", "");
+            var site = new Location("", "");
             var alone = RoutingFlags.alone(
                     nodes,
                     Member.Origin.OPERATOR,
@@ -68,11 +69,15 @@ final class RehearseCommand implements Callable<Integer> {
                     () -> tuning,
                     null);
             var deployment = new Deployment(
-                    new AdaptiveCluster(alone, settings), Layout.Scheme.SPREAD, site, null, new RequestLog(site));
-            try (var router = new Router(deployment, settings.coalescing(true));
+                    new AdaptiveCluster(alone, settings, Platform.SYSTEM),
+                    Layout.Scheme.SPREAD,
+                    site,
+                    null,
+                    new RequestLog(site));
+            try (var router = new Router(deployment, settings.coalescing(true), Platform.SYSTEM);
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
-                drive(router.front().listen(anyPort, Protocols.AUTO));
+                router.started().join(); drive(router.front().listen(anyPort, Protocols.AUTO));
                 admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));
                 admin.getInputStream().readAllBytes();
             }

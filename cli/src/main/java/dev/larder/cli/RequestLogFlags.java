@@ -1,8 +1,8 @@
 package dev.larder.cli;
 
 import dev.larder.net.StartupException;
-import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.remote.Location;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -41,7 +41,7 @@ final class RequestLogFlags {
         Quantities.within("--request-log-size", maxBytes, 64 << 10, 1L << 40);
     }
 
-    RequestLog open(Site site) {
+    RequestLog open(Location site) {
         var log = new RequestLog(site);
         if (hashKeys) {
             log.alwaysHashKeys();

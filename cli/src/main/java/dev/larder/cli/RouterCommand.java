@@ -2,22 +2,23 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.ClientTls;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Login;
-import dev.larder.router.Cluster;
-import dev.larder.router.CommandNodes;
-import dev.larder.router.Deployment;
-import dev.larder.router.NodeSource;
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
 import dev.larder.router.Router;
-import dev.larder.router.StandbyNodes;
-import dev.larder.router.Tuning;
-import dev.larder.routing.LinkSettings;
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.cluster.Deployment;
+import dev.larder.router.control.context.Tuning;
+import dev.larder.router.control.membership.CommandNodes;
+import dev.larder.router.control.membership.NodeSource;
+import dev.larder.router.control.membership.StandbyNodes;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
-import dev.larder.routing.racks.Layout;
 import dev.larder.routing.racks.WithIdleNodes;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -108,7 +109,7 @@ final class RouterCommand extends ServingCommand {
     Supplier<Service> prepare(Lifetime lifetime) {
         FrontSettings settings = front.settings(lifetime, List.of()).coalescing(!routing.noCoalescing);
         Layout layout = racks.layout(nodes);
-        var site = new Site(layout.ownRack(), layout.stamp());
+        var site = new Location(layout.ownRack(), layout.stamp());
         LinkSettings links = routing.links(
                 tls(lifetime),
                 nodeAuthFile == null ? null : Login.read(nodeAuthFile).getFirst(),
@@ -120,7 +121,8 @@ final class RouterCommand extends ServingCommand {
             RequestLog log = routing.requestLog.open(site);
             var deployment =
                     new Deployment(cluster.get(), layout.scheme(), site, WithIdleNodes.pool(layout, links), log);
-            Router router = lifetime.own(new Router(deployment, settings));
+            Router router = lifetime.own(new Router(deployment, settings, Platform.SYSTEM));
+            router.started().join();
             return Service.of(router, token);
         };
     }

@@ -1,19 +1,19 @@
 package dev.larder.cli;
 
-import dev.larder.net.ClientTls;
-import dev.larder.net.Login;
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
 import dev.larder.placement.Partition;
-import dev.larder.router.NodeSource;
-import dev.larder.router.PoolCluster;
-import dev.larder.router.StaticCluster;
-import dev.larder.router.Tuning;
+import dev.larder.router.cluster.PoolCluster;
+import dev.larder.router.cluster.StaticCluster;
 import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.control.context.Tuning;
+import dev.larder.router.control.membership.NodeSource;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Pool;
-import dev.larder.routing.Site;
+import dev.larder.routing.pool.Pool;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -83,7 +83,7 @@ final class RoutingFlags {
     }
 
     /** Also checks that the flags fit the partition. */
-    LinkSettings links(@Nullable ClientTls tls, @Nullable Login login, Site site) {
+    LinkSettings links(@Nullable ClientTls tls, @Nullable Login login, Location site) {
         requestLog.check();
         if (partition != PartitionKind.KETAMA && ketama.isCustomised()) {
             throw new UsageException("the --ketama- flags need --partition ketama");

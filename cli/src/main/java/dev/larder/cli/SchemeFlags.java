@@ -1,8 +1,8 @@
 package dev.larder.cli;
 
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.racks.Layout;
 import dev.larder.routing.racks.RackFinder;
+import dev.larder.routing.racks.request.Layout;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Option;

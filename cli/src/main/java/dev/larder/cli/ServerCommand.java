@@ -1,6 +1,6 @@
 package dev.larder.cli;
 
-import dev.larder.net.FrontSettings;
+import dev.larder.net.server.FrontSettings;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.nio.file.Path;

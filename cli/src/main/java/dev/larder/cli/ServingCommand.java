@@ -3,11 +3,11 @@ package dev.larder.cli;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.monitoring.MonitoringRoutes;
-import dev.larder.net.Front;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Metric;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.server.Front;
+import dev.larder.net.server.Protocols;
+import dev.larder.net.stats.Metric;
 import dev.larder.node.Node;
 import dev.larder.router.Router;
 import dev.larder.tools.doctor.CpuList;

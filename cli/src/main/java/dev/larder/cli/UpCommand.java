@@ -2,23 +2,24 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Login;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
-import dev.larder.router.Cluster;
-import dev.larder.router.Deployment;
+import dev.larder.net.security.Login;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
+import dev.larder.net.server.Protocols;
 import dev.larder.router.Router;
-import dev.larder.router.Tuning;
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.cluster.Deployment;
 import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Site;
 import dev.larder.routing.log.RequestLog;
-import dev.larder.routing.racks.Layout;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
 import dev.larder.tools.DemoLoad;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -91,12 +92,14 @@ final class UpCommand implements Callable<Integer> {
             if (demo) {
                 prepareDemo(login);
             }
-            var site = new Site("", null);
+            var site = new Location("", null);
             LinkSettings links = routing.links(null, login, site);
             RequestLog log = routing.requestLog.open(site);
             Router router = lifetime.own(new Router(
                     new Deployment(cluster(links, settings, lifetime), Layout.Scheme.SPREAD, site, null, log),
-                    settings));
+                    settings,
+                    Platform.SYSTEM));
+            router.started().join();
             String admin = optional(
                     httpPort,
                     DEFAULT_HTTP_PORT,
@@ -142,7 +145,9 @@ final class UpCommand implements Callable<Integer> {
         }
         MapStore store = LocalMapStore.open(routing.stateDir, false);
         return new AdaptiveCluster(
-                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local), settings);
+                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local),
+                settings,
+                Platform.SYSTEM);
     }
 
     /** Opens a listener and says where. A default port that is taken only turns the listener off. */

@@ -2,8 +2,8 @@ package dev.larder.cli;
 
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.larder.net.Clock;
-import dev.larder.net.FrontSettings;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.server.FrontSettings;
 import org.junit.jupiter.api.Test;
 
 class MemoryLimitTest {

@@ -3,7 +3,7 @@ package dev.larder.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -11,7 +11,7 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSource;
 import dev.larder.protocol.WireLimits;
-import dev.larder.routing.NodesBackend;
+import dev.larder.routing.pool.NodesBackend;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.util.concurrent.CompletableFuture;

@@ -1,13 +1,14 @@
 package dev.larder.client;
 
-import dev.larder.net.Clock;
-import dev.larder.net.Loop;
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.runtime.NettyLoop;
+import dev.larder.net.runtime.Transport;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.routing.NodesBackend;
 import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.pool.NodesBackend;
 import io.netty.channel.EventLoopGroup;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -17,7 +18,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -50,9 +50,9 @@ final class Engine implements AutoCloseable {
     Engine(Servers servers) {
         Transport transport = Transport.bestForGuests();
         group = transport.newGroup("larder-client", 1);
-        loop = new Loop(group.next(), transport, Clock.SYSTEM);
+        loop = new NettyLoop(group.next(), transport, Clock.SYSTEM, null);
         backend = servers.newBackend(loop);
-        log = new RequestLog(servers.links().site());
+        log = new RequestLog(servers.links().location());
         timeoutMillis = servers.links().timeoutMillis();
         loop.everyTick(() -> {
             backend.tick();
@@ -137,15 +137,7 @@ final class Engine implements AutoCloseable {
 
     /** Runs the work on the loop. Returns false if the loop has stopped. */
     boolean run(Runnable work) {
-        try {
-            loop.executor.execute(() -> {
-                loop.readClock();
-                work.run();
-            });
-            return true;
-        } catch (RejectedExecutionException e) {
-            return false;
-        }
+        return loop.execute(work);
     }
 
     /** A failure is thrown anew, so that its stack is the caller's. */

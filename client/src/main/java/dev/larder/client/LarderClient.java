@@ -2,18 +2,18 @@ package dev.larder.client;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.ClientTls;
-import dev.larder.net.Login;
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
 import dev.larder.placement.Partition;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.Site;
-import dev.larder.routing.racks.Layout;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Duration;
@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LarderClient implements AutoCloseable {
     private final Engine engine;
-    private final Site site;
+    private final Location location;
     private final List<NodeAddress> nodes;
     private final Buffering buffering;
     private final long leaseMillis;
@@ -63,9 +63,9 @@ public final class LarderClient implements AutoCloseable {
         Layout layout = Objects.requireNonNullElse(settings.placement, Placement.spread())
                 .layout(settings.nodes);
         // A client that was told no scheme may be talking to a router, or looking into any scheme's node.
-        site = new Site(layout.ownRack(), settings.placement == null ? null : layout.stamp());
+        location = new Location(layout.ownRack(), settings.placement == null ? null : layout.stamp());
         var links = new LinkSettings(
-                settings.timeoutMillis, settings.missIfUnavailable, settings.tls, settings.login, site);
+                settings.timeoutMillis, settings.missIfUnavailable, settings.tls, settings.login, location);
         var servers = new Servers(layout, settings.ketama ? Partition::ketama : Partition::even, links);
         nodes = servers.used();
         engine = new Engine(servers);
@@ -131,7 +131,10 @@ public final class LarderClient implements AutoCloseable {
     /** What this client has exchanged with nodes in its own rack and beyond, probes included. */
     public RackTraffic traffic() {
         return new RackTraffic(
-                site.within.requests(), site.across.requests(), site.within.bytes(), site.across.bytes());
+                location.within.requests(),
+                location.across.requests(),
+                location.within.bytes(),
+                location.across.bytes());
     }
 
     /** Starts to log requests, in place of any log that is on. Calls never wait for the log. */

@@ -1,7 +1,7 @@
 package dev.larder.client;
 
-import dev.larder.net.Backend;
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;

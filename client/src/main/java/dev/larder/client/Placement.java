@@ -3,8 +3,8 @@ package dev.larder.client;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.racks.Layout;
 import dev.larder.routing.racks.RackFinder;
+import dev.larder.routing.racks.request.Layout;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,16 +1,16 @@
 package dev.larder.client;
 
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Loop;
 import dev.larder.placement.Partition;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.NodesBackend;
-import dev.larder.routing.Pool;
-import dev.larder.routing.PoolBackend;
-import dev.larder.routing.SinglePool;
-import dev.larder.routing.racks.Layout;
+import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.pool.Pool;
+import dev.larder.routing.pool.PoolBackend;
+import dev.larder.routing.pool.SinglePool;
 import dev.larder.routing.racks.Racks;
 import dev.larder.routing.racks.WithIdleNodes;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;

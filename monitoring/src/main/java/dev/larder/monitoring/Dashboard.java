@@ -2,7 +2,7 @@ package dev.larder.monitoring;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.HttpEndpoint;
+import dev.larder.net.http.HttpEndpoint;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;

@@ -1,7 +1,7 @@
 package dev.larder.monitoring;
 
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Metric;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.stats.Metric;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.snapshots.ClassicHistogramBuckets;
 import io.prometheus.metrics.model.snapshots.CounterSnapshot;

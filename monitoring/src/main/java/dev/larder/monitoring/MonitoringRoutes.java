@@ -1,7 +1,7 @@
 package dev.larder.monitoring;
 
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Metric;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.stats.Metric;
 import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;

@@ -1,2 +1,5 @@
-/** Listeners and client connections: transports, the order of commands and replies, and the limits on both. */
+/** The error that keeps a process from starting, which every layer may raise. */
+@NullMarked
 package dev.larder.net;
+
+import org.jspecify.annotations.NullMarked;

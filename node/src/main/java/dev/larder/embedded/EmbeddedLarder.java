@@ -1,9 +1,9 @@
 package dev.larder.embedded;
 
-import dev.larder.net.Clock;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Protocols;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.io.IOException;

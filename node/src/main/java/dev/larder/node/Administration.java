@@ -1,8 +1,8 @@
 package dev.larder.node;
 
-import dev.larder.net.Counter;
-import dev.larder.net.Front;
-import dev.larder.net.StatList;
+import dev.larder.net.server.Front;
+import dev.larder.net.stats.Counter;
+import dev.larder.net.stats.StatList;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;

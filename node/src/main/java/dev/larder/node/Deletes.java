@@ -1,6 +1,6 @@
 package dev.larder.node;
 
-import dev.larder.net.Counter;
+import dev.larder.net.stats.Counter;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;

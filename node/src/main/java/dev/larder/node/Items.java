@@ -1,9 +1,9 @@
 package dev.larder.node;
 
-import dev.larder.net.Counter;
-import dev.larder.net.Counters;
-import dev.larder.net.Exchange;
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
+import dev.larder.net.stats.Counter;
+import dev.larder.net.stats.Counters;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Options;
@@ -141,14 +141,14 @@ final class Items {
             result.value.view(scratch, (int) start, (int) result.size);
             return true;
         }
-        byte[] tail = loop.arrays().take(cursor.tailLength());
+        byte[] tail = loop.arrays.take(cursor.tailLength());
         PinnedValue pinned = cursor.pin(tail);
         if (pinned == null) {
             result.fail(Status.SERVER_ERROR, "out of memory writing get response");
             return false;
         }
         pinned.skip(start);
-        result.source = new PinnedSource(pinned, tail, loop.arrays());
+        result.source = new PinnedSource(pinned, tail, loop.arrays);
         return true;
     }
 }

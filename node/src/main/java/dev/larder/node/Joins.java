@@ -2,7 +2,7 @@ package dev.larder.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Options;

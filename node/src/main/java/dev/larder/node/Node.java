@@ -1,17 +1,14 @@
 package dev.larder.node;
 
-import dev.larder.net.Clock;
-import dev.larder.net.Front;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Metric;
 import dev.larder.net.StartupException;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.runtime.Entropy;
+import dev.larder.net.server.Front;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.stats.Metric;
 import dev.larder.store.Store;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import java.io.DataInputStream;
-import java.io.FileInputStream;
-import java.io.IOException;
-import java.security.SecureRandom;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.Executors;
@@ -37,11 +34,9 @@ public final class Node implements AutoCloseable {
 
     public Node(NodeSettings settings, FrontSettings frontSettings) {
         Clock clock = frontSettings.clock();
-        // Tokens start from the wall clock, so one from before a restart matches nothing after it. They stay below
-        // 2^53 for decades, which matters to clients that keep them as doubles.
-        long firstCas = Math.max(1, clock.unixMillis() - CAS_EPOCH_MILLIS) * CAS_TOKENS_PER_MILLI;
+
         try {
-            store = new Store(settings.memoryBytes(), settings.evicts(), secretSeed(), firstCas);
+            store = new Store(settings.memoryBytes(), settings.evicts(), Entropy.nextLong(), firstCas(clock));
         } catch (IllegalArgumentException e) {
             throw new StartupException("-m: " + e.getMessage(), e);
         }
@@ -52,22 +47,23 @@ public final class Node implements AutoCloseable {
             LOG.warn("-k: the system refuses to lock the memory, so it may be swapped; raise ulimit -l");
         }
         restartFile = settings.restartFile() == null ? null : RestartFile.restore(settings.restartFile(), store, clock);
-        var administration = new Administration(store, settings);
-        front = new Front(
-                "node",
-                frontSettings,
-                (self, loop, counters) -> new StoreBackend(store, settings, administration, self, loop, counters));
+        front = new Front("node", frontSettings, backends(store, settings));
         maintenance.scheduleWithFixedDelay(
                 () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
     }
 
-    /** Setting up SecureRandom takes a tenth of a node's start. */
-    private static long secretSeed() {
-        try (var entropy = new DataInputStream(new FileInputStream("/dev/urandom"))) {
-            return entropy.readLong();
-        } catch (IOException e) {
-            return new SecureRandom().nextLong();
-        }
+    /** What serves a store's commands on each of a front's loops. */
+    public static Front.BackendFactory backends(Store store, NodeSettings settings) {
+        var administration = new Administration(store, settings);
+        return (front, loop, counters) -> new StoreBackend(store, settings, administration, front, loop, counters);
+    }
+
+    /**
+     * Tokens start from the wall clock, so one from before a restart matches nothing after it. They stay below 2^53 for
+     * decades, which matters to clients that keep them as doubles.
+     */
+    public static long firstCas(Clock clock) {
+        return Math.max(1, clock.unixMillis() - CAS_EPOCH_MILLIS) * CAS_TOKENS_PER_MILLI;
     }
 
     private void maintain(Clock clock) {

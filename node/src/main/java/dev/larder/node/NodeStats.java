@@ -1,8 +1,8 @@
 package dev.larder.node;
 
-import dev.larder.net.Counter;
-import dev.larder.net.FrontStats;
-import dev.larder.net.StatList;
+import dev.larder.net.server.FrontStats;
+import dev.larder.net.stats.Counter;
+import dev.larder.net.stats.StatList;
 import dev.larder.store.Store;
 import dev.larder.store.StoreStats;
 import java.util.List;

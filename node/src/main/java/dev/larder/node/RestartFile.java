@@ -5,8 +5,8 @@ import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
-import dev.larder.net.Clock;
 import dev.larder.net.StartupException;
+import dev.larder.net.runtime.Clock;
 import dev.larder.store.Store;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;

@@ -2,7 +2,7 @@ package dev.larder.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Counter;
+import dev.larder.net.stats.Counter;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;

@@ -1,6 +1,6 @@
 package dev.larder.node;
 
-import dev.larder.net.Clock;
+import dev.larder.net.runtime.Clock;
 import dev.larder.store.Cursor;
 import dev.larder.store.NewValue;
 import dev.larder.store.PinnedValue;

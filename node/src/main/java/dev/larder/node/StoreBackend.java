@@ -1,10 +1,10 @@
 package dev.larder.node;
 
-import dev.larder.net.Backend;
-import dev.larder.net.Counters;
-import dev.larder.net.Exchange;
-import dev.larder.net.Front;
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
+import dev.larder.net.server.Front;
+import dev.larder.net.stats.Counters;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;

@@ -1,6 +1,6 @@
 package dev.larder.node;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Upload;
 

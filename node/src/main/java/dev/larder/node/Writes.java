@@ -2,8 +2,8 @@ package dev.larder.node;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Counter;
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
+import dev.larder.net.stats.Counter;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;

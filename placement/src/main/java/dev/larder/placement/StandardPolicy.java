@@ -80,7 +80,7 @@ final class StandardPolicy implements Policy {
         double step = 1 - 0.6 * curve.missPart();
         double[] excesses =
                 Arrays.stream(ledger.excesses()).map(excess -> step * excess).toArray();
-        var transfer = new Transfer(parted, curve, ledger, excesses, BUDGET_POSITIONS - parting.size());
+        var transfer = new RebalancePlan(parted, curve, ledger, excesses, BUDGET_POSITIONS - parting.size());
         transfer.shiftBoundaries();
         transfer.splitArcs(Math.min(nodes, maxArcs - parted.arcCount()));
         return transfer.result();
@@ -115,7 +115,7 @@ final class StandardPolicy implements Policy {
         double wanted = Math.max(0, ledger.target(node) - ledger.cost(node));
         double offered = Math.max(Double.MIN_NORMAL, Arrays.stream(excesses).sum());
         Arrays.setAll(excesses, other -> other == node ? -wanted : excesses[other] * wanted / offered);
-        var transfer = new Transfer(ring, curve, ledger, excesses, Ring.SIZE);
+        var transfer = new RebalancePlan(ring, curve, ledger, excesses, Ring.SIZE);
         transfer.fill(node);
         List<Move> moves = ring.movesTo(transfer.result());
         return new Plan(moves, members.get(node).name() + " takes its share " + basis(load));
@@ -129,7 +129,7 @@ final class StandardPolicy implements Policy {
                 .mapToDouble(arc -> curve.cost(ring.start(arc), ring.end(arc)))
                 .sum();
         var ledger = new Ledger(ring, members, curve, leaving);
-        var transfer = new Transfer(ring, curve, ledger, ledger.excesses(), Ring.SIZE);
+        var transfer = new RebalancePlan(ring, curve, ledger, ledger.excesses(), Ring.SIZE);
         transfer.empty(node);
         List<Move> moves = ring.movesTo(transfer.result());
         return new Plan(

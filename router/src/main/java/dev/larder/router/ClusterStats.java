@@ -1,9 +1,10 @@
 package dev.larder.router;
 
-import dev.larder.net.FrontStats;
-import dev.larder.net.StatList;
+import dev.larder.net.server.FrontStats;
+import dev.larder.net.stats.StatList;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.router.cluster.Deployment;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

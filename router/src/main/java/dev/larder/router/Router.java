@@ -1,18 +1,26 @@
 package dev.larder.router;
 
-import dev.larder.net.Clock;
-import dev.larder.net.Front;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.HttpEndpoint;
-import dev.larder.net.Metric;
-import dev.larder.routing.NodesBackend;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Front;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
+import dev.larder.net.stats.Metric;
+import dev.larder.router.admin.AdminApi;
+import dev.larder.router.admin.ClusterReport;
+import dev.larder.router.admin.NodeMemory;
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.cluster.Deployment;
+import dev.larder.router.metrics.History;
+import dev.larder.router.metrics.LoadMeter;
+import dev.larder.router.metrics.RequestMeter;
+import dev.larder.router.metrics.RouterMetrics;
+import dev.larder.routing.pool.NodesBackend;
 import dev.larder.routing.racks.WithIdleNodes;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /** A proxy for a pool of nodes. It listens once its front is told to. */
@@ -24,25 +32,32 @@ public final class Router implements AutoCloseable {
     private final LoadMeter load;
     private final History history;
     private final NodeMemory memory;
-    private final ScheduledExecutorService metering =
-            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("metering", true));
+    private final CompletableFuture<?> started;
 
     /** Takes the cluster and the log over. */
-    public Router(Deployment deployment, FrontSettings settings) {
+    public Router(Deployment deployment, FrontSettings settings, Platform platform) {
+        var loops = new ArrayList<Loop>();
         this.deployment = deployment;
         cluster = deployment.cluster();
         var memories = new ArrayList<NodeMemory>();
-        front = new Front("router", settings, (self, loop, _) -> {
+        front = platform.newFront("router", settings, (self, loop, _) -> {
+            loops.add(loop);
             NodesBackend nodes = WithIdleNodes.of(cluster.newBackend(loop), deployment.idle(), loop);
             memories.add(new NodeMemory(cluster, nodes, loop));
-            meters.add(new RequestMeter());
+            meters.add(new RequestMeter(loop));
             return new RouterBackend(nodes, self, deployment, meters.getLast());
         });
         memory = memories.getFirst();
         load = new LoadMeter(settings.clock().nowMillis());
-        history = new History(deployment.site(), settings.clock());
-        cluster.start();
-        metering.scheduleWithFixedDelay(() -> sample(settings.clock()), 1, 1, TimeUnit.SECONDS);
+        history = new History(deployment.location(), settings.clock());
+        Loop first = loops.getFirst();
+        started = cluster.start(first);
+        first.execute(() -> first.every(1000, () -> sample(settings.clock())));
+    }
+
+    /** Completes when the router serves, has found out why it cannot, or has tried for a few seconds. */
+    public CompletableFuture<?> started() {
+        return started;
     }
 
     private void sample(Clock clock) {
@@ -66,9 +81,9 @@ public final class Router implements AutoCloseable {
 
     @Override
     public void close() {
-        metering.close();
-        cluster.stop();
+        cluster.stop().join();
         front.close();
+        cluster.signOff().join();
         cluster.close();
         deployment.log().close();
     }

@@ -1,13 +1,15 @@
 package dev.larder.router;
 
-import dev.larder.net.Backend;
-import dev.larder.net.Exchange;
-import dev.larder.net.Front;
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
+import dev.larder.net.server.Front;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
-import dev.larder.routing.NodesBackend;
+import dev.larder.router.cluster.Deployment;
+import dev.larder.router.metrics.RequestMeter;
 import dev.larder.routing.log.RequestLog;
+import dev.larder.routing.pool.NodesBackend;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
 final class RouterBackend implements Backend {

@@ -1,20 +1,20 @@
 package dev.larder.routing;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A queue that allocates nothing, linked through its exchanges. */
-final class ExchangeQueue {
+public final class ExchangeQueue {
     private @Nullable Exchange first;
     private @Nullable Exchange last;
 
     @Nullable
-    Exchange peek() {
+    public Exchange peek() {
         return first;
     }
 
-    void add(Exchange exchange) {
+    public void add(Exchange exchange) {
         exchange.nextInBackend = null;
         if (last == null) {
             first = exchange;
@@ -25,7 +25,7 @@ final class ExchangeQueue {
     }
 
     @Nullable
-    Exchange poll() {
+    public Exchange poll() {
         Exchange taken = first;
         if (taken != null) {
             first = taken.nextInBackend;
@@ -35,7 +35,7 @@ final class ExchangeQueue {
     }
 
     /** Empties the queue first, so that the action may add to it. */
-    void drain(Consumer<Exchange> action) {
+    public void drain(Consumer<Exchange> action) {
         Exchange next = first;
         first = null;
         last = null;

@@ -16,7 +16,7 @@ public final class PendingSink implements ValueSink {
         onAbort = action;
     }
 
-    boolean isCommitted() {
+    public boolean isCommitted() {
         return committed;
     }
 

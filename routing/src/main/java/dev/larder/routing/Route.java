@@ -1,6 +1,6 @@
 package dev.larder.routing;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;

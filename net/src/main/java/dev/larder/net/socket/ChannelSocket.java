@@ -14,9 +14,10 @@ import java.net.SocketAddress;
 import org.jspecify.annotations.Nullable;
 
 /** A socket on a Netty channel, of any transport, with TLS if the channel has it. */
-public final class ChannelSocket implements ClientSocket {
+public final class ChannelSocket implements StreamSocket {
 
     private final Channel channel;
+    private @Nullable Events events;
 
     public ChannelSocket(Channel channel) {
         this.channel = channel;
@@ -25,7 +26,11 @@ public final class ChannelSocket implements ClientSocket {
 
     @Override
     public void start(Listener listener) {
-        channel.pipeline().addLast(new Events(listener));
+        if (events == null) {
+            events = new Events(listener);
+            channel.pipeline().addLast(events);
+        }
+        events.listener = listener;
     }
 
     @Override
@@ -88,7 +93,7 @@ public final class ChannelSocket implements ClientSocket {
     }
 
     private static final class Events extends ChannelInboundHandlerAdapter {
-        private final Listener listener;
+        Listener listener;
 
         Events(Listener listener) {
             this.listener = listener;

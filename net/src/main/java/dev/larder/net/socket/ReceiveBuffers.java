@@ -4,7 +4,7 @@ import io.netty.channel.unix.Buffer;
 import java.nio.ByteBuffer;
 
 /** The buffers that the kernel picks from as data arrives on a {@link UringDriver}, so that an idle socket holds none. */
-final class ReceiveBuffers implements ClientSocket.Arrival {
+final class ReceiveBuffers implements StreamSocket.Arrival {
     interface Kernel {
         /** Hands over buffers that lie side by side, with consecutive ids. */
         void provide(long address, int bufferBytes, int firstId, int count);
@@ -36,7 +36,7 @@ final class ReceiveBuffers implements ClientSocket.Arrival {
         kernel.provide(address + (long) firstId * BUFFER_BYTES, BUFFER_BYTES, firstId, count);
     }
 
-    ClientSocket.Arrival filled(int id, int length) {
+    StreamSocket.Arrival filled(int id, int length) {
         filledOffset = id * BUFFER_BYTES;
         filledLength = length;
         return this;

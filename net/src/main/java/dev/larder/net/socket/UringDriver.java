@@ -80,7 +80,7 @@ public final class UringDriver implements IoUringIoHandle {
     }
 
     /** The socket takes over the channel's descriptor, and the channel is not used again. */
-    public ClientSocket adopt(Channel accepted) {
+    public StreamSocket adopt(Channel accepted) {
         int slot = takenSlots.nextClearBit(0);
         var socket = new UringSocket(this, slot, (IoUringSocketChannel) accepted);
         takenSlots.set(slot);

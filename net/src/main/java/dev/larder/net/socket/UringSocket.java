@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One socket of a {@link UringDriver}. It has at most one receive, one send and one cancellation with the kernel. Calls and
  * completions only change its state; {@link #proceed} then submits whatever that state calls for.
  */
-final class UringSocket implements ClientSocket {
+final class UringSocket implements StreamSocket {
     private static final int EINTR = 4;
     private static final int EAGAIN = 11;
     private static final int ENOBUFS = 105;

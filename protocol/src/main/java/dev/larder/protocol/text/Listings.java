@@ -45,10 +45,10 @@ public final class Listings {
             if (command.text.equals(METADUMP)) {
                 metadump(item, out);
             } else if (command.text.equals(MGDUMP)) {
-                boolean text = StockRequests.isTextKey(item.key(), item.key().length);
+                boolean text = MemcachedRequests.isTextKey(item.key(), item.key().length);
                 out.put("mg ").put(text ? item.key() : Base64.getEncoder().encode(item.key()));
                 out.put(text ? "" : " b").endLine();
-            } else if (command.opaque > 0 && StockRequests.isTextKey(item.key(), item.key().length)) {
+            } else if (command.opaque > 0 && MemcachedRequests.isTextKey(item.key(), item.key().length)) {
                 command.opaque--;
                 out.put("ITEM ")
                         .put(item.key())

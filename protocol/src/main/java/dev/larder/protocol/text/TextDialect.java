@@ -161,12 +161,12 @@ public final class TextDialect implements Dialect {
         String message = result.message.replace('\r', ' ').replace('\n', ' ');
         return switch (result.status) {
             case UNKNOWN_COMMAND -> "ERROR";
-            case NOT_NUMERIC -> "CLIENT_ERROR " + StockCodec.NOT_NUMERIC;
-            case TOO_LARGE -> "SERVER_ERROR " + StockCodec.TOO_LARGE;
-            case OUT_OF_MEMORY -> "SERVER_ERROR " + StockCodec.OUT_OF_MEMORY;
+            case NOT_NUMERIC -> "CLIENT_ERROR " + MemcachedCodec.NOT_NUMERIC;
+            case TOO_LARGE -> "SERVER_ERROR " + MemcachedCodec.TOO_LARGE;
+            case OUT_OF_MEMORY -> "SERVER_ERROR " + MemcachedCodec.OUT_OF_MEMORY;
             case CLIENT_ERROR -> "CLIENT_ERROR " + message;
             case REFUSED -> message;
-            case UNAUTHENTICATED -> StockCodec.UNAUTHENTICATED;
+            case UNAUTHENTICATED -> MemcachedCodec.UNAUTHENTICATED;
             case WRONG_PASSWORD -> "CLIENT_ERROR authentication failure";
             default -> "SERVER_ERROR " + message;
         };

@@ -18,7 +18,7 @@ import dev.larder.protocol.link.LinkCodec;
 import dev.larder.protocol.link.LinkDialect;
 import dev.larder.protocol.link.LinkFormat;
 import dev.larder.protocol.resp.RespDialect;
-import dev.larder.protocol.text.StockCodec;
+import dev.larder.protocol.text.MemcachedCodec;
 import dev.larder.protocol.text.TextDialect;
 import java.util.List;
 
@@ -63,7 +63,7 @@ enum Parser {
                 new String(bytes, ISO_8859_1).startsWith(LinkFormat.GREETING)
                         ? requests(new LinkDialect(LIMITS), bytes, pieceBytes)
                         : "";
-            case STOCK_REPLIES -> replies(new StockCodec(() -> 0, () -> 0), bytes, pieceBytes);
+            case STOCK_REPLIES -> replies(new MemcachedCodec(() -> 0, () -> 0), bytes, pieceBytes);
             case LINK_REPLIES -> replies(new LinkCodec(), bytes, pieceBytes);
         };
     }

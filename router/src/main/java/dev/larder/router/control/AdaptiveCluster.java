@@ -1,34 +1,47 @@
 package dev.larder.router.control;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.larder.net.Clock;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
 import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Move;
 import dev.larder.placement.Ring;
-import dev.larder.router.PoolCluster;
+import dev.larder.router.cluster.Decision;
+import dev.larder.router.cluster.PoolCluster;
+import dev.larder.router.control.context.Change;
+import dev.larder.router.control.context.Contacts;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Journal;
+import dev.larder.router.control.context.NodeWatch;
+import dev.larder.router.control.context.Problems;
+import dev.larder.router.control.context.Watches;
+import dev.larder.router.control.leader.Sweeps;
+import dev.larder.router.control.membership.OperatorEdits;
+import dev.larder.router.control.membership.Warnings;
+import dev.larder.router.control.reports.LoadLog;
+import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.AdaptiveBackend;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.RemoteNode;
-import dev.larder.routing.SinglePool;
-import java.io.IOException;
-import java.io.UncheckedIOException;
+import dev.larder.routing.adaptive.AdaptiveBackend;
+import dev.larder.routing.migration.Mover;
+import dev.larder.routing.pool.MapFollower;
+import dev.larder.routing.pool.SinglePool;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -36,7 +49,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** A pool that balances, heals and scales itself. This class wires its parts together and speaks for them. */
+/** A pool that balances, heals and scales itself. This class wires its context together and speaks for them. */
 public final class AdaptiveCluster implements PoolCluster {
     private static final long MAX_START_MILLIS = 6000;
     private static final int HOT_KEYS_SHOWN = 20;
@@ -45,55 +58,58 @@ public final class AdaptiveCluster implements PoolCluster {
     private final int loops;
     private final PeerListener listener;
     private final LoadLog load;
-    private final Parts parts;
+    private final ControlContext context;
+    private final PeerReports reports;
     private final Controller controller;
     private final AtomicLong latestFlush = new AtomicLong();
     private final AtomicBoolean flushPending = new AtomicBoolean();
 
-    public AdaptiveCluster(AdaptiveSettings settings, FrontSettings clients) {
+    public AdaptiveCluster(AdaptiveSettings settings, FrontSettings clients, Platform platform) {
         this.settings = settings;
         loops = clients.threads();
-        Clock clock = clients.clock();
         // Nobody can reach the listener, nor is any node watched, before this constructor has ended.
-        var reports = new AtomicReference<PeerReports>();
-        var duty = new AtomicReference<NodeWatch.Duty>();
-        listener = new PeerListener(
-                settings, clients, group -> requireNonNull(reports.get()).answer(group));
+        listener = new PeerListener(settings, clients, platform, this::report);
+        Mover mover = listener.backend.mover();
         var contacts = new Contacts(listener.backend.messenger(), settings.links(), listener.tls);
-        var sweeps = new Sweeps(contacts, listener.backend.mover().handover(), settings.tuning());
-        var journal = new Journal(clock);
-        var problems = new Problems();
-        load = new LoadLog(settings.tuning(), clock);
-        reports.set(new PeerReports(contacts, load, journal, problems, sweeps::progress));
-        var watches =
-                new Watches(contacts, clock, watch -> requireNonNull(duty.get()).perform(watch));
-        parts = new Parts(
-                clock,
+        context = new ControlContext(
+                mover.loop,
                 settings.tuning(),
                 contacts,
-                watches,
-                new Fence(contacts, clock),
-                sweeps,
-                requireNonNull(reports.get()),
-                journal,
-                problems);
-        controller = new Controller(settings, parts, listener.self);
-        duty.set(controller::visit);
-        controller.views.add(listener.backend.mover());
+                new Watches(contacts, mover.loop, this::visit),
+                new Journal(clients.clock()),
+                new Problems());
+        var sweeps = new Sweeps(context, mover.handover());
+        load = new LoadLog(settings.tuning(), clients.clock());
+        reports = new PeerReports(context, load, sweeps::progress);
+        controller = new Controller(settings, context, reports, sweeps, listener.self);
+        controller.views.add(mover);
+    }
+
+    private CompletableFuture<Map<String, String>> report(String group) {
+        return reports.answer(group);
+    }
+
+    private CompletableFuture<?> visit(NodeWatch watch) {
+        return controller.visit(watch);
     }
 
     @Override
     public SinglePool newBackend(Loop loop) {
-        AdaptiveBackend backend =
-                AdaptiveBackend.forClients(loop, settings.links(), load.newSampler(loops), this::noteFlush);
+        var backend = new AdaptiveBackend(loop, settings.links(), load.newSampler(loop, loops), this::noteFlush);
         controller.views.add(backend);
         return backend;
+    }
+
+    /** Everything in this router that routes by the map, the mover first. */
+    public List<MapFollower> followers() {
+        return controller.views.followers();
     }
 
     /** Keys that move before a delayed flush, and nodes that join before it, must not escape it. */
     private void noteFlush(long atUnixMillis) {
         if (atUnixMillis != 0
-                || map().filter(map -> map.flushAtUnixMillis() > parts.clock().unixMillis())
+                || map().filter(map ->
+                                map.flushAtUnixMillis() > context.loop().clock.unixMillis())
                         .isPresent()) {
             latestFlush.set(atUnixMillis);
             recordFlush();
@@ -104,28 +120,25 @@ public final class AdaptiveCluster implements PoolCluster {
     private void recordFlush() {
         if (flushPending.compareAndSet(false, true)) {
             long atUnixMillis = latestFlush.get();
-            controller
-                    .edit(map -> new Change(map.withFlushAt(atUnixMillis), ""))
-                    .whenComplete((_, _) -> {
-                        flushPending.set(false);
-                        if (latestFlush.get() != atUnixMillis) {
-                            recordFlush();
-                        }
-                    });
+            edit(map -> new Change(map.withFlushAt(atUnixMillis), "")).whenComplete((_, _) -> {
+                flushPending.set(false);
+                if (latestFlush.get() != atUnixMillis) {
+                    recordFlush();
+                }
+            });
         }
     }
 
     @Override
-    public void start() {
-        controller.start();
-        long end = parts.clock().nowMillis() + MAX_START_MILLIS;
-        while (!controller.hasStarted() && parts.clock().nowMillis() < end) {
-            LockSupport.parkNanos(2_000_000);
-        }
+    public CompletableFuture<?> start(Loop loop) {
+        return context.loop().submit(() -> {
+            controller.turn();
+            return CompletableFuture.anyOf(controller.started, context.loop().after(MAX_START_MILLIS));
+        });
     }
 
     private Optional<ClusterMap> map() {
-        return Optional.ofNullable(controller.standing()).map(MapStore.Standing::map);
+        return Optional.ofNullable(controller.snapshot()).map(MapStore.Snapshot::map);
     }
 
     @Override
@@ -141,13 +154,14 @@ public final class AdaptiveCluster implements PoolCluster {
             return List.of();
         }
         double[] shares = map.ring().shares(map.members().size());
-        Set<RemoteNode> silent = parts.watches().all().stream()
+        Set<RemoteNode> silent = context.watches().all().stream()
                 .filter(watch -> watch.silentMillis() > settings.tuning().get().downAfterMillis() + 500)
                 .map(watch -> watch.node)
                 .collect(Collectors.toSet());
         return IntStream.range(0, shares.length)
                 .mapToObj(i -> {
-                    RemoteNode node = parts.contacts().node(map.members().get(i).address());
+                    RemoteNode node =
+                            context.contacts().node(map.members().get(i).address());
                     return new NodeStatus(
                             node,
                             silent.contains(node)
@@ -172,9 +186,9 @@ public final class AdaptiveCluster implements PoolCluster {
 
     @Override
     public boolean serves() {
-        MapStore.Standing standing = controller.standing();
-        return standing != null
-                && standing.permit().holdsAt(parts.clock().nowMillis())
+        MapStore.Snapshot snapshot = controller.snapshot();
+        return snapshot != null
+                && snapshot.permit().holdsAt(context.loop().clock.nowMillis())
                 && nodes().stream()
                         .anyMatch(status -> status.share() > 0 && status.node().isReachable());
     }
@@ -191,113 +205,107 @@ public final class AdaptiveCluster implements PoolCluster {
 
     @Override
     public boolean leads() {
-        MapStore.Standing standing = controller.standing();
-        return standing != null && standing.leads() && controller.problem() == null;
+        MapStore.Snapshot snapshot = controller.snapshot();
+        return snapshot != null && snapshot.leads() && controller.problem() == null;
     }
 
     @Override
     public @Nullable String problem() {
-        return Stream.of(
-                        controller.problem(),
-                        parts.problems().summary(),
-                        parts.reports().leadersProblem())
+        return Stream.of(controller.problem(), context.problems().summary(), reports.leadersProblem())
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(null);
     }
 
     @Override
-    public @Nullable MoveStatus move() {
-        MapStore.Standing standing = controller.standing();
+    public CompletableFuture<Optional<MoveStatus>> move() {
+        MapStore.Snapshot snapshot = controller.snapshot();
         ClusterMap.Migration migration = map().map(ClusterMap::migration).orElse(null);
-        if (standing == null || migration == null) {
-            return null;
+        if (snapshot == null || migration == null) {
+            return completedFuture(Optional.empty());
         }
-        PeerReports.Progress progress = parts.reports().progress(standing);
-        return new MoveStatus(
-                migration.moves().stream().mapToDouble(Move::share).sum(),
-                migration.phase().name().toLowerCase(Locale.ROOT),
-                progress.keys(),
-                progress.bytes());
+        return reports.progress(snapshot)
+                .thenApply(progress -> Optional.of(new MoveStatus(
+                        migration.moves().stream().mapToDouble(Move::share).sum(),
+                        migration.phase().name().toLowerCase(Locale.ROOT),
+                        progress.keys(),
+                        progress.bytes())));
     }
 
     @Override
-    public List<HotKeyStatus> hotKeys() {
-        MapStore.Standing standing = controller.standing();
-        ClusterMap map = standing == null ? null : standing.map();
-        if (standing == null || map == null) {
-            return List.of();
+    public CompletableFuture<List<HotKeyStatus>> hotKeys() {
+        MapStore.Snapshot snapshot = controller.snapshot();
+        ClusterMap map = snapshot == null ? null : snapshot.map();
+        if (snapshot == null || map == null) {
+            return completedFuture(List.of());
         }
         KeyHasher hasher = KeyHasher.standard();
-        return parts.reports().load(standing).busiest().stream()
-                .limit(HOT_KEYS_SHOWN)
-                .map(rate -> {
-                    int owner = map.ring()
-                            .owner(hasher.position(
-                                    rate.key().getBytes(ISO_8859_1), rate.key().length()));
-                    boolean copied = map.hotKeys().stream()
-                            .anyMatch(
-                                    key -> key.key().equals(rate.key()) && key.stage() == ClusterMap.HotKey.Stage.READ);
-                    return new HotKeyStatus(rate, map.members().get(owner).name(), copied);
-                })
-                .toList();
+        return reports.load(snapshot)
+                .thenApply(all -> all.busiest().stream()
+                        .limit(HOT_KEYS_SHOWN)
+                        .map(rate -> {
+                            int owner = map.ring()
+                                    .owner(hasher.position(
+                                            rate.key().getBytes(ISO_8859_1),
+                                            rate.key().length()));
+                            boolean copied = map.hotKeys().stream()
+                                    .anyMatch(key -> key.key().equals(rate.key())
+                                            && key.stage() == ClusterMap.HotKey.Stage.READ);
+                            return new HotKeyStatus(
+                                    rate, map.members().get(owner).name(), copied);
+                        })
+                        .toList());
     }
 
     @Override
-    public List<Journal.Decision> decisions() {
-        MapStore.Standing standing = controller.standing();
-        return standing == null ? List.of() : parts.reports().decisions(standing);
+    public CompletableFuture<List<Decision>> decisions() {
+        MapStore.Snapshot snapshot = controller.snapshot();
+        return snapshot == null ? completedFuture(List.of()) : reports.decisions(snapshot);
     }
 
     @Override
-    public @Nullable String add(NodeAddress node) {
-        edit(map -> OperatorEdits.add(map, node));
-        return new Warnings(parts.contacts()).ofAdding(node).join().orElse(null);
+    public CompletableFuture<Optional<String>> add(NodeAddress node) {
+        return edit(map -> OperatorEdits.add(map, node))
+                .thenCompose(_ -> new Warnings(context.contacts()).ofAdding(node));
     }
 
     @Override
-    public @Nullable String drain(String name) {
-        edit(map -> OperatorEdits.drain(map, name));
-        return new Warnings(parts.contacts())
-                .ofDraining(map().orElseThrow(), name)
-                .join()
-                .orElse(null);
+    public CompletableFuture<Optional<String>> drain(String name) {
+        return edit(map -> OperatorEdits.drain(map, name))
+                .thenCompose(_ -> new Warnings(context.contacts()).ofDraining(map().orElseThrow(), name));
     }
 
     @Override
-    public void cancel(String name) {
-        edit(map -> OperatorEdits.cancel(map, name));
+    public CompletableFuture<Void> cancel(String name) {
+        return edit(map -> OperatorEdits.cancel(map, name));
     }
 
-    private void edit(Function<ClusterMap, @Nullable Change> edit) {
-        try {
-            controller.edit(edit).join();
-        } catch (CompletionException e) {
-            throw switch (e.getCause()) {
-                case Refusal refusal -> refusal;
-                case UncheckedIOException failure ->
-                    new Refusal(
-                            503,
-                            String.valueOf(requireNonNull(failure.getCause()).getMessage()));
-                case null, default -> e;
-            };
-        }
+    private CompletableFuture<Void> edit(Function<ClusterMap, @Nullable Change> edit) {
+        return context.loop().submit(() -> controller.edit(edit));
+    }
+
+    public CompletableFuture<?> stop() {
+        return context.loop().submit(() -> {
+            controller.stop();
+            return Futures.done();
+        });
     }
 
     @Override
-    public void stop() {
-        controller.stop();
+    public CompletableFuture<?> signOff() {
+        return context.loop().submit(controller::signOff).handle((_, failure) -> {
+            if (failure != null) {
+                LoggerFactory.getLogger(AdaptiveCluster.class)
+                        .warn(
+                                "could not sign off, so the others will expel this router: {}",
+                                Futures.cause(failure).getMessage());
+            }
+            return true;
+        });
     }
 
     @Override
     public void close() {
-        controller.releaseNodes();
         listener.close();
-        try {
-            settings.store().close();
-        } catch (IOException e) {
-            LoggerFactory.getLogger(AdaptiveCluster.class)
-                    .warn("could not sign off, so the others will expel this router: {}", e.getMessage());
-        }
     }
 }

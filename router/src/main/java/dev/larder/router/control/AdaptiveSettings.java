@@ -1,11 +1,11 @@
 package dev.larder.router.control;
 
-import dev.larder.router.NodeSource;
-import dev.larder.router.Tuning;
+import dev.larder.router.control.context.Tuning;
+import dev.larder.router.control.membership.NodeSource;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.LinkSettings;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.remote.LinkSettings;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.function.Supplier;

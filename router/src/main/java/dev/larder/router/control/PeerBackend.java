@@ -1,17 +1,18 @@
 package dev.larder.router.control;
 
-import dev.larder.net.Backend;
-import dev.larder.net.Exchange;
-import dev.larder.net.Loop;
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.ValueSink;
-import dev.larder.routing.AdaptiveBackend;
-import dev.larder.routing.Messenger;
+import dev.larder.routing.link.Messenger;
+import dev.larder.routing.migration.Mover;
 import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 
 /** What a router's peer listener serves: the moving keys, and reports. Its loop also runs the control connections. */
-record PeerBackend(AdaptiveBackend mover, Messenger messenger, Loop loop, Function<String, Map<String, String>> reports)
+record PeerBackend(Mover mover, Messenger messenger, Function<String, CompletableFuture<Map<String, String>>> reports)
         implements Backend {
     @Override
     public void prepare(Exchange first) {
@@ -24,13 +25,9 @@ record PeerBackend(AdaptiveBackend mover, Messenger messenger, Loop loop, Functi
             mover.execute(exchange);
             return;
         }
-        String group = exchange.command.text;
-        Thread.ofVirtual().start(() -> {
-            Map<String, String> stats = reports.apply(group);
-            loop.executor.execute(() -> {
-                exchange.result.stats = stats;
-                exchange.complete();
-            });
+        reports.apply(exchange.command.text).whenComplete((stats, _) -> {
+            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
+            exchange.complete();
         });
     }
 

@@ -2,26 +2,26 @@ package dev.larder.router.control;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Access;
-import dev.larder.net.ClientTls;
-import dev.larder.net.Front;
-import dev.larder.net.FrontSettings;
-import dev.larder.net.Login;
-import dev.larder.net.Protocols;
 import dev.larder.net.StartupException;
-import dev.larder.net.Users;
+import dev.larder.net.security.Access;
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
+import dev.larder.net.security.Users;
+import dev.larder.net.server.Front;
+import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Platform;
 import dev.larder.router.map.Peer;
-import dev.larder.routing.AdaptiveBackend;
-import dev.larder.routing.Messenger;
+import dev.larder.routing.link.Messenger;
+import dev.larder.routing.migration.Mover;
 import io.netty.util.NetUtil;
 import java.io.IOException;
 import java.util.Map;
-import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** A router's second front, on one thread: the mover, the reports for other routers, and the control connections. */
+/** A router's second front, on one thread: the mover, the reports for other routers, and the control loop. */
 final class PeerListener implements AutoCloseable {
     private static final int MAX_CONNECTIONS = 65_536;
 
@@ -32,8 +32,12 @@ final class PeerListener implements AutoCloseable {
 
     private final Front front;
 
-    PeerListener(AdaptiveSettings settings, FrontSettings clients, Function<String, Map<String, String>> reports) {
-        Login login = Login.withRandomPassword(Peer.USER);
+    PeerListener(
+            AdaptiveSettings settings,
+            FrontSettings clients,
+            Platform platform,
+            Function<String, CompletableFuture<Map<String, String>>> reports) {
+        Login login = platform.newLogin(Peer.USER);
         tls = settings.store().isShared() && clients.access().tls() != null
                 ? settings.links().tls()
                 : null;
@@ -53,16 +57,15 @@ final class PeerListener implements AutoCloseable {
                 false,
                 clients.clock());
         var made = new AtomicReference<PeerBackend>();
-        front = new Front("peer", own, (_, loop, _) -> {
-            made.set(new PeerBackend(
-                    AdaptiveBackend.forMover(loop, settings.links()), new Messenger(loop), loop, reports));
+        front = platform.newFront("peer", own, (_, loop, _) -> {
+            made.set(new PeerBackend(new Mover(loop, settings.links()), new Messenger(loop), reports));
             return requireNonNull(made.get());
         });
         backend = requireNonNull(made.get());
         try {
-            int port = front.listen(settings.peerAddress(), Protocols.ASCII).getPort();
+            int port = platform.listen(front, settings.peerAddress());
             self = new Peer(
-                    UUID.randomUUID().toString(),
+                    backend.mover().loop.uniqueName(),
                     NetUtil.toSocketAddressString(settings.advertisedHost(), port),
                     login.password());
         } catch (IOException e) {

@@ -2,18 +2,22 @@ package dev.larder.router.control;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
-import dev.larder.net.Clock;
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.runtime.Loop;
+import dev.larder.router.control.context.Contacts;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.routing.AdaptiveBackend;
 import dev.larder.routing.OwnKeys;
-import dev.larder.routing.RemoteNode;
-import dev.larder.routing.View;
+import dev.larder.routing.pool.MapFollower;
+import dev.larder.routing.pool.View;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
@@ -23,48 +27,48 @@ final class Views {
     private static final long SETTLE_MILLIS = 1000;
 
     private final Contacts contacts;
-    private final Clock clock;
+    private final Loop loop;
     /** The mover's comes first: it must know of a move before any loop passes it a key. */
-    private final List<AdaptiveBackend> backends = new CopyOnWriteArrayList<>();
+    private final List<MapFollower> backends = new CopyOnWriteArrayList<>();
 
     private @Nullable View installed;
     private String installedCluster = "";
     private long installedAtMillis;
 
-    Views(Contacts contacts, Clock clock) {
+    Views(Contacts contacts, Loop loop) {
         this.contacts = contacts;
-        this.clock = clock;
+        this.loop = loop;
     }
 
-    void add(AdaptiveBackend backend) {
+    void add(MapFollower backend) {
         backends.add(backend);
     }
 
-    /** Returns whether the map was new. */
-    boolean install(ClusterMap map, MapStore.Standing standing) {
+    /** Gives whether the map was new, once every loop uses it. */
+    CompletableFuture<Boolean> install(ClusterMap map, MapStore.Snapshot snapshot) {
         if (installed != null
                 && installed.epoch() == map.epoch()
-                && installed.permit().equals(standing.permit())
+                && installed.permit().equals(snapshot.permit())
                 && installedCluster.equals(map.cluster())) {
-            return false;
+            return completedFuture(false);
         }
-        View view = viewOf(map, standing);
-        backends.forEach(backend -> backend.install(view).join());
+        View view = viewOf(map, snapshot);
+
         installed = view;
         installedCluster = map.cluster();
-        installedAtMillis = clock.nowMillis();
-        return true;
+        installedAtMillis = loop.nowMillis;
+        return Futures.inTurn(loop, backends, backend -> backend.install(view)).thenApply(_ -> true);
     }
 
     boolean isTakenUp() {
         View view = installed;
         return view != null
                 && backends.stream().allMatch(backend -> backend.takenUpEpoch() == view.epoch())
-                && (clock.nowMillis() - installedAtMillis > SETTLE_MILLIS
+                && (loop.nowMillis - installedAtMillis > SETTLE_MILLIS
                         || view.nodes().stream().allMatch(node -> view.down().contains(node) || node.isSettled()));
     }
 
-    private View viewOf(ClusterMap map, MapStore.Standing standing) {
+    private View viewOf(ClusterMap map, MapStore.Snapshot snapshot) {
         var nodes = new LinkedHashMap<String, RemoteNode>();
         var down = new HashSet<RemoteNode>();
         for (Member member : map.members()) {
@@ -92,7 +96,7 @@ final class Views {
                         migration.phase(),
                         contacts.peer(migration.mover()),
                         contacts.linksTo(migration.mover()),
-                        migration.mover().equals(standing.self()));
+                        migration.mover().equals(snapshot.self()));
         return new View(
                 map.epoch(),
                 List.copyOf(nodes.values()),
@@ -101,6 +105,10 @@ final class Views {
                 moving,
                 copied,
                 map.flushAtUnixMillis(),
-                standing.permit());
+                snapshot.permit());
+    }
+
+    List<MapFollower> followers() {
+        return backends;
     }
 }

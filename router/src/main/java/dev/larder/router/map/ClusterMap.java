@@ -6,11 +6,10 @@ import dev.larder.placement.Move;
 import dev.larder.placement.Policies;
 import dev.larder.placement.Ring;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.View;
+import dev.larder.routing.pool.View;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
-import java.util.UUID;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -71,13 +70,14 @@ public record ClusterMap(
 
     private static final int TAGS = 8191;
 
-    public static ClusterMap first(List<NodeAddress> nodes, Member.Origin origin, Predicate<NodeAddress> isEmpty) {
+    public static ClusterMap first(
+            String cluster, List<NodeAddress> nodes, Member.Origin origin, Predicate<NodeAddress> isEmpty) {
         List<Member> members = IntStream.range(0, nodes.size())
                 .mapToObj(i ->
                         new Member(nodes.get(i), Member.State.ACTIVE, origin, i + 1, isEmpty.test(nodes.get(i)), false))
                 .toList();
         Ring ring = Policies.firstRing(nodes.stream().map(NodeAddress::name).toList());
-        return new ClusterMap(UUID.randomUUID().toString(), 1, true, members, ring, null, List.of(), 0, nodes.size());
+        return new ClusterMap(cluster, 1, true, members, ring, null, List.of(), 0, nodes.size());
     }
 
     /** -1 if there is none. */
@@ -184,5 +184,10 @@ public record ClusterMap(
 
     public ClusterMap withFlushAt(long unixMillis) {
         return new ClusterMap(cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag);
+    }
+
+    public ClusterMap withHotKeysEnding() {
+        return withHotKeys(
+                hotKeys.stream().map(key -> key.at(HotKey.Stage.ENDING)).toList());
     }
 }

@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.larder.net.Clock;
-import dev.larder.net.Login;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.security.Login;
 import dev.larder.router.map.EtcdError.Refusal;
 import java.io.IOException;
 import java.io.InputStream;
@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
  * The few calls of etcd's JSON gateway that the map needs. jetcd would bring gRPC and a second Netty for them. Every
  * call here is safe to repeat on another endpoint.
  */
-public final class Etcd {
+public final class Etcd implements EtcdGateway {
     private static final int TIMEOUT_MILLIS = 1000;
     /** Checking a password takes etcd a noticeable time. */
     private static final int LOGIN_TIMEOUT_MILLIS = 5000;
@@ -98,20 +98,9 @@ public final class Etcd {
         return Base64.getDecoder().decode(entry.path("value").asText());
     }
 
-    /** Runs one list of operations or the other, as the key's revision is {@code revision}, which is 0 if it is absent. */
-    JsonNode ifUnchanged(String key, long revision, List<ObjectNode> then, List<ObjectNode> otherwise)
-            throws IOException {
-        ObjectNode transaction = object();
-        transaction
-                .putArray("compare")
-                .add(key(key).put("target", "MOD").put("result", "EQUAL").put("mod_revision", Long.toString(revision)));
-        transaction.putArray("success").addAll(then);
-        transaction.putArray("failure").addAll(otherwise);
-        return call("kv/txn", transaction);
-    }
-
     /** If every endpoint fails, the reply of one that answered is reported rather than the silence of another. */
-    JsonNode call(String path, ObjectNode request) throws IOException {
+    @Override
+    public JsonNode call(String path, ObjectNode request) throws IOException {
         IOException failure = new IOException("no endpoint");
         boolean answered = false;
         for (int tried = 0; tried < endpoints.size(); tried++) {

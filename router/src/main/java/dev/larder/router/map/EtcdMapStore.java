@@ -2,12 +2,11 @@ package dev.larder.router.map;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.larder.net.Clock;
-import dev.larder.routing.Permit;
+import dev.larder.net.runtime.Clock;
+import dev.larder.routing.pool.Permit;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +33,7 @@ public final class EtcdMapStore implements MapStore {
         T run() throws IOException;
     }
 
-    private final Etcd etcd;
+    private final EtcdGateway etcd;
     private final Clock clock;
     private final String mapKey;
     private final String leaderKey;
@@ -45,12 +44,13 @@ public final class EtcdMapStore implements MapStore {
     private @Nullable ClusterMap map;
     private long mapRevision;
     private long lease;
+    private int joins;
     private long keptAliveAtMillis;
     private boolean joinAnswered;
     private boolean outOfSpace;
     private long spaceRetryAtMillis;
 
-    public EtcdMapStore(Etcd etcd, String prefix, Clock clock) {
+    public EtcdMapStore(EtcdGateway etcd, String prefix, Clock clock) {
         this.etcd = etcd;
         this.clock = clock;
         String folder = prefix.endsWith("/") ? prefix : prefix + "/";
@@ -60,7 +60,7 @@ public final class EtcdMapStore implements MapStore {
     }
 
     @Override
-    public Standing poll(Peer self) throws IOException {
+    public Snapshot poll(Peer self) throws IOException {
         keepLeaseAlive();
         return unlessOutOfSpace(() -> read(self));
     }
@@ -98,10 +98,11 @@ public final class EtcdMapStore implements MapStore {
         }
     }
 
-    private Standing read(Peer self) throws IOException {
+    private Snapshot read(Peer self) throws IOException {
         if (own == null) {
             // The session is noted first, so that an answer that is lost leaves no entry that nobody knows of.
-            own = new Registration(new Peer(UUID.randomUUID().toString(), self.address(), self.secret()), 0, false, 0);
+            own = new Registration(
+                    new Peer(self.session() + "-" + ++joins, self.address(), self.secret()), 0, false, 0);
             permit = new Permit();
             joinAnswered = false;
             write(own, 0, false);
@@ -134,7 +135,7 @@ public final class EtcdMapStore implements MapStore {
         if (leader.isMissingNode()) {
             campaign(me);
         }
-        return new Standing(
+        return new Snapshot(
                 map,
                 me,
                 permit,
@@ -202,10 +203,8 @@ public final class EtcdMapStore implements MapStore {
     }
 
     @Override
-    public void acknowledge(long epoch) throws IOException {
-        if (own != null && own.epoch() != epoch) {
-            write(own, epoch, false);
-        }
+    public boolean acknowledge(long epoch) throws IOException {
+        return own != null && write(own, epoch, false);
     }
 
     @Override

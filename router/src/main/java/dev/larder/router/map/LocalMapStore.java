@@ -5,7 +5,7 @@ import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.larder.net.StartupException;
-import dev.larder.routing.Permit;
+import dev.larder.routing.pool.Permit;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -34,6 +34,11 @@ public final class LocalMapStore implements MapStore {
         permit.extendTo(Long.MAX_VALUE);
     }
 
+    /** {@code map} is the one to begin with, or null. */
+    public static LocalMapStore inMemory(@Nullable ClusterMap map) {
+        return new LocalMapStore(null, null, map);
+    }
+
     public static boolean hasMap(Path folder) {
         return Files.exists(folder.resolve(FILE));
     }
@@ -41,7 +46,7 @@ public final class LocalMapStore implements MapStore {
     /** Without {@code resume}, a saved map is ignored and will be written over. */
     public static LocalMapStore open(@Nullable Path folder, boolean resume) {
         if (folder == null) {
-            return new LocalMapStore(null, null, null);
+            return inMemory(null);
         }
         try {
             FileChannel lock = FileChannel.open(Files.createDirectories(folder).resolve("lock"), CREATE, WRITE);
@@ -60,8 +65,8 @@ public final class LocalMapStore implements MapStore {
     }
 
     @Override
-    public Standing poll(Peer self) {
-        return new Standing(map, self, permit, self, List.of(new Registration(self, acknowledged, false, 0)));
+    public Snapshot poll(Peer self) {
+        return new Snapshot(map, self, permit, self, List.of(new Registration(self, acknowledged, false, 0)));
     }
 
     /** The map is on disk before anybody acts on it, and a crash leaves the old one or the new. */
@@ -84,8 +89,9 @@ public final class LocalMapStore implements MapStore {
     }
 
     @Override
-    public void acknowledge(long epoch) {
+    public boolean acknowledge(long epoch) {
         acknowledged = epoch;
+        return true;
     }
 
     @Override

@@ -9,7 +9,7 @@ import dev.larder.net.StartupException;
 import dev.larder.placement.Move;
 import dev.larder.placement.Ring;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.View;
+import dev.larder.routing.pool.View;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -4,8 +4,8 @@ import static dev.larder.router.map.ScriptedEtcd.error;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.larder.net.Clock;
-import dev.larder.net.Login;
+import dev.larder.net.runtime.Clock;
+import dev.larder.net.security.Login;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;

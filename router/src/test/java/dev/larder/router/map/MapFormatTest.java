@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.larder.placement.Move;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.View;
+import dev.larder.routing.pool.View;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;

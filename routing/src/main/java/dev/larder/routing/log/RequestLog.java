@@ -2,7 +2,7 @@ package dev.larder.routing.log;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.Exchange;
+import dev.larder.net.server.Exchange;
 import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
@@ -10,9 +10,9 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
-import dev.larder.routing.NodesBackend;
-import dev.larder.routing.RemoteNode;
-import dev.larder.routing.Site;
+import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.remote.Location;
+import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -47,7 +47,7 @@ public final class RequestLog implements AutoCloseable {
     private static final int RING_ROWS = 1 << 16;
     private static final int HASH_BYTES = 8;
 
-    private final Site site;
+    private final Location location;
     private final AtomicLong count = new AtomicLong();
     private volatile @Nullable AtomicReferenceArray<@Nullable Row> ring;
     private volatile @Nullable Settings settings;
@@ -55,8 +55,8 @@ public final class RequestLog implements AutoCloseable {
     private volatile @Nullable LogFile file;
     private boolean hashesAlways;
 
-    public RequestLog(Site site) {
-        this.site = site;
+    public RequestLog(Location location) {
+        this.location = location;
     }
 
     /** From now on rows also go to this file and its forerunner, which together stay within the size. */
@@ -151,7 +151,7 @@ public final class RequestLog implements AutoCloseable {
                     command.keyLength,
                     valueBytes,
                     waitMicros,
-                    node == null ? 0 : site.hopsTo(node),
+                    node == null ? 0 : location.hopsTo(node),
                     command.op.hasKey() ? now.sample() : 1));
         };
     }
@@ -197,7 +197,7 @@ public final class RequestLog implements AutoCloseable {
                 break; // Its loop has numbered it and is about to put it in.
             }
             if (row.number() == next) {
-                row.appendTo(text, site.rack());
+                row.appendTo(text, location.rack());
             } else {
                 lost++;
             }

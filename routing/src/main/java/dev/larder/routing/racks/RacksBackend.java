@@ -1,7 +1,7 @@
 package dev.larder.routing.racks;
 
-import dev.larder.net.Exchange;
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.server.Exchange;
 import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
@@ -9,27 +9,29 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.routing.Fanout;
-import dev.larder.routing.NodesBackend;
 import dev.larder.routing.OwnKeys;
 import dev.larder.routing.PendingSink;
-import dev.larder.routing.RemoteNode;
-import dev.larder.routing.Route;
-import dev.larder.routing.SinglePool;
+import dev.larder.routing.pool.Fanout;
+import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.racks.ownership.Overflow;
+import dev.larder.routing.racks.ownership.Ownership;
+import dev.larder.routing.racks.ownership.OwnershipHints;
+import dev.larder.routing.racks.replication.Refills;
+import dev.larder.routing.racks.replication.Repairs;
+import dev.larder.routing.racks.replication.Replication;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.racks.request.Rack;
+import dev.larder.routing.racks.request.RackSet;
+import dev.larder.routing.racks.request.Request;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** One event loop's way to all racks. It keeps each sender's commands on a key in order, and hands them to a scheme. */
 final class RacksBackend implements NodesBackend {
@@ -45,70 +47,26 @@ final class RacksBackend implements NodesBackend {
         boolean advancing;
     }
 
-    final Racks shared;
-    final Loop loop;
-    final List<Rack> racks;
-    final @Nullable Rack directory;
-    final int ownIndex;
-    final Repairs repairs = new Repairs(this);
-
-    private final List<Rack> pools;
+    private final RackSet set;
+    private final List<Rack> racks;
+    private final OwnershipHints hints;
+    private final Repairs repairs;
     private final boolean replicated;
     private final Runnable upkeep;
     private final Map<Turn, Line> lines = new HashMap<>();
-    private final Set<Request> open = new HashSet<>();
-    private boolean closed;
+    private final Set<Request> open = new LinkedHashSet<>();
 
-    RacksBackend(
-            Racks shared, Loop loop, List<SinglePool> rackPools, @Nullable SinglePool directoryPool, boolean keeper) {
-        this.shared = shared;
-        this.loop = loop;
-        List<String> names = List.copyOf(shared.layout.racks().keySet());
-        racks = IntStream.range(0, names.size())
-                .mapToObj(i -> new Rack(i, names.get(i), rackPools.get(i)))
-                .toList();
-        directory = directoryPool == null ? null : new Rack(Layout.MAX_RACKS, "the directory", directoryPool);
-        pools = Stream.concat(racks.stream(), Stream.ofNullable(directory)).toList();
-        ownIndex = shared.layout.ownIndex();
-        replicated = shared.layout.scheme() == Layout.Scheme.REPLICATED;
+    RacksBackend(RackSet set, OwnershipHints hints, boolean keeper) {
+        this.set = set;
+        this.hints = hints;
+        racks = set.racks;
+        repairs = new Repairs(set);
+        replicated = set.layout.scheme() == Layout.Scheme.REPLICATED;
         if (keeper && replicated) {
-            upkeep = new Refills(this)::tick;
+            upkeep = new Refills(set, repairs)::tick;
         } else {
-            upkeep = keeper && shared.layout.settings().overflow() ? new Overflow(this)::tick : () -> {};
+            upkeep = keeper && set.layout.settings().overflow() ? new Overflow(set, hints)::tick : () -> {};
         }
-    }
-
-    /** The racks in the order that a key prefers them, which all processes agree on. */
-    List<Rack> orderOf(long position) {
-        int first = (int) (((position * 0x9E3779B97F4A7C15L) >>> 33) % racks.size());
-        var order = new ArrayList<>(racks);
-        Collections.rotate(order, -first);
-        return order;
-    }
-
-    List<Rack> replicasOf(long position) {
-        return orderOf(position).subList(0, shared.layout.settings().replicas());
-    }
-
-    long positionOf(byte[] key) {
-        Exchange probe = Route.own(Op.GET, key, key.length, 0, unsent -> {});
-        prepare(probe);
-        return probe.hash;
-    }
-
-    /** For background work on a key, which waits for silent nodes as a write does. */
-    Request ownRequest(byte[] key, long position) {
-        Exchange unsent = Route.own(Op.STORE, key, key.length, 0, result -> {});
-        unsent.hash = position;
-        return new Request(this, unsent);
-    }
-
-    Rack.Standing standing(Rack rack, long position) {
-        return shared.watch.standing(rack.pool().nodeAt(position), loop.nowMillis);
-    }
-
-    boolean isClosed() {
-        return closed;
     }
 
     @Override
@@ -127,11 +85,11 @@ final class RacksBackend implements NodesBackend {
             exchange.fail(Status.CLIENT_ERROR, "this key has the form of those that Larder keeps for itself");
         } else if (command.has(Options.STREAMED)) {
             // It may never end, and its sender holds its other commands back.
-            start(new Request(this, exchange), () -> {});
+            start(new Request(set, exchange), () -> {});
         } else {
             var turn = new Turn(exchange.sender(), exchange.hash);
             Line line = lines.computeIfAbsent(turn, first -> new Line());
-            line.waiting.add(new Request(this, exchange));
+            line.waiting.add(new Request(set, exchange));
             advance(turn, line);
         }
     }
@@ -166,11 +124,11 @@ final class RacksBackend implements NodesBackend {
             sink.onAbort(() -> open.remove(request));
         }
         CompletableFuture<Result> outcome;
-        if (shared.watch.isCutOff() || request.isLate()) {
+        if (set.watch.isCutOff() || request.isLate()) {
             outcome = Request.unavailable(
-                    shared.watch.isCutOff() ? Racks.CUT_OFF : "earlier commands on the key took too long");
+                    set.watch.isCutOff() ? Racks.CUT_OFF : "earlier commands on the key took too long");
         } else {
-            outcome = replicated ? new Replication(request).run() : new Ownership(request).run();
+            outcome = replicated ? new Replication(request, repairs).run() : new Ownership(request, hints).run();
         }
         outcome.whenComplete((result, failure) -> {
             if (open.remove(request)) {
@@ -184,7 +142,7 @@ final class RacksBackend implements NodesBackend {
     @Override
     public void askAll(Command command, Consumer<List<Result>> then) {
         if (command.op == Op.STATS && command.text.equals("reset")) {
-            shared.resetStats();
+            set.counts.resetStats();
         }
         var kept = new Command();
         kept.copyFrom(command);
@@ -199,7 +157,7 @@ final class RacksBackend implements NodesBackend {
 
     private void askEveryPool(Command command, Consumer<List<Result>> then) {
         var answers = new ArrayList<CompletableFuture<List<Result>>>();
-        for (Rack rack : pools) {
+        for (Rack rack : set.pools) {
             var answer = new CompletableFuture<List<Result>>();
             answers.add(answer);
             if (command.op == Op.FLUSH) {
@@ -208,7 +166,7 @@ final class RacksBackend implements NodesBackend {
                 rack.pool().askAll(command, answer::complete);
             }
         }
-        Request.all(answers)
+        Futures.all(answers)
                 .thenAccept(
                         all -> then.accept(all.stream().flatMap(List::stream).toList()));
     }
@@ -217,7 +175,7 @@ final class RacksBackend implements NodesBackend {
     private void flush(Rack rack, Command command, CompletableFuture<List<Result>> answer) {
         var flush = new Exchange(done -> {
             List<Rack.Standing> standings = rack.pool().nodes().stream()
-                    .map(node -> shared.watch.standing(node, loop.nowMillis))
+                    .map(node -> set.watch.standing(node, set.loop.nowMillis))
                     .toList();
             boolean excused = done.result.status == Status.UNAVAILABLE
                     && standings.contains(Rack.Standing.GONE)
@@ -236,7 +194,7 @@ final class RacksBackend implements NodesBackend {
             return;
         }
         Rack rack = racks.get(index);
-        scan(
+        set.scan(
                 rack,
                 exchange.command.number & ((1L << RACK_POSITION_SHIFT) - 1),
                 exchange.command.initial,
@@ -245,7 +203,7 @@ final class RacksBackend implements NodesBackend {
                     Result result = exchange.result;
                     result.fail(page.status, page.message);
                     result.listed = page.listed.stream()
-                            .filter(item -> !replicated || lists(rack, positionOf(item.key())))
+                            .filter(item -> !replicated || lists(rack, set.positionOf(item.key())))
                             .toList();
                     long nextIndex = page.number == 0 ? (index + 1) % racks.size() : index;
                     result.number = (nextIndex << RACK_POSITION_SHIFT) | page.number;
@@ -254,43 +212,22 @@ final class RacksBackend implements NodesBackend {
     }
 
     private boolean lists(Rack rack, long position) {
-        return replicasOf(position).stream()
-                .filter(replica -> standing(replica, position) != Rack.Standing.GONE)
+        return set.replicasOf(position).stream()
+                .filter(replica -> set.standing(replica, position) != Rack.Standing.GONE)
                 .limit(1)
                 .anyMatch(rack::equals);
     }
 
-    /** One page of a rack's items, without its notes. A rack that is gone has none. */
-    void scan(Rack rack, long from, long items, String style, Consumer<Result> then) {
-        if (rack.pool().nodes().stream().allMatch(RemoteNode::isWrittenOff)) {
-            then.accept(new Result());
-            return;
-        }
-        Predicate<byte[]> wanted = key -> !NoteKeys.isNote(key, key.length);
-        var page = new Exchange(done -> {
-            done.result.listed = done.result.listed.stream()
-                    .filter(item -> wanted.test(item.key()))
-                    .toList();
-            then.accept(done.result);
-        });
-        page.command.op = Op.SCAN;
-        page.command.number = from;
-        page.command.initial = items;
-        page.command.text = style;
-        rack.pool().execute(page);
-    }
-
     @Override
     public void tick() {
-        pools.forEach(rack -> rack.pool().tick());
-        shared.watch.review(racks, directory, loop.nowMillis);
+        set.pools.forEach(rack -> rack.pool().tick());
+        set.watch.review(racks, set.directory, set.loop.nowMillis);
         upkeep.run();
     }
 
     @Override
     public void close() {
-        closed = true;
-        pools.forEach(rack -> rack.pool().close());
+        set.close();
         for (Request request : List.copyOf(open)) {
             if (open.remove(request)) {
                 request.end(null, new Request.Unavailable("the connection was closed"));

@@ -1,16 +1,17 @@
 package dev.larder.routing.racks;
 
-import dev.larder.net.Exchange;
-import dev.larder.net.Loop;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
 import dev.larder.placement.Partition;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.ValueSink;
-import dev.larder.routing.LinkSettings;
-import dev.larder.routing.NodesBackend;
-import dev.larder.routing.Pool;
-import dev.larder.routing.PoolBackend;
-import dev.larder.routing.RemoteNode;
+import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.pool.Pool;
+import dev.larder.routing.pool.PoolBackend;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.larder.tools.load;
 
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Transport;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Locale;

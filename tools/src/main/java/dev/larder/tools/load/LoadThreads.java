@@ -1,6 +1,6 @@
 package dev.larder.tools.load;
 
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Transport;
 import io.netty.channel.EventLoop;
 import java.util.ArrayDeque;
 import java.util.Deque;

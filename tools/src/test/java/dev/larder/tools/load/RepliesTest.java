@@ -3,7 +3,7 @@ package dev.larder.tools.load;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.larder.net.Transport;
+import dev.larder.net.runtime.Transport;
 import io.netty.buffer.Unpooled;
 import java.time.Duration;
 import java.util.Arrays;

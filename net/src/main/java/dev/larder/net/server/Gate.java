@@ -1,0 +1,118 @@
+package dev.larder.net.server;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.larder.net.StartupException;
+import dev.larder.net.security.Access;
+import dev.larder.net.security.Login;
+import dev.larder.net.security.ServerTls;
+import dev.larder.net.security.Users;
+import dev.larder.net.stats.Counter;
+import dev.larder.net.stats.Counters;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Dialect;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+
+/** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
+final class Gate {
+    private final Front front;
+    private final Access access;
+    private final Dialect dialect;
+    private final Counters counters;
+    private boolean loggedIn;
+
+    Gate(Worker worker, Dialect dialect) {
+        this.dialect = dialect;
+        front = worker.front;
+        access = front.settings().access();
+        counters = worker.counters;
+        loggedIn = access.users() == null;
+    }
+
+    /** Returns true if it has filled in the result, and false if the command goes on to the backend. */
+    boolean answers(Command command, Result result) {
+        if (!loggedIn) {
+            dialect.asLogin(command);
+            if (command.op != Op.LOG_IN && command.op != Op.QUIT && !command.beforeLogin) {
+                result.status = Status.UNAUTHENTICATED;
+                return true;
+            }
+        }
+        if (command.op.hasKey()) {
+            return false;
+        }
+        switch (command.op) {
+            case ANSWER, QUIT -> result.fail(command.refusal, command.text);
+            case LOG_IN -> logIn(command, result);
+            case VERBOSITY -> front.stats().verbosity(command.number);
+            case SHUTDOWN -> shutDown(result);
+            case RELOAD_CERTIFICATES -> reloadCertificates(result);
+            case FLUSH -> {
+                return !access.flushEnabled() && refuse(result, Status.CLIENT_ERROR, "flush_all not allowed");
+            }
+            case SCAN -> {
+                return !access.dumpEnabled() && refuse(result, Status.REFUSED, "ERROR metadump not allowed");
+            }
+            case STATS -> {
+                if (!command.text.equals("conns")) {
+                    return false;
+                }
+                result.stats = front.stats().connections().toMap();
+            }
+            default -> {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Without CAS, every token shown is 0, which no item has. */
+    void conceal(Result result) {
+        if (!access.casEnabled()) {
+            result.cas = 0;
+        }
+    }
+
+    private static boolean refuse(Result result, Status status, String message) {
+        result.fail(status, message);
+        return true;
+    }
+
+    private void logIn(Command command, Result result) {
+        Users users = access.users();
+        if (users == null) {
+            result.fail(Status.CLIENT_ERROR, "AUTH called without any password configured");
+            return;
+        }
+        counters.count(Counter.AUTH_CMDS);
+        if (users.accepts(
+                new Login(new String(command.key, 0, command.keyLength, ISO_8859_1), command.value.toString()))) {
+            loggedIn = true;
+        } else {
+            counters.count(Counter.AUTH_ERRORS);
+            result.status = Status.WRONG_PASSWORD;
+        }
+    }
+
+    private void shutDown(Result result) {
+        Runnable shutdown = access.shutdown();
+        if (shutdown == null) {
+            result.fail(Status.REFUSED, "ERROR: shutdown not enabled");
+        } else {
+            shutdown.run();
+        }
+    }
+
+    private void reloadCertificates(Result result) {
+        ServerTls tls = access.tls();
+        try {
+            if (tls != null) {
+                tls.reload();
+            }
+        } catch (StartupException e) {
+            result.fail(Status.REFUSED, "ERROR " + e.getMessage());
+        }
+    }
+}

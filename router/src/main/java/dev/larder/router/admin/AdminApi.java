@@ -1,0 +1,156 @@
+package dev.larder.router.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.larder.net.StartupException;
+import dev.larder.net.http.HttpEndpoint;
+import dev.larder.net.http.HttpEndpoint.Request;
+import dev.larder.net.http.HttpEndpoint.Response;
+import dev.larder.net.runtime.Futures;
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.cluster.Deployment;
+import dev.larder.router.metrics.History;
+import dev.larder.routing.NodeAddress;
+import java.io.IOException;
+import java.security.MessageDigest;
+import java.util.Objects;
+import java.util.concurrent.CompletionException;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The router's HTTP routes. */
+public final class AdminApi implements HttpEndpoint.Routes {
+    private static final Pattern HISTORY = Pattern.compile("/api/v1/history(?:/(\\d{1,18}))?");
+    private static final String NODES = "/api/v1/nodes";
+    private static final Pattern CANCEL = Pattern.compile(NODES + "/([^/]+)/cancel");
+
+    private final Deployment deployment;
+    private final LogRoutes logRoutes;
+    private final Cluster cluster;
+    private final ClusterReport report;
+    private final History history;
+    private final @Nullable String token;
+
+    public AdminApi(Deployment deployment, ClusterReport report, History history, @Nullable String token) {
+        this.deployment = deployment;
+        cluster = deployment.cluster();
+        logRoutes = new LogRoutes(deployment.log());
+        this.report = report;
+        this.history = history;
+        this.token = token;
+    }
+
+    @Override
+    public boolean acceptsToken(String offered) {
+        return token != null && MessageDigest.isEqual(offered.getBytes(UTF_8), token.getBytes(UTF_8));
+    }
+
+    @Override
+    public @Nullable Response answer(Request request) {
+        try {
+            if (request.path().startsWith(LogRoutes.PATH)) {
+                authorise(request);
+                ObjectNode answer = logRoutes.answer(request);
+                return answer == null ? null : json(200, answer);
+            }
+            Matcher since = HISTORY.matcher(request.path());
+            if (since.matches()) {
+                return only(
+                        "GET",
+                        request,
+                        () -> json(200, history.since(since.group(1) == null ? 0 : Long.parseLong(since.group(1)))));
+            }
+            Matcher cancel = CANCEL.matcher(request.path());
+            if (cancel.matches()) {
+                return only("POST", request, () -> cancel(cancel.group(1)));
+            }
+            return switch (request.path()) {
+                case "/healthz" -> only("GET", request, this::health);
+                case "/api/v1/cluster" -> only("GET", request, () -> json(200, report.status()));
+                case "/api/v1/hot-keys" -> only("GET", request, () -> json(200, report.hotKeys()));
+                case "/api/v1/decisions" -> only("GET", request, () -> json(200, report.decisions()));
+                case "/api/v1/ring" -> only("GET", request, () -> json(200, report.rings()));
+                case NODES -> only("POST", request, () -> add(request.body()));
+                default ->
+                    request.path().startsWith(NODES + "/")
+                            ? only("DELETE", request, () -> drain(request.path().substring(NODES.length() + 1)))
+                            : null;
+            };
+        } catch (Cluster.Refusal | CompletionException e) {
+            return switch (Futures.cause(e)) {
+                case Cluster.Refusal refusal -> error(refusal.status, refusal);
+                case IOException failure -> error(503, failure);
+                case StartupException damaged -> error(503, damaged);
+                default -> throw e;
+            };
+        }
+    }
+
+    private Response only(String method, Request request, Supplier<Response> route) {
+        if (!request.method().equals(method)) {
+            throw new Cluster.Refusal(405, "use " + method);
+        }
+        if (!method.equals("GET")) {
+            authorise(request);
+        }
+        return route.get();
+    }
+
+    private void authorise(Request request) {
+        if (!request.hasToken() && (token != null || !request.onLoopback())) {
+            throw token != null
+                    ? new Cluster.Refusal(401, "this needs the admin token, as \"Authorization: Bearer TOKEN\"")
+                    : new Cluster.Refusal(
+                            403, "this listener is not on loopback, so this needs a router with --admin-token-file");
+        }
+    }
+
+    private Response health() {
+        return deployment.serves()
+                ? Response.text(200, "ok")
+                : Response.text(503, Objects.requireNonNullElse(deployment.problem(), "no node is reachable"));
+    }
+
+    private Response add(byte[] body) {
+        NodeAddress node;
+        try {
+            JsonNode request = new ObjectMapper().readTree(body);
+            if (!request.path("address").isTextual()) {
+                throw new IOException("no address");
+            }
+            String name = request.hasNonNull("name") ? request.get("name").asText() + "=" : "";
+            String rack = request.hasNonNull("rack") ? "@" + request.get("rack").asText() : "";
+            node = NodeAddress.parse(name + request.get("address").asText() + rack);
+        } catch (IOException e) {
+            throw new Cluster.Refusal(400, "expected JSON such as {\"address\": \"host:11211\"}");
+        } catch (IllegalArgumentException e) {
+            throw new Cluster.Refusal(400, String.valueOf(e.getMessage()));
+        }
+        String warning = cluster.add(node).join().orElse(null);
+        return json(201, report.status().put("warning", warning));
+    }
+
+    private Response drain(String name) {
+        String warning = cluster.drain(name).join().orElse(null);
+        return json(202, report.status().put("warning", warning));
+    }
+
+    private Response cancel(String name) {
+        cluster.cancel(name).join();
+        return json(202, report.status());
+    }
+
+    private static Response json(int status, ObjectNode body) {
+        return new Response(status, "application/json", (body + "\n").getBytes(UTF_8));
+    }
+
+    private static Response error(int status, Exception cause) {
+        return json(status, JsonNodeFactory.instance.objectNode().put("error", cause.getMessage()));
+    }
+}

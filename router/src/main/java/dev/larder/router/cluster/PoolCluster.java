@@ -1,0 +1,10 @@
+package dev.larder.router.cluster;
+
+import dev.larder.net.runtime.Loop;
+import dev.larder.routing.pool.SinglePool;
+
+/** A cluster whose nodes share one ring. */
+public interface PoolCluster extends Cluster {
+    @Override
+    SinglePool newBackend(Loop loop);
+}

@@ -1,0 +1,128 @@
+package dev.larder.router.control.context;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
+import dev.larder.net.security.ClientTls;
+import dev.larder.net.security.Login;
+import dev.larder.net.server.Exchange;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.router.map.Peer;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.link.Messenger;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The control loop's calls to nodes and to other routers. Any thread may use it, and the futures complete on that loop. */
+public final class Contacts {
+    public static final int INSPECT = Options.INSPECT | Options.NO_BUMP;
+
+    private final Messenger messenger;
+    private final LinkSettings nodeLinks;
+    private final @Nullable ClientTls peerTls;
+    private final Map<NodeAddress, RemoteNode> nodes = new ConcurrentHashMap<>();
+    private final Map<String, RemoteNode> peers = new ConcurrentHashMap<>();
+
+    public Contacts(Messenger messenger, LinkSettings nodeLinks, @Nullable ClientTls peerTls) {
+        this.messenger = messenger;
+        this.nodeLinks = nodeLinks;
+        this.peerTls = peerTls;
+    }
+
+    /** The one object by which all of this router knows the node. */
+    public RemoteNode node(NodeAddress address) {
+        return nodes.computeIfAbsent(address, RemoteNode::new);
+    }
+
+    public RemoteNode peer(Peer peer) {
+        return peers.computeIfAbsent(
+                peer.session(), _ -> RemoteNode.ofRouter(NodeAddress.parse("router=" + peer.address())));
+    }
+
+    public LinkSettings linksTo(Peer peer) {
+        return new LinkSettings(
+                nodeLinks.timeoutMillis(),
+                nodeLinks.missIfUnavailable(),
+                peerTls,
+                new Login(Peer.USER, peer.secret()),
+                nodeLinks.location());
+    }
+
+    public long timeoutMillis() {
+        return nodeLinks.timeoutMillis();
+    }
+
+    public void keepOnly(Set<NodeAddress> addresses, Set<String> sessions) {
+        keepOnly(nodes, addresses);
+        keepOnly(peers, sessions);
+    }
+
+    private <K> void keepOnly(Map<K, RemoteNode> known, Set<K> wanted) {
+        known.forEach((key, remote) -> {
+            if (!wanted.contains(key)) {
+                known.remove(key);
+                messenger.forget(remote);
+            }
+        });
+    }
+
+    public CompletableFuture<Result> send(RemoteNode node, Op op, String key, int options, Consumer<Exchange> more) {
+        return messenger.ask(node, nodeLinks, exchange -> {
+            exchange.command.op = op;
+            exchange.command.options = options;
+            exchange.command.key(key.getBytes(ISO_8859_1), 0, key.length());
+            more.accept(exchange);
+        });
+    }
+
+    /** Like {@link #send}, but the future fails if the result is an error. */
+    public CompletableFuture<Result> ask(RemoteNode node, Op op, String key, int options, Consumer<Exchange> more) {
+        return send(node, op, key, options, more)
+                .thenCompose(result -> result.status.isError()
+                        ? failedFuture(
+                                new IOException(result.message.isEmpty() ? result.status.name() : result.message))
+                        : completedFuture(result));
+    }
+
+    public CompletableFuture<Result> ask(RemoteNode node, Op op, String key, int options) {
+        return ask(node, op, key, options, _ -> {});
+    }
+
+    public CompletableFuture<Result> stats(RemoteNode node) {
+        return send(node, Op.STATS, "", 0, _ -> {});
+    }
+
+    /** Stores one of the router's own items. With a token, only if it still matches; without, in the given mode. */
+    public CompletableFuture<Result> store(
+            RemoteNode node, String key, String value, Mode mode, long cas, long expiry) {
+        return ask(node, Op.STORE, key, cas == 0 ? 0 : Options.COMPARE_CAS, exchange -> {
+                    exchange.command.mode = mode;
+                    exchange.command.cas = cas;
+                    exchange.command.expiry = expiry;
+                    exchange.command.value.view(value.getBytes(ISO_8859_1));
+                })
+                .thenApply(stored -> {
+                    node.ownWrites.incrementAndGet();
+                    return stored;
+                });
+    }
+
+    /** Asks another router for one of its reports. */
+    public CompletableFuture<Result> report(Peer peer, String name) {
+        return messenger.ask(peer(peer), linksTo(peer), exchange -> {
+            exchange.command.op = Op.STATS;
+            exchange.command.text = name;
+        });
+    }
+}

@@ -1,0 +1,181 @@
+package dev.larder.router.control.leader;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.placement.Move;
+import dev.larder.router.control.context.Change;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Job;
+import dev.larder.router.control.fencing.Barrier;
+import dev.larder.router.control.membership.Health;
+import dev.larder.router.control.membership.Membership;
+import dev.larder.router.control.membership.NodeSource;
+import dev.larder.router.control.reports.PeerReports;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Member;
+import dev.larder.router.map.Peer;
+import dev.larder.routing.pool.View;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides the next map, one step at a time, for as long as this router leads. What it has done is all in the map, so
+ * another can go on from any point. Only news of a failure is published before every router has taken up the last step.
+ */
+public final class Leader {
+    private static final String MOVE = "leader/move";
+    private static final long RETRY_MILLIS = 250;
+    private static final long MAX_RETRY_MILLIS = 4000;
+    private static final int UNDO_ATTEMPTS = 3;
+
+    private final Sweeps sweeps;
+    private final ControlContext context;
+    private final Barrier barrier;
+    private final Health health;
+    private final Planner planner;
+    private final Membership membership;
+
+    private @Nullable Job<Boolean> sweep;
+    private List<Move> swept = List.of();
+    private long sweepAtMillis;
+    private int failedSweeps;
+
+    public Leader(ControlContext context, Barrier barrier, PeerReports reports, Sweeps sweeps, @Nullable NodeSource source) {
+        this.context = context;
+        this.barrier = barrier;
+        this.sweeps = sweeps;
+        health = new Health(context);
+        planner = new Planner(context, reports, sweeps);
+        membership = new Membership(context, reports, source);
+    }
+
+    /** Returns the map to publish next, or null. */
+    public @Nullable Change step(MapStore.Snapshot snapshot, ClusterMap map) {
+        if (!map.moves().equals(swept)) {
+            cancelSweep();
+            swept = map.moves();
+            failedSweeps = 0;
+            sweepAtMillis = 0;
+            context.problems().clear(MOVE);
+        }
+        planner.review(map);
+        Change change = first(List.of(() -> takeOverMove(map, snapshot.self()), () -> health.urgent(map)));
+        if (change == null && barrier.isPassed(snapshot, map)) {
+            change = first(List.of(
+                    () -> HotKeyEntries.advance(map),
+                    () -> planner.cleaned(map),
+                    () -> planner.failOver(map),
+                    () -> removeDrained(map),
+                    () -> health.returning(map),
+                    () -> membership.discover(map),
+                    () -> membership.scale(snapshot, map),
+                    () -> map.migration() != null
+                            ? advanceMove(map, requireNonNull(map.migration()))
+                            : planner.resize(map, snapshot.self()),
+                    () -> map.migration() != null ? null : planner.balance(snapshot, map)));
+        }
+        return change;
+    }
+
+    public void published(ClusterMap before, ClusterMap next) {
+        before.members().stream()
+                .filter(member -> next.indexOf(member.name()) < 0)
+                .forEach(membership::left);
+    }
+
+    private static @Nullable Change first(List<Supplier<@Nullable Change>> candidates) {
+        for (Supplier<@Nullable Change> candidate : candidates) {
+            Change change = candidate.get();
+            if (change != null) {
+                return change;
+            }
+        }
+        return null;
+    }
+
+    private @Nullable Change takeOverMove(ClusterMap map, Peer self) {
+        ClusterMap.Migration migration = map.migration();
+        if (migration == null || migration.mover().equals(self)) {
+            return null;
+        }
+        sweeps.resetProgress();
+        View.Phase phase = migration.phase() == View.Phase.ANNOUNCED ? View.Phase.ANNOUNCED : View.Phase.RESUMING;
+        return new Change(
+                map.withMigration(migration.moves(), phase, self),
+                "resuming the move that the router at " + migration.mover() + " began");
+    }
+
+    private @Nullable Change advanceMove(ClusterMap map, ClusterMap.Migration migration) {
+        if (migration.phase() != View.Phase.COPYING) {
+            cancelSweep();
+        }
+        if (migration.course() == ClusterMap.Migration.Course.ABANDONED) {
+            return abandon(map, migration);
+        }
+        if (migration.phase() != View.Phase.COPYING) {
+            return new Change(map.withMigration(migration.moves(), View.Phase.COPYING, migration.mover()), "");
+        }
+        Job<Boolean> job = sweep;
+        if (job == null && context.now() >= sweepAtMillis) {
+            sweep = context.start(moving -> sweeps.moveAll(moving, map));
+        }
+        if (job == null || !job.isDone()) {
+            return null;
+        }
+        sweep = null;
+        if (job.result(MOVE, "moving keys").isEmpty()) {
+            sweepAtMillis = context.now() + Math.min(MAX_RETRY_MILLIS, RETRY_MILLIS << Math.min(failedSweeps++, 16));
+            return migration.course() == ClusterMap.Migration.Course.UNDOING && failedSweeps > UNDO_ATTEMPTS
+                    ? new Change(
+                            map.withMigration(new ClusterMap.Migration(
+                                    migration.moves(),
+                                    View.Phase.RESUMING,
+                                    migration.mover(),
+                                    ClusterMap.Migration.Course.ABANDONED)),
+                            "")
+                    : null;
+        }
+        PeerReports.Progress moved = sweeps.progress();
+        return new Change(
+                map.withRing(map.ring().with(migration.moves()), List.of()),
+                "the move is done: %d keys, %d bytes".formatted(moved.keys(), moved.bytes()));
+    }
+
+    /** The nodes that keep keys which they no longer own must be cleaned before they are given arcs again. */
+    private static Change abandon(ClusterMap map, ClusterMap.Migration migration) {
+        ClusterMap next = map.withRing(map.ring().with(migration.moves()), List.of());
+        for (Move move : migration.moves()) {
+            next = next.withMember(move.from(), Member::soiled);
+        }
+        return new Change(
+                next, "the cancelled move cannot be undone in full, so the keys that have not come back are dropped");
+    }
+
+    private static @Nullable Change removeDrained(ClusterMap map) {
+        for (int i = 0; i < map.members().size(); i++) {
+            Member member = map.members().get(i);
+            if (member.leaving() && !map.isInRing(i)) {
+                return map.hotKeys().stream().anyMatch(key -> key.holders().contains(member.name()))
+                        ? new Change(map.withHotKeysEnding(), "")
+                        : new Change(map.without(i), "node " + member.name() + " is drained, and has left");
+            }
+        }
+        return null;
+    }
+
+    private void cancelSweep() {
+        if (sweep != null) {
+            sweep.cancel();
+            sweep = null;
+        }
+    }
+
+    public void resign() {
+        cancelSweep();
+        barrier.cancel();
+        planner.cancel();
+        context.problems().keepOnly("leader/", List.of());
+    }
+}

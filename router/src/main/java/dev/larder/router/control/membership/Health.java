@@ -1,0 +1,82 @@
+package dev.larder.router.control.membership;
+
+import dev.larder.router.control.context.Change;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.NodeWatch;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.router.map.Member;
+import dev.larder.routing.NodeAddress;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The leader's view of which nodes are fit to serve. */
+public final class Health {
+    private static final long FIRST_HOLD_MILLIS = 2000;
+    private static final long MAX_HOLD_MILLIS = 300_000;
+    /** Failures count against a node until it has gone this long without one. */
+    private static final long FORGIVEN_AFTER_MILLIS = 900_000;
+
+    private record Failures(int count, long lastAtMillis) {}
+
+    private final ControlContext context;
+    private final Map<NodeAddress, Failures> failures = new HashMap<>();
+
+    public Health(ControlContext context) {
+        this.context = context;
+    }
+
+    /**
+     * A node is first only marked down, so that no router uses it; its arcs go to others once all know. The last node
+     * that serves is never marked: there is nobody to take over, and the fault may be this router's own.
+     */
+    @Nullable
+    public Change urgent(ClusterMap map) {
+        for (int i = 0; i < map.members().size(); i++) {
+            Member member = map.members().get(i);
+            NodeWatch watch = context.watches().of(member);
+            long silent = watch.silentMillis();
+            if (!member.isDown() && silent >= context.tuning().get().downAfterMillis() && anotherServes(map, member)) {
+                long now = context.now();
+                failures.values().removeIf(old -> now - old.lastAtMillis > FORGIVEN_AFTER_MILLIS);
+                failures.merge(member.address(), new Failures(1, now), (old, _) -> new Failures(old.count + 1, now));
+                return new Change(
+                        map.withHotKeysEnding().withMember(i, up -> up.withState(Member.State.DOWN)),
+                        "node %s is down: it has not answered for %d ms".formatted(member.name(), silent));
+            }
+            if (watch.takeRestart()) {
+                return new Change(
+                        map.withNewTag(i), "node " + member.name() + " has restarted, so its CAS tokens get a new tag");
+            }
+        }
+        return null;
+    }
+
+    private boolean anotherServes(ClusterMap map, Member silent) {
+        return map.members().stream()
+                .anyMatch(other -> !other.equals(silent)
+                        && other.state() == Member.State.ACTIVE
+                        && context.watches().of(other).answeringMillis() >= 0);
+    }
+
+    /** Each recent failure doubles the time for which a node must answer before it is taken back. */
+    @Nullable
+    public Change returning(ClusterMap map) {
+        for (int i = 0; i < map.members().size(); i++) {
+            Member member = map.members().get(i);
+            int count = failures.getOrDefault(member.address(), new Failures(1, 0)).count;
+            long hold = Math.min(MAX_HOLD_MILLIS, FIRST_HOLD_MILLIS << Math.min(count - 1, 16));
+            if (member.isDown()
+                    && !member.leaving()
+                    && context.watches().of(member).answeringMillis() >= hold
+                    && !map.isInRing(i)) {
+                String history = count > 1 ? ", which it had to after " + count + " recent failures" : "";
+                return new Change(
+                        map.withMember(i, down -> down.withState(Member.State.JOINING))
+                                .withNewTag(i),
+                        "node %s is back: it has answered for %d s%s".formatted(member.name(), hold / 1000, history));
+            }
+        }
+        return null;
+    }
+}

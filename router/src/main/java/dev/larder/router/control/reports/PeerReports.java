@@ -1,0 +1,150 @@
+package dev.larder.router.control.reports;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.runtime.Loop;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.router.cluster.Decision;
+import dev.larder.router.control.context.Contacts;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Journal;
+import dev.larder.router.control.context.Problems;
+import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Peer;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What routers tell each other, as groups of statistics on their peer listeners. A router also asks itself so. */
+public final class PeerReports {
+    /** How far the present move has come. */
+    public record Progress(long keys, long bytes) {}
+
+    private static final String LOAD = "load";
+    private static final String RATE = "rate";
+    private static final String PROGRESS = "progress";
+    private static final String DECISIONS = "decisions";
+    private static final String PROBLEM = "problem";
+
+    private final Loop loop;
+    private final Contacts contacts;
+    private final LoadLog load;
+    private final Journal journal;
+    private final Problems problems;
+    private final Supplier<Progress> progress;
+    private volatile @Nullable String leadersProblem;
+
+    public PeerReports(ControlContext context, LoadLog load, Supplier<Progress> progress) {
+        loop = context.loop();
+        contacts = context.contacts();
+        journal = context.journal();
+        problems = context.problems();
+        this.load = load;
+        this.progress = progress;
+    }
+
+    /** This router's side. Summing the load may take some milliseconds. */
+    public CompletableFuture<Map<String, String>> answer(String group) {
+        return group.equals(LOAD) || group.equals(RATE)
+                ? loop.offload(() -> compose(group))
+                : completedFuture(compose(group));
+    }
+
+    private Map<String, String> compose(String group) {
+        var stats = new LinkedHashMap<String, String>();
+        switch (group) {
+            case LOAD -> stats.putAll(load.report().toStats());
+            case RATE -> stats.put(RATE, Long.toString(Math.round(load.requestsPerSecond())));
+            case PROGRESS -> {
+                stats.put("keys", "" + progress.get().keys);
+                stats.put("bytes", "" + progress.get().bytes);
+            }
+            case DECISIONS ->
+                journal.recent()
+                        .forEach(decision -> stats.put(
+                                stats.size() + " " + decision.time(),
+                                new String(decision.text().getBytes(UTF_8), ISO_8859_1)));
+            case PROBLEM ->
+                stats.put(
+                        PROBLEM,
+                        new String(Objects.toString(problems.summary(), "").getBytes(UTF_8), ISO_8859_1));
+            default -> {}
+        }
+        return stats;
+    }
+
+    public CompletableFuture<LoadReport> load(MapStore.Snapshot snapshot) {
+        return fromAll(snapshot, LOAD)
+                .thenApply(all ->
+                        LoadReport.sum(all.stream().map(LoadReport::fromStats).toList()));
+    }
+
+    public CompletableFuture<Long> requestsPerSecond(MapStore.Snapshot snapshot) {
+        return fromAll(snapshot, RATE)
+                .thenApply(all -> all.stream()
+                        .mapToLong(stats -> Result.figure(stats, RATE))
+                        .sum());
+    }
+
+    public CompletableFuture<Progress> progress(MapStore.Snapshot snapshot) {
+        return fromLeader(snapshot, PROGRESS)
+                .thenApply(stats -> new Progress(Result.figure(stats, "keys"), Result.figure(stats, "bytes")));
+    }
+
+    public CompletableFuture<List<Decision>> decisions(MapStore.Snapshot snapshot) {
+        return fromLeader(snapshot, DECISIONS)
+                .thenApply(stats -> stats.entrySet().stream()
+                        .map(entry -> new Decision(
+                                Instant.parse(entry.getKey().split(" ", 2)[1]),
+                                new String(entry.getValue().getBytes(ISO_8859_1), UTF_8)))
+                        .toList());
+    }
+
+    /** Asks the leader what holds it up, so that every router can show it. */
+    public void askLeadersProblem(MapStore.Snapshot snapshot) {
+        Peer leader = snapshot.leader();
+        if (leader == null || snapshot.leads()) {
+            leadersProblem = null;
+            return;
+        }
+        contacts.report(leader, PROBLEM).thenAccept(report -> {
+            String text = report.stats.getOrDefault(PROBLEM, "");
+            leadersProblem = text.isEmpty() ? null : new String(text.getBytes(ISO_8859_1), UTF_8);
+        });
+    }
+
+    @Nullable
+    public String leadersProblem() {
+        return leadersProblem;
+    }
+
+    public CompletableFuture<Boolean> isAlive(Peer router) {
+        return contacts.report(router, PROGRESS).thenApply(report -> report.status == Status.OK);
+    }
+
+    private CompletableFuture<Map<String, String>> fromLeader(MapStore.Snapshot snapshot, String group) {
+        return from(Objects.requireNonNullElse(snapshot.leader(), snapshot.self()), snapshot, group);
+    }
+
+    private CompletableFuture<Map<String, String>> from(Peer router, MapStore.Snapshot snapshot, String group) {
+        return router.equals(snapshot.self())
+                ? answer(group)
+                : contacts.report(router, group).thenApply(report -> report.stats);
+    }
+
+    /** A router that does not answer counts as having no load. */
+    private CompletableFuture<List<Map<String, String>>> fromAll(MapStore.Snapshot snapshot, String group) {
+        return Futures.each(
+                snapshot.routers().stream().filter(router -> !router.expelled()).toList(),
+                router -> from(router.peer(), snapshot, group));
+    }
+}

@@ -1,0 +1,67 @@
+package dev.larder.routing.bulk;
+
+import dev.larder.net.runtime.Inbox;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.socket.StreamSocket;
+import dev.larder.protocol.NodeCodec;
+import dev.larder.routing.remote.ReplyListener;
+import org.jspecify.annotations.Nullable;
+
+/** A connection to a node that serves one {@link BulkTransfer} at a time, and waits in a pool between them. */
+final class BulkConnection extends ReplyListener {
+    final StreamSocket socket;
+    final NodeCodec codec;
+    final Inbox inbox;
+    long idleSinceMillis;
+    boolean broken;
+
+    private final Loop loop;
+    private @Nullable BulkTransfer transfer;
+
+    BulkConnection(Loop loop, StreamSocket socket, NodeCodec codec) {
+        this.loop = loop;
+        this.socket = socket;
+        this.codec = codec;
+        inbox = new Inbox(loop);
+        codec.dedicate();
+    }
+
+    void serve(BulkTransfer next) {
+        transfer = next;
+        next.begin(this);
+    }
+
+    void rest() {
+        transfer = null;
+        idleSinceMillis = loop.nowMillis;
+        socket.setReading(true);
+    }
+
+    @Override
+    public void received(StreamSocket.Arrival bytes) {
+        if (transfer == null) {
+            broke("a reply that nobody asked for");
+        } else {
+            loop.readClock();
+            transfer.receive(bytes, this);
+        }
+    }
+
+    @Override
+    public void becameWritable() {
+        if (transfer != null) {
+            loop.readClock();
+            transfer.writable();
+        }
+    }
+
+    @Override
+    protected void broke(String reason) {
+        broken = true;
+        if (transfer != null) {
+            loop.readClock();
+            transfer.fail(reason);
+        }
+        socket.close();
+    }
+}

@@ -1,0 +1,158 @@
+package dev.larder.routing.link;
+
+import dev.larder.net.runtime.Inbox;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
+import dev.larder.net.socket.StreamSocket;
+import dev.larder.protocol.Input;
+import dev.larder.protocol.MalformedReplyException;
+import dev.larder.protocol.NodeCodec;
+import dev.larder.protocol.Output;
+import dev.larder.routing.ExchangeQueue;
+import dev.larder.routing.remote.Location;
+import dev.larder.routing.remote.RemoteNode;
+import dev.larder.routing.remote.ReplyListener;
+import java.util.function.Consumer;
+
+/** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write.
+ *
+ * <p>While a nearby node is working on one write, the next waits for its answers and grows meanwhile. A packet costs
+ * both ends far more than a request does, and the node could not have begun much sooner. A distant node is written to
+ * at once, as there the wait would be the network's.
+ */
+final class SharedConnection extends ReplyListener {
+    private static final int WRITE_BYTES = 64 << 10;
+    private static final long NEARBY_NANOS = 250_000;
+
+    final StreamSocket socket;
+    final NodeCodec codec;
+    final ExchangeQueue inFlight = new ExchangeQueue();
+
+    private final Loop loop;
+    private final RemoteNode node;
+    private final Stall stall;
+    private final Location.Flow flow;
+    private final Consumer<String> onFailure;
+    private final Inbox inbox;
+    private final Output output;
+    private final Runnable flush = this::flush;
+    private int unwrittenRequests;
+    private int unansweredRequests;
+    private boolean unflushed;
+
+    /** When a write went to an idle node, until its first answer; else 0. */
+    private long timedAtNanos;
+
+    private long quickestNanos = Long.MAX_VALUE;
+    private boolean flushScheduled;
+    private boolean abandoned;
+
+    SharedConnection(NodeLink link, StreamSocket socket, NodeCodec codec, Consumer<String> onFailure) {
+        loop = link.loop;
+        node = link.node;
+        stall = link.stall;
+        flow = link.settings.location().flowTo(node);
+        this.socket = socket;
+        this.codec = codec;
+        this.onFailure = onFailure;
+        inbox = new Inbox(loop);
+        output = new Output(8 << 10, loop.arrays);
+    }
+
+    void send(Exchange exchange) {
+        codec.encode(exchange.command, output);
+        inFlight.add(exchange);
+        unwrittenRequests++;
+        if (output.length >= WRITE_BYTES) {
+            write();
+        }
+        scheduleFlush();
+    }
+
+    private void scheduleFlush() {
+        if (!flushScheduled && (unansweredRequests == 0 || unflushed || quickestNanos > NEARBY_NANOS)) {
+            flushScheduled = true;
+            loop.afterTurn(flush);
+        }
+    }
+
+    private void write() {
+        codec.sent();
+        flow.requests.add(unwrittenRequests);
+        flow.bytes.add(output.length);
+        timedAtNanos = unansweredRequests == 0 && quickestNanos > NEARBY_NANOS ? loop.clock.nanos() : timedAtNanos;
+        unansweredRequests += unwrittenRequests;
+        unwrittenRequests = 0;
+        unflushed = true;
+        socket.write(output.data, output.length);
+        output.clear();
+    }
+
+    private void flush() {
+        flushScheduled = false;
+        if (!abandoned) {
+            if (output.length > 0) {
+                write();
+            }
+            unflushed = false;
+            socket.flush();
+        }
+    }
+
+    /** From now on replies are thrown away, and nobody hears of a failure. */
+    void abandon() {
+        abandoned = true;
+    }
+
+    @Override
+    public void received(StreamSocket.Arrival bytes) {
+        if (timedAtNanos != 0) {
+            quickestNanos = Math.min(quickestNanos, loop.clock.nanos() - timedAtNanos);
+            timedAtNanos = 0;
+        }
+        loop.readClock();
+        flow.bytes.add(bytes.length());
+        inbox.add(bytes, true);
+        try {
+            readReplies(inbox.input);
+        } finally {
+            if (abandoned) {
+                inbox.clear();
+            } else {
+                inbox.keep();
+            }
+        }
+        if (unwrittenRequests > 0) {
+            scheduleFlush();
+        }
+    }
+
+    private void readReplies(Input in) {
+
+        while (!abandoned && in.remaining() > 0) {
+            Exchange exchange = inFlight.peek();
+            if (exchange == null) {
+                throw new MalformedReplyException("a reply that nobody asked for");
+            }
+            in.wanted = 0;
+            if (!codec.decode(in, exchange.command, exchange.result)) {
+                break;
+            }
+            inFlight.poll();
+            unansweredRequests--;
+            stall.answered(exchange.sentAtMillis, loop.nowMillis);
+            node.record(exchange);
+            exchange.complete();
+        }
+    }
+
+    @Override
+    protected void broke(String reason) {
+        if (abandoned) {
+            socket.close();
+        } else {
+            loop.readClock();
+            onFailure.accept(reason);
+        }
+    }
+}

@@ -1,0 +1,88 @@
+package dev.larder.routing.pool;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.server.Exchange;
+import dev.larder.placement.Ring;
+import dev.larder.routing.PendingSink;
+import dev.larder.routing.Route;
+import dev.larder.routing.link.NodeLink;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** One event loop's routes under one {@link View}, and the commands that it began under them. */
+public final class Generation implements Exchange.Owner {
+    /** The ends of a key's move. */
+    public record Crossing(Route from, Route to) {}
+
+    public final View view;
+    final long installedAtMillis;
+    /** One for each node; a node that is down has one that refuses. */
+    public final List<Route> routes;
+
+    public final List<Route> liveRoutes;
+    /** Streamed writes, which unlike other commands last as long as their clients like. */
+    final Set<Exchange> uploads = new LinkedHashSet<>();
+
+    private final MapFollower backend;
+    private final @Nullable Route moving;
+    private int inFlight;
+
+    /** {@code moving} is the route of the moving keys, or null if they go to their old nodes. */
+    Generation(MapFollower backend, View view, List<Route> routes, @Nullable Route moving) {
+        this.backend = backend;
+        this.view = view;
+        this.routes = routes;
+        this.moving = moving;
+        installedAtMillis = backend.loop.nowMillis;
+        liveRoutes = routes.stream().filter(NodeLink.class::isInstance).toList();
+    }
+
+    public Route route(long position) {
+        int owner = view.ring().owner(position);
+        return moving != null && requireNonNull(view.moving()).target().owner(position) != owner
+                ? moving
+                : routes.get(owner);
+    }
+
+    public Crossing crossing(long position) {
+        Ring target = view.moving() == null ? view.ring() : view.moving().target();
+        return new Crossing(routes.get(view.ring().owner(position)), routes.get(target.owner(position)));
+    }
+
+    /** Null if flushes go straight to the nodes. */
+    @Nullable
+    Route flushRoute() {
+        return moving;
+    }
+
+    void track(Exchange exchange) {
+        inFlight++;
+        exchange.observer = this;
+        if (exchange.sink instanceof PendingSink sink) {
+            uploads.add(exchange);
+            sink.onAbort(() -> untrack(exchange));
+        }
+    }
+
+    void untrack(Exchange exchange) {
+        exchange.observer = null;
+        inFlight--;
+        if (exchange.sink instanceof PendingSink sink) {
+            uploads.remove(exchange);
+            sink.onAbort(() -> {});
+        }
+    }
+
+    boolean isDrained() {
+        return inFlight == 0;
+    }
+
+    @Override
+    public void completed(Exchange exchange) {
+        untrack(exchange);
+        backend.finish(this, exchange);
+    }
+}

@@ -1,0 +1,279 @@
+package dev.larder.routing.pool;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
+import dev.larder.placement.KeyHasher;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.text.MemcachedCodec;
+import dev.larder.routing.ExchangeQueue;
+import dev.larder.routing.PendingSink;
+import dev.larder.routing.Route;
+import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Routes one event loop's commands by the current cluster map.
+ *
+ * <p>Each command belongs to the {@link Generation} that it began in. When a new view gives a key another route, its
+ * commands are held until the older generations have drained, so they keep their order. Once they have drained, the
+ * loop reports the epoch as taken up, which is what the leader waits for.
+ */
+public abstract class MapFollower implements SinglePool {
+    public final Loop loop;
+    public final LinkSettings settings;
+    public final KeyHasher hasher = KeyHasher.standard();
+
+    private final Map<RemoteNode, NodeLink> links = new LinkedHashMap<>();
+
+    /** Links that no route uses any more. A big value may still be coming in on one. */
+    private final List<NodeLink> lingering = new ArrayList<>();
+
+    private final List<Generation> older = new ArrayList<>();
+    private final ExchangeQueue held = new ExchangeQueue();
+    private @Nullable Generation current;
+    private volatile long takenUpEpoch;
+
+    protected MapFollower(Loop loop, LinkSettings settings) {
+        this.loop = loop;
+        this.settings = settings;
+    }
+
+    /** The route of the moving keys, or null if they still go to their old nodes. */
+    protected abstract @Nullable Route movingRoute(View.Moving moving);
+
+    /** Sends a command with a key, whose turn it is, along its route. */
+    protected void send(Exchange exchange, Route route) {
+        route.send(exchange);
+    }
+
+    /** Hands a result to whoever sent the command. */
+    protected void deliver(Exchange exchange, boolean writes) {
+        exchange.complete();
+    }
+
+    /** Called when new commands begin to use this generation. */
+    protected void installed(Generation generation) {}
+
+    /** Any thread may ask. */
+    public long takenUpEpoch() {
+        return takenUpEpoch;
+    }
+
+    /** Any thread may call. The future completes when new commands use the view. */
+    public CompletableFuture<Void> install(View view) {
+        return loop.submit(() -> {
+            switchTo(view);
+            return Futures.done();
+        });
+    }
+
+    public Generation current() {
+        return requireNonNull(current);
+    }
+
+    @Override
+    public List<RemoteNode> nodes() {
+        return current == null ? List.of() : current.view.nodes();
+    }
+
+    @Override
+    public @Nullable RemoteNode nodeAt(long position) {
+        return current == null
+                ? null
+                : current.view.nodes().get(current.view.ring().owner(position));
+    }
+
+    @Override
+    public boolean keepsOrder(long position) {
+        if (current == null || !older.isEmpty()) {
+            return false;
+        }
+        Generation.Crossing crossing = current.crossing(position);
+        return crossing.from() == crossing.to();
+    }
+
+    private void switchTo(View view) {
+        List<Route> routes = view.nodes().stream()
+                .map(node -> view.down().contains(node)
+                        ? refusal("node " + node.address().name() + " is down")
+                        : link(node, settings))
+                .toList();
+        var next = new Generation(this, view, routes, view.moving() == null ? null : movingRoute(view.moving()));
+        if (current != null) {
+            older.add(current);
+        }
+        current = next;
+        installed(next);
+        // An upload whose key stays where it is has nothing to do with the change, however long it takes.
+        for (Generation old : older) {
+            for (Exchange upload : List.copyOf(old.uploads)) {
+                if (old.route(upload.hash) == next.route(upload.hash)
+                        && old.crossing(upload.hash).equals(next.crossing(upload.hash))) {
+                    old.untrack(upload);
+                    next.track(upload);
+                }
+            }
+        }
+        retireDrained();
+    }
+
+    protected Route link(RemoteNode node, LinkSettings with) {
+        return links.computeIfAbsent(node, unlinked -> new NodeLink(loop, node, with));
+    }
+
+    protected Route refusal(String reason) {
+        return exchange -> settings.refuse(exchange, reason);
+    }
+
+    private void retireDrained() {
+        if (current == null || (!older.removeIf(Generation::isDrained) && takenUpEpoch == current.view.epoch())) {
+            return;
+        }
+        if (older.isEmpty()) {
+            takenUpEpoch = current.view.epoch();
+            closeUnusedLinks(current);
+        }
+        held.drain(this::dispatch);
+    }
+
+    private void closeUnusedLinks(Generation generation) {
+        var used = new HashSet<>(generation.routes);
+        used.add(generation.flushRoute());
+        for (NodeLink link : List.copyOf(links.values())) {
+            if (!used.contains(link)) {
+                links.remove(link.node);
+                lingering.add(link);
+            }
+        }
+    }
+
+    @Override
+    public void prepare(Exchange first) {
+        PoolBackend.hashAll(first, hasher);
+    }
+
+    @Override
+    public void execute(Exchange exchange) {
+        if (current == null) {
+            settings.refuse(exchange, "this router has no map yet");
+        } else if (exchange.command.op.hasKey()) {
+            dispatch(exchange);
+        } else if (exchange.command.op != Op.FLUSH) {
+            Fanout.execute(current.liveRoutes, exchange);
+        } else if (isPermitted(exchange)) {
+            flush(exchange);
+        }
+    }
+
+    /** Refuses the command if it is not. */
+    private boolean isPermitted(Exchange exchange) {
+        Permit permit = current().view.permit();
+        if (permit.holdsAt(loop.nowMillis)) {
+            return true;
+        }
+        settings.refuse(exchange, permit.whyNot());
+        return false;
+    }
+
+    private void dispatch(Exchange exchange) {
+        if ((exchange.sink instanceof PendingSink sink && sink.isAborted()) || !isPermitted(exchange)) {
+            return;
+        }
+        Generation generation = current();
+        Route route = generation.route(exchange.hash);
+        if (!older.isEmpty() && mustWait(exchange.hash, route)) {
+            exchange.exclusive |= !MemcachedCodec.isOneRequest(exchange.command);
+            exchange.command.detach();
+            held.add(exchange);
+        } else {
+            generation.track(exchange);
+            send(exchange, route);
+        }
+    }
+
+    private boolean mustWait(long position, Route route) {
+        for (Generation old : older) {
+            if (old.route(position) != route) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /** While keys move, a flush goes through the mover, or a copy under way could outlive it. */
+    protected void flush(Exchange exchange) {
+        Generation generation = current();
+        generation.track(exchange);
+        Route mover = generation.flushRoute();
+        if (mover == null) {
+            Fanout.execute(generation.liveRoutes, exchange);
+        } else {
+            mover.send(exchange);
+        }
+    }
+
+    /** A command's result is in, and it is not yet with the client. */
+    void finish(Generation generation, Exchange exchange) {
+        Command command = exchange.command;
+        boolean writes = command.writes();
+        settings.softenToMiss(exchange);
+        if (writes && !generation.view.permit().holdsAt(loop.nowMillis)) {
+            // The map may have moved on, so the write may have gone to a node that no longer owns the key.
+            if (command.op.hasKey() && generation.route(exchange.hash) instanceof NodeLink link) {
+                link.node.invalidateLater(command);
+            }
+            exchange.result.fail(Status.UNAVAILABLE, generation.view.permit().whyNot());
+        }
+        deliver(exchange, writes);
+        if (generation != current && generation.isDrained()) {
+            loop.afterTurn(this::retireDrained);
+        }
+    }
+
+    /** Figures come without what the routers' own item on each node adds to them. */
+    @Override
+    public void askAll(Command command, Consumer<List<Result>> then) {
+        List<Route> routes = current == null ? List.of() : current.routes;
+        Fanout.askAll(routes.stream().map(OwnFigures::subtracting).toList(), command, then);
+    }
+
+    @Override
+    public void tick() {
+        List.copyOf(links.values()).forEach(NodeLink::tick);
+        lingering.removeIf(NodeLink::closeIfIdle);
+        if (!older.isEmpty() && loop.nowMillis - current().installedAtMillis > settings.timeoutMillis()) {
+            List.copyOf(older).forEach(MapFollower::abortUploads);
+        }
+        retireDrained();
+    }
+
+    private static void abortUploads(Generation old) {
+        for (Exchange upload : List.copyOf(old.uploads)) {
+            if (upload.sink instanceof PendingSink sink && !sink.isCommitted()) {
+                sink.abort();
+                upload.fail(Status.UNAVAILABLE, "the key moved to another node during the upload; send it again");
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        List.copyOf(links.values()).forEach(NodeLink::close);
+        lingering.forEach(NodeLink::close);
+    }
+}

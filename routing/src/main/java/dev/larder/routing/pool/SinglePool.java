@@ -1,0 +1,12 @@
+package dev.larder.routing.pool;
+
+import dev.larder.routing.remote.RemoteNode;
+import java.util.List;
+
+/** One event loop's way to nodes that share one ring. */
+public interface SinglePool extends NodesBackend {
+    List<RemoteNode> nodes();
+
+    /** Whether small commands on different keys at this position, if sent now, take effect in the order sent. */
+    boolean keepsOrder(long position);
+}

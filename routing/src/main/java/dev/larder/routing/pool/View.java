@@ -1,0 +1,49 @@
+package dev.larder.routing.pool;
+
+import dev.larder.placement.Ring;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One epoch of an adaptive map, as the event loops use it. The rings' owners are indexes into the nodes.
+ *
+ * @param moving null while no keys move
+ * @param flushAtUnixMillis when a delayed flush is due, or 0
+ */
+public record View(
+        long epoch,
+        List<RemoteNode> nodes,
+        Set<RemoteNode> down,
+        Ring ring,
+        @Nullable Moving moving,
+        List<Copied> copied,
+        long flushAtUnixMillis,
+        Permit permit) {
+
+    /** The steps of a move. Each begins only when every router has finished all that it began under the last. */
+    public enum Phase {
+        /** Routers pass the moving keys to the mover, which still serves them from their old nodes. */
+        ANNOUNCED,
+        /** The mover has changed; the new one waits until the old one has stopped. */
+        RESUMING,
+        /** The mover brings each key to its new node before it serves it there. */
+        COPYING
+    }
+
+    /**
+     * The keys whose owner in {@code target} is not that in the ring are moving.
+     *
+     * @param here whether the mover is this process
+     */
+    public record Moving(Ring target, Phase phase, RemoteNode mover, LinkSettings moverLinks, boolean here) {}
+
+    /**
+     * A hot key. Writers clear its copies from the epoch before readers use them to the epoch after.
+     *
+     * @param copyKey the key of its copies, which no earlier set of copies had
+     */
+    public record Copied(byte[] key, byte[] copyKey, List<RemoteNode> holders, boolean read) {}
+}

@@ -1,0 +1,296 @@
+package dev.larder.routing.racks.ownership;
+
+import dev.larder.net.runtime.Futures;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.routing.racks.request.Commands;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.racks.request.Note;
+import dev.larder.routing.racks.request.Notes;
+import dev.larder.routing.racks.request.Rack;
+import dev.larder.routing.racks.request.Request;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One command under snoop or directory. At most one rack owns a key, and only that rack's item counts. A plain set
+ * makes the writer's rack the owner; every other command goes to the owner, which decides it.
+ *
+ * <p>A rack becomes the owner in three steps: a claim in its own note, word to the others through its
+ * {@link OwnerLocator}, and a swap of the claim, if it is unbroken, for the owner's note. So losing any note or item
+ * leaves a miss, and an owner's own writes need tell nobody.
+ */
+public final class Ownership {
+    private static final int MAX_TAKEOVERS = 5;
+
+    private final Request request;
+    private final OwnershipHints hints;
+    private final Command command;
+    private final Notes notes;
+    private final OwnerLocator locator;
+    private final Rack near;
+    private final LocalCopies copies;
+    private final NoteLife life;
+    private int takeovers;
+    private int waits;
+
+    public Ownership(Request request, OwnershipHints hints) {
+        this.hints = hints;
+        this.request = request;
+        command = request.command;
+        notes = new Notes(request, Notes.IN_RACKS);
+        locator = hasDirectory()
+                ? new Directory(request, notes, new Notes(request, Notes.IN_DIRECTORY), directoryPlace())
+                : new Snooping(request, notes, request.home());
+        near = nearest();
+        copies = new LocalCopies(request, notes, locator, near, hints.farReads);
+        life = new NoteLife(request, notes, locator);
+    }
+
+    private Rack directoryPlace() {
+        return Objects.requireNonNullElse(request.set.directory, request.order.get(0));
+    }
+
+    /** While a key's directory node is gone, telling every rack does its job. */
+    private boolean hasDirectory() {
+        return request.set.layout.scheme() == Layout.Scheme.DIRECTORY && !request.isGone(directoryPlace());
+    }
+
+    private Rack nearest() {
+        Rack own = request.set.racks.get(request.set.ownIndex);
+        return request.isGone(own) ? request.home() : own;
+    }
+
+    /** Whether the others still look for an owner where this command would tell them. It may have waited long. */
+    private boolean isHeeded() {
+        return hasDirectory() ? locator instanceof Directory : request.home().equals(locator.homeRack());
+    }
+
+    /** For another attempt, which must reckon with the racks that have gone or returned since the last. */
+    private Ownership current() {
+        return isHeeded() && near.equals(nearest()) ? this : new Ownership(request, hints);
+    }
+
+    public CompletableFuture<Result> run() {
+        if (Commands.isPlainSet(command)) {
+            return overflow() == null
+                    ? set(near)
+                    : search(null, false)
+                            .run()
+                            .thenCompose(found -> set(found.rack() != null ? found.rack() : target()));
+        }
+        return Commands.readFirst(command, this::read, this::change);
+    }
+
+    private Search search(@Nullable Command read, boolean needsHome) {
+        return new Search(request, notes, locator, near, read, needsHome);
+    }
+
+    private @Nullable Rack overflow() {
+        int index = hints.overflowIndex;
+        return index < 0 || request.standing(request.set.racks.get(index)) != Rack.Standing.UP
+                ? null
+                : request.set.racks.get(index);
+    }
+
+    /** Where a key without an owner goes. */
+    private Rack target() {
+        Rack roomy = overflow();
+        if (roomy != null) {
+            request.set.counts.overflowWrites.increment();
+        }
+        return Objects.requireNonNullElse(roomy, near);
+    }
+
+    private CompletableFuture<Result> read(Command read) {
+        Search search = search(read, false);
+        return search.look().thenCompose(local -> {
+            Result copy = copies.answer(read, local.note());
+            if (copy != null) {
+                return CompletableFuture.completedFuture(copy);
+            }
+            return search.goOn(local).thenApply(found -> {
+                if (found.rack() == null || found.item() == null) {
+                    return Request.result(Status.NOT_FOUND);
+                }
+                copies.consider(read, local.note(), found.rack(), found.item());
+                return found.item();
+            });
+        });
+    }
+
+    private CompletableFuture<Request.Both<Result, Note>> runAndCheck(Rack rack) {
+        return request.inOrder(rack, () -> request.run(rack, command), () -> notes.read(rack, Options.WANT_DETAILS));
+    }
+
+    /** The value is written first, unseen unless the rack is the owner, so a write that is refused changes nothing. */
+    private CompletableFuture<Result> set(Rack rack) {
+        return runAndCheck(rack).thenCompose(both -> {
+            Result stored = both.first();
+            if (stored.status == Status.OK) {
+                return Request.after(own(rack, both.second(), stored, request.now()), stored);
+            }
+            return Request.after(Commands.dropsOldValue(command, stored) ? disown() : Futures.done(), stored);
+        });
+    }
+
+    /** Makes the rack, in which the value has been written, the owner. */
+    private CompletableFuture<Void> own(Rack rack, Note note, Result stored, long sinceMillis) {
+        if (note.is(Note.Kind.OWNER)) {
+            return settle(rack, note, stored);
+        }
+        if (request.isLate() || request.isGone(rack)) {
+            return Request.unavailable(
+                    request.isGone(rack) ? "rack " + rack.name() + " is gone" : "the key changes racks too often");
+        }
+        Supplier<CompletableFuture<Void>> again = () -> request.backOff(waits++)
+                .thenCompose(paused -> notes.read(rack, Options.WANT_DETAILS))
+                .thenCompose(now -> current().own(rack, now, stored, sinceMillis));
+        if (note.is(Note.Kind.CLAIM) && request.now() - sinceMillis < request.patienceMillis()) {
+            return again.get(); // That claim will serve this write too.
+        }
+        long ttlMillis = life.ofNewNotes();
+        return request.inOrder(
+                        rack, () -> claim(rack, note), () -> request.ask(rack, request.onItem(Op.GET, Request.INSPECT)))
+                .thenCompose(claimed -> claimed.first() == 0
+                        ? again.get()
+                        : commit(
+                                        rack,
+                                        note,
+                                        claimed.first(),
+                                        ttlMillis,
+                                        restore(rack, claimed.second(), stored)
+                                                .thenCompose(restored -> locator.takeOver(rack, note, ttlMillis))
+                                                .thenApply(told -> true))
+                                // All older values are gone either way, so after enough lost races a miss is right.
+                                .thenCompose(owns -> owns
+                                                || ++takeovers == MAX_TAKEOVERS
+                                                || request.isLateIn(request.patienceMillis())
+                                        ? Futures.done()
+                                        : yieldTo(sinceMillis).thenCompose(paused -> again.get())));
+    }
+
+    /** Two writers that have broken each other's claims part only if one waits about as long as an attempt takes. */
+    private CompletableFuture<Void> yieldTo(long sinceMillis) {
+        long longest = Math.min(2 * (request.now() - sinceMillis), request.patienceMillis());
+        return request.pause(request.set.loop.random.nextLong(1, 2 + longest));
+    }
+
+    /** What was written before the claim may have been written over, by a value that has been replaced since. */
+    private CompletableFuture<?> restore(Rack rack, Result item, Result stored) {
+        if (item.status == Status.OK && item.cas + rack.casOffset() == stored.cas) {
+            return Futures.done();
+        }
+        if (command.has(Options.STREAMED)) {
+            return request.deleteItem(rack);
+        }
+        return request.run(rack, command).thenCompose(again -> {
+            stored.copyFrom(again);
+            return again.status == Status.OK ? CompletableFuture.completedFuture(again) : request.deleteItem(rack);
+        });
+    }
+
+    private CompletableFuture<Long> claim(Rack rack, Note seen) {
+        return notes.swap(rack, seen.cas(), Note.Kind.CLAIM.flags(rack.index(), false), request.leaseMillis());
+    }
+
+    /** Turns a claim into ownership once the others have been told, and withdraws it if they have not. */
+    private CompletableFuture<Boolean> commit(
+            Rack rack, Note before, long claim, long ttlMillis, CompletableFuture<Boolean> told) {
+        return told.thenApply(won -> won && isHeeded())
+                .whenComplete((won, failure) -> {
+                    if (failure != null || !won) {
+                        withdraw(rack, before, claim);
+                    }
+                })
+                .thenCompose(won -> won
+                        ? notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis)
+                        : CompletableFuture.completedFuture(0L))
+                .thenApply(cas -> cas != 0);
+    }
+
+    /** The claim may have replaced the pointer of the writer that won, without which this rack would only miss. */
+    private void withdraw(Rack rack, Note before, long claim) {
+        if (before.points()) {
+            notes.swap(rack, claim, Note.Kind.POINTER.flags(before.rack(), false), before.ttlMillis());
+        } else {
+            notes.delete(rack, claim);
+        }
+    }
+
+    /** Any command but a plain set or read. If the owner changes meanwhile, it counts as having come before that. */
+    private CompletableFuture<Result> change() {
+        boolean creates = Commands.creates(command);
+        return search(null, creates).run().thenCompose(found -> {
+            if (found.rack() != null) {
+                return changeAt(found.rack());
+            }
+            if (creates) {
+                return create(target(), found.note());
+            }
+            Result absent = Commands.resultWithoutItem(command);
+            boolean removes = Commands.removes(command) || Commands.dropsOldValue(command, absent);
+            return Request.after(removes ? disown() : Futures.done(), absent);
+        });
+    }
+
+    private CompletableFuture<Result> changeAt(Rack owner) {
+        return runAndCheck(owner)
+                .thenCompose(both -> Request.after(
+                        both.first().status == Status.BULKY
+                                ? Futures.done()
+                                : settle(owner, both.second(), both.first()),
+                        both.first()));
+    }
+
+    private CompletableFuture<Result> create(Rack rack, Note home) {
+        CompletableFuture<Note> seen = rack.equals(locator.homeRack())
+                ? CompletableFuture.completedFuture(home)
+                : notes.read(rack, Options.WANT_DETAILS);
+        return seen.thenCompose(note -> ownVacant(rack, note, home)).thenCompose(owns -> {
+            if (owns) {
+                return changeAt(rack);
+            }
+            return request.isLate()
+                    ? Request.unavailable("the key changes racks too often")
+                    : request.backOff(waits++).thenCompose(paused -> current().changeWhereOwned(rack));
+        });
+    }
+
+    private CompletableFuture<Boolean> ownVacant(Rack rack, Note note, Note home) {
+        if (note.is(Note.Kind.OWNER) || note.is(Note.Kind.CLAIM)) {
+            return CompletableFuture.completedFuture(false);
+        }
+        long ttlMillis = life.ofNewNotes();
+        return claim(rack, note)
+                .thenCompose(claim -> claim == 0
+                        ? CompletableFuture.completedFuture(false)
+                        : commit(
+                                rack,
+                                rack.equals(locator.homeRack()) ? Note.NONE : note,
+                                claim,
+                                ttlMillis,
+                                request.deleteItem(rack)
+                                        .thenCompose(litter -> locator.takeVacant(rack, home, ttlMillis))));
+    }
+
+    /** The rack may be the owner already, with the notes that lead to it lost. */
+    private CompletableFuture<Result> changeWhereOwned(Rack rack) {
+        return notes.read(rack, 0).thenCompose(note -> note.is(Note.Kind.OWNER) ? changeAt(rack) : change());
+    }
+
+    /** What a change owes the other racks before it is acknowledged. The note was read after it. */
+    private CompletableFuture<Void> settle(Rack owner, Note note, Result result) {
+        return copies.clear(owner, note).thenCompose(cleared -> life.follow(owner, note, result));
+    }
+
+    /** No notes led to an owner, but there may be one. */
+    private CompletableFuture<Void> disown() {
+        return Futures.each(request.order, notes::delete).thenRun(() -> {});
+    }
+}

@@ -1,0 +1,103 @@
+package dev.larder.routing.racks.request;
+
+import dev.larder.placement.NoteKeys;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.routing.remote.RemoteNode;
+import java.util.concurrent.CompletableFuture;
+
+/** Reads and writes the notes of one key that serve one purpose. */
+public final class Notes {
+    public static final char IN_RACKS = 'r';
+    public static final char IN_DIRECTORY = 'd';
+    public static final char LOCKS = 'l';
+
+    private final Request request;
+    private final byte[] key;
+
+    public Notes(Request request, char purpose) {
+        this.request = request;
+        key = NoteKeys.of(purpose, request.position, request.command.key, request.command.keyLength);
+    }
+
+    /** {@code options} may ask for the TTL and the value. */
+    public CompletableFuture<Note> read(Rack rack, int options) {
+        return request.ask(rack, step(Op.GET, options)).thenApply(found -> {
+            if (found.status == Status.OK && found.cas == 0) {
+                throw withoutCas(rack);
+            }
+            return Note.of(found);
+        });
+    }
+
+    public CompletableFuture<Result> write(Rack rack, int flags, long ttlMillis) {
+        Command write = store(rack, flags, ttlMillis);
+        write.options = Options.DROP_IF_REFUSED;
+        // A node that has no room for the note must at least lose the old one.
+        return request.ask(rack, write)
+                .thenCompose(
+                        stored -> stored.status.isError() ? delete(rack) : CompletableFuture.completedFuture(stored));
+    }
+
+    /** Writes the note if it is still the one with this token, or still absent for 0. Gives the new token, or 0. */
+    public CompletableFuture<Long> swap(Rack rack, long cas, int flags, long ttlMillis, byte... value) {
+        Command swap = store(rack, flags, ttlMillis);
+        swap.mode = cas == 0 ? Mode.ADD : Mode.SET;
+        swap.options = cas == 0 ? 0 : Options.COMPARE_CAS;
+        swap.cas = cas;
+        swap.value.view(value);
+        return request.ask(rack, swap).thenApply(stored -> {
+            if (stored.status.isError()) {
+                throw new Request.Unavailable("rack " + rack.name() + " has no room for a note");
+            }
+            if (stored.status == Status.OK && stored.cas == 0) {
+                throw withoutCas(rack);
+            }
+            return stored.status == Status.OK ? stored.cas : 0;
+        });
+    }
+
+    public CompletableFuture<Result> delete(Rack rack) {
+        return request.ask(rack, step(Op.DELETE, 0));
+    }
+
+    public CompletableFuture<Result> delete(Rack rack, long cas) {
+        Command delete = step(Op.DELETE, Options.COMPARE_CAS);
+        delete.cas = cas;
+        return request.ask(rack, delete);
+    }
+
+    public CompletableFuture<Result> touch(Rack rack, long ttlMillis) {
+        Command touch = step(Op.GET, Options.TOUCH);
+        touch.expiry = expiry(rack, ttlMillis);
+        return request.ask(rack, touch);
+    }
+
+    private Command store(Rack rack, int flags, long ttlMillis) {
+        Command store = step(Op.STORE, 0);
+        store.flags = flags;
+        store.expiry = expiry(rack, ttlMillis);
+        return store;
+    }
+
+    private Command step(Op op, int options) {
+        return Request.step(op, options, key, key.length);
+    }
+
+    private long expiry(Rack rack, long ttlMillis) {
+        RemoteNode node = rack.pool().nodeAt(request.position);
+        return ttlMillis == Long.MAX_VALUE || node == null
+                ? Expiry.NEVER
+                : node.expiryOfCopy(ttlMillis, ttlMillis, request.set.loop.clock.unixMillis());
+    }
+
+    private static Request.Unavailable withoutCas(Rack rack) {
+        return new Request.Unavailable(
+                "this scheme needs CAS, which a node of rack " + rack.name() + " has turned off");
+    }
+}

@@ -1,0 +1,332 @@
+package dev.larder.routing.racks.request;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.net.runtime.Futures;
+import dev.larder.net.server.Exchange;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
+import dev.larder.protocol.text.MemcachedCodec;
+import dev.larder.routing.PendingSink;
+import dev.larder.routing.Route;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One command on its way through a scheme, and the steps that schemes are made of. Every future completes on the event
+ * loop. A step that cannot be taken fails its future with {@link Unavailable}.
+ */
+public final class Request {
+    public static final class Unavailable extends RuntimeException {
+        private static final long serialVersionUID = 1;
+
+        public Unavailable(String reason) {
+            super(reason, null, false, false);
+        }
+    }
+
+    public record Both<A, B>(A first, B second) {}
+
+    public static final int INSPECT = Options.INSPECT | Options.NO_BUMP | Options.WANT_DETAILS;
+    public static final int PEEK = Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP;
+    private static final int RETRY_MILLIS = 50;
+
+    public final RackSet set;
+    public final Exchange exchange;
+
+    /** A copy, because an exchange whose stream is given up is reused while steps are still under way. */
+    public final Command command = new Command();
+
+    public final long position;
+    public final List<Rack> order;
+
+    private final @Nullable PendingSink sink;
+    private final boolean expectsBulk;
+    private final long timeoutMillis;
+
+    /** Leaves time to see a node that has just frozen declared gone. */
+    private long deadlineMillis;
+
+    private List<Rack> passedBy = List.of();
+    private int retries;
+
+    public Request(RackSet set, Exchange exchange) {
+        this.set = set;
+        this.exchange = exchange;
+        command.copyFrom(exchange.command);
+        command.detach();
+        position = exchange.hash;
+        order = set.orderOf(position);
+        sink = exchange.sink instanceof PendingSink pending ? pending : null;
+        expectsBulk = exchange.expectsBulk;
+        timeoutMillis = set.links.timeoutMillis();
+        restartClock();
+    }
+
+    public long now() {
+        return set.loop.nowMillis;
+    }
+
+    public boolean isLate() {
+        return isLateIn(0);
+    }
+
+    public boolean isLateIn(long millis) {
+        return now() + millis > deadlineMillis || set.isClosed();
+    }
+
+    /** How long to wait for another writer to finish claiming a key. */
+    public long patienceMillis() {
+        return timeoutMillis / 4;
+    }
+
+    /** The TTL of a claim or a lock, which is what a writer that dies can hold others up for. */
+    public long leaseMillis() {
+        return Expiry.toSeconds(timeoutMillis) * 1000 + 2000;
+    }
+
+    public Rack.Standing standing(Rack rack) {
+        return passedBy.contains(rack) ? Rack.Standing.GONE : set.standing(rack, position);
+    }
+
+    /** From now on these racks count as gone for this request, even if they return. */
+    public void passBy(List<Rack> racks) {
+        passedBy = racks;
+    }
+
+    public boolean isGone(Rack rack) {
+        return standing(rack) == Rack.Standing.GONE;
+    }
+
+    /** The first rack of the key's order that is not gone; the first of all if all are. */
+    public Rack home() {
+        return order.stream().filter(rack -> !isGone(rack)).findFirst().orElse(order.get(0));
+    }
+
+    /** The rack that a note points to, or null. */
+    @Nullable
+    public Rack rackOf(Note note) {
+        return note.points() && note.rack() < order.size() ? set.racks.get(note.rack()) : null;
+    }
+
+    public CompletableFuture<Result> deleteItem(Rack rack) {
+        return ask(rack, onItem(Op.DELETE, 0));
+    }
+
+    /** A command of the scheme's own on the user's key. */
+    public Command onItem(Op op, int options) {
+        return step(op, options, command.key, command.keyLength);
+    }
+
+    static Command step(Op op, int options, byte[] key, int keyLength) {
+        var step = new Command();
+        step.op = op;
+        step.options = options;
+        step.key(key, 0, keyLength);
+        return step;
+    }
+
+    /**
+     * Takes a step that may be repeated, and repeats it while its node is silent, if the request writes. A node that is
+     * gone answers {@link Status#NOT_FOUND}.
+     */
+    public CompletableFuture<Result> ask(Rack rack, Command step) {
+        Rack.Standing standing = standing(rack);
+        if (standing == Rack.Standing.GONE || (standing == Rack.Standing.SETTLING && !command.writes())) {
+            return CompletableFuture.completedFuture(result(Status.NOT_FOUND));
+        }
+        if (standing == Rack.Standing.SETTLING) {
+            return retry(rack, step, "rack " + rack.name() + " has only just come back");
+        }
+        return send(rack, step, false, UnaryOperator.identity())
+                .thenCompose(result -> result.status != Status.UNAVAILABLE
+                        ? CompletableFuture.completedFuture(result)
+                        : retry(rack, step, result.message));
+    }
+
+    /** How often a step has had to wait for a rack. */
+    public int retries() {
+        return retries;
+    }
+
+    private CompletableFuture<Result> retry(Rack rack, Command step, String reason) {
+        retries++;
+        return isLate() || !command.writes() || set.watch.isCutOff()
+                ? unavailable(reason)
+                : pause(RETRY_MILLIS).thenCompose(paused -> ask(rack, step));
+    }
+
+    /** Like {@link #ask}, for a command of the user's that may be repeated. */
+    public CompletableFuture<Result> repeat(Rack rack, Command user) {
+        return ask(rack, toRack(rack, user)).thenApply(result -> fromRack(rack, result));
+    }
+
+    private static Command toRack(Rack rack, Command user) {
+        var local = new Command();
+        local.copyFrom(user);
+        local.cas -= local.cas == 0 ? 0 : rack.casOffset();
+        local.newCas -= local.has(Options.SET_CAS) ? rack.casOffset() : 0;
+        return local;
+    }
+
+    private static Result fromRack(Rack rack, Result result) {
+        result.cas += result.cas == 0 ? 0 : rack.casOffset();
+        return result;
+    }
+
+    /** The time that a big value takes to travel does not count against the deadline. */
+    public void restartClock() {
+        deadlineMillis = now() + timeoutMillis + RackWatch.GONE_MILLIS + RackWatch.SETTLE_MILLIS;
+    }
+
+    /** Runs the user's command, once, whatever comes of it. {@code gate} stands between a stream and its node. */
+    public CompletableFuture<Result> run(Rack rack, Command user, UnaryOperator<ValueSink> gate) {
+        if (standing(rack) == Rack.Standing.SETTLING) {
+            return !command.writes() || isLate()
+                    ? CompletableFuture.completedFuture(failure("rack " + rack.name() + " has only just come back"))
+                    : pause(RETRY_MILLIS).thenCompose(paused -> run(rack, user, gate));
+        }
+        return send(rack, toRack(rack, user), expectsBulk, gate).thenApply(result -> {
+            if (user.isBulky() && result.status != Status.UNAVAILABLE) {
+                restartClock();
+            }
+            return fromRack(rack, result);
+        });
+    }
+
+    public CompletableFuture<Result> run(Rack rack, Command user) {
+        return run(rack, user, UnaryOperator.identity());
+    }
+
+    private CompletableFuture<Result> send(Rack rack, Command step, boolean bulk, UnaryOperator<ValueSink> gate) {
+        var answer = new CompletableFuture<Result>();
+        PendingSink stream = step.has(Options.STREAMED) ? sink : null;
+        var part = new Exchange(new Exchange.Owner() {
+            @Override
+            public void completed(Exchange done) {
+                if (stream != null) {
+                    stream.become(null);
+                }
+                done.result.value.detach();
+                answer.complete(done.result);
+            }
+
+            @Override
+            public void progressed(Exchange same) {
+                exchange.wake();
+            }
+        });
+        part.command.copyFrom(step);
+        part.command.options |= Options.STRICT;
+        part.hash = position;
+        part.expectsBulk = bulk;
+        if (stream == null) {
+            rack.pool().execute(part);
+        } else if (!stream.isAborted()) {
+            ValueSink opened = rack.pool().open(part);
+            if (!answer.isDone()) {
+                stream.become(gate.apply(opened));
+                exchange.wake();
+            }
+        }
+        return answer;
+    }
+
+    /** Has two steps take effect in this order: in one round trip if they will share a connection. */
+    public <A, B> CompletableFuture<Both<A, B>> inOrder(
+            Rack rack, Supplier<CompletableFuture<A>> first, Supplier<CompletableFuture<B>> second) {
+        boolean oneWrite = standing(rack) == Rack.Standing.UP
+                && rack.pool().keepsOrder(position)
+                && !expectsBulk
+                && !command.isBulky()
+                && MemcachedCodec.isOneRequest(command);
+        CompletableFuture<A> before = first.get();
+        return oneWrite
+                ? before.thenCombine(second.get(), Both::new)
+                : before.thenCompose(done -> second.get().thenApply(then -> new Both<>(done, then)));
+    }
+
+    /** Reads an item's TTL and marks without disturbing it. */
+    public CompletableFuture<Result> peek(Rack rack, int options) {
+        Command read = onItem(Op.GET, options | PEEK);
+        return ask(rack, read).thenApply(item -> giveBackLease(rack, item));
+    }
+
+    public Result giveBackLease(Rack rack, Result item) {
+        if (item.has(Result.WON)) {
+            Exchange release = Route.giveBackLease(command.key, command.keyLength, item.cas);
+            release.hash = position;
+            rack.pool().execute(release);
+        }
+        return item;
+    }
+
+    /** Waits for up to this long; writers that met once must not meet again. */
+    public CompletableFuture<Void> backOff(int attempt) {
+        return pause(set.loop.random.nextLong(1, 2 + (1L << Math.min(attempt, 5))));
+    }
+
+    public CompletableFuture<Void> pause(long millis) {
+        if (set.isClosed()) {
+            return unavailable("the connection was closed");
+        }
+
+        return set.loop.after(millis);
+    }
+
+    /** Hands the outcome to whoever sent the command. */
+    public void end(@Nullable Result result, @Nullable Throwable failure) {
+        if (result != null) {
+            exchange.result.copyFrom(result);
+            exchange.result.source = result.source;
+        } else {
+            Throwable cause = Futures.cause(requireNonNull(failure));
+            if (!(cause instanceof Unavailable)) {
+                set.loop.failed(cause);
+            }
+            exchange.result.fail(Status.UNAVAILABLE, String.valueOf(cause.getMessage()));
+        }
+
+        set.links.softenToMiss(exchange);
+        set.counts.count(command, exchange.result.status);
+        exchange.complete();
+    }
+
+    /** Passes a result on after more work, and lets go of its value if that work fails. */
+    public static CompletableFuture<Result> after(CompletableFuture<?> work, Result result) {
+        return work.whenComplete((done, failure) -> {
+                    if (failure != null) {
+                        result.reset();
+                    }
+                })
+                .thenApply(done -> result);
+    }
+
+    public static Result result(Status status) {
+        var result = new Result();
+        result.status = status;
+        return result;
+    }
+
+    private static Result failure(String reason) {
+        var result = new Result();
+        result.fail(Status.UNAVAILABLE, reason);
+        return result;
+    }
+
+    public static <T> CompletableFuture<T> unavailable(String reason) {
+        return CompletableFuture.failedFuture(new Unavailable(reason));
+    }
+
+    public static List<Rack> except(List<Rack> racks, Rack left) {
+        return racks.stream().filter(rack -> rack.index() != left.index()).toList();
+    }
+}
