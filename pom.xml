@@ -25,6 +25,7 @@
     <module>client</module>
     <module>tools</module>
     <module>cli</module>
+    <module>simulation</module>
     <module>benchmarks</module>
     <module>acceptance</module>
   </modules>

@@ -1,0 +1,177 @@
+package dev.larder.simulation;
+
+import dev.larder.router.cluster.Cluster;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.routing.NodeAddress;
+import dev.larder.simulation.checks.Operation;
+import dev.larder.simulation.cluster.Host;
+import dev.larder.simulation.cluster.NodeHost;
+import dev.larder.simulation.cluster.RouterHost;
+import dev.larder.simulation.cluster.SimulatedCluster;
+import dev.larder.simulation.world.EtcdModel;
+import dev.larder.simulation.world.Network;
+import dev.larder.simulation.world.SimulatedProcess;
+import dev.larder.simulation.world.World;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Makes faults happen, and ends them. */
+final class Faults {
+    private final SimulatedCluster cluster;
+    private final World world;
+    private final Network network;
+    private EtcdModel.Backup backup;
+    private Map<String, ClusterMap> oldFolder;
+    private int twins;
+
+    Faults(SimulatedCluster cluster) {
+        this.cluster = cluster;
+        world = cluster.world;
+        network = world.network;
+        backUp();
+    }
+
+    void backUp() {
+        backup = cluster.etcd.save();
+        oldFolder = new TreeMap<>(cluster.routers.getFirst().savedMaps);
+    }
+
+    /** Returns what ends the fault. */
+    Runnable begin(Fault fault) {
+        RouterHost router = world.chance(0.5) ? leader() : world.pick(cluster.routers);
+        NodeHost node = world.pick(cluster.nodes);
+        String other = world.chance(0.85) ? node.name : world.pick(cluster.routers).name;
+        world.note("%s begins; its choices are %s, %s and %s".formatted(fault, router, node, other));
+        return switch (fault) {
+            case KILL_NODE -> kill(node);
+            case KILL_ROUTER -> kill(router);
+            case FREEZE_NODE -> freeze(node);
+            case FREEZE_ROUTER -> freeze(router);
+            case LOSE_HOSTS ->
+                world.chance(0.5)
+                        ? all(freeze(router), freeze(node))
+                        : all(split(List.of(router.name, node.name)), kill(router), kill(node));
+            case CUT -> cut(router.name, other);
+            case ONE_WAY_CUT ->
+                world.chance(0.5)
+                        ? network.cut(router.name, apart(router, other))
+                        : network.cut(apart(router, other), router.name);
+            case PARTITION -> split(pickSide());
+            case DELAY ->
+                network.delay(
+                        router.name,
+                        apart(router, world.chance(0.85) ? other : EtcdModel.HOST),
+                        world.random.nextLong(50, 3000));
+            case RESET -> reset(router.name, apart(router, other));
+            case STOP_ETCD -> cluster.etcd.stop();
+            case CUT_ETCD -> cut(router.name, EtcdModel.HOST);
+            case RESTORE_MAP -> replaceMap(backup, oldFolder);
+            case LOSE_MAP -> replaceMap(new EtcdModel.Backup(), Map.of());
+            case FLUSH -> once(router, () -> cluster.newClient(router).ask(Operation.Verb.FLUSH, ""));
+            case ADD -> once(router, () -> router.cluster().add(cluster.newNode(node.address.rack()).address));
+            case DRAIN -> once(router, () -> router.cluster().drain(node.name));
+            case CANCEL -> cancel(router, node);
+            case ADD_TWIN -> once(router, () -> router.cluster().add(twinOf(node)));
+        };
+    }
+
+    private RouterHost leader() {
+        return cluster.routers.stream()
+                .filter(router -> router.cluster().leads())
+                .findFirst()
+                .orElse(cluster.routers.getFirst());
+    }
+
+    /** A host always reaches itself. */
+    private String apart(RouterHost router, String other) {
+        return other.equals(router.name) ? cluster.nodes.getFirst().name : other;
+    }
+
+    List<String> pickSide() {
+        return cluster.hosts().stream().filter(_ -> world.chance(0.5)).toList();
+    }
+
+    static Runnable kill(Host host) {
+        host.process().kill();
+        return host::start;
+    }
+
+    static Runnable freeze(Host host) {
+        SimulatedProcess process = host.process();
+        process.freeze();
+        return process::thaw;
+    }
+
+    private Runnable cut(String one, String other) {
+        return one.equals(other) ? () -> {} : all(network.cut(one, other), network.cut(other, one));
+    }
+
+    Runnable split(List<String> side) {
+        world.note("cutting off " + side);
+        return all(cluster.hosts().stream()
+                .filter(host -> !side.contains(host))
+                .flatMap(host -> side.stream().map(own -> cut(own, host)))
+                .toArray(Runnable[]::new));
+    }
+
+    /** The path is slow first, so that there are bytes under way which arrive after the reset. */
+    private Runnable reset(String from, String to) {
+        Runnable endDelay = network.delay(from, to, world.random.nextLong(400));
+        world.after(world.random.nextLong(300), () -> {
+            endDelay.run();
+            network.reset(from, to);
+        });
+        return () -> {};
+    }
+
+    /** Routers may run on through it, or be restarted with it. */
+    private Runnable replaceMap(EtcdModel.Backup data, Map<String, ClusterMap> folder) {
+        Runnable startEtcd = cluster.etcd.stop();
+        cluster.etcd.restore(data);
+        if (cluster.routers.size() > 1 && world.chance(0.5)) {
+            return startEtcd;
+        }
+        Runnable startRouters = all(cluster.routers.stream().map(Faults::kill).toArray(Runnable[]::new));
+        cluster.routers.getFirst().savedMaps.clear();
+        cluster.routers.getFirst().savedMaps.putAll(folder);
+        return all(startEtcd, startRouters);
+    }
+
+    private Runnable cancel(RouterHost router, NodeHost member) {
+        NodeHost node = world.chance(0.5) ? member : cluster.newNode(member.address.rack());
+        once(
+                router,
+                () -> node == member
+                        ? router.cluster().drain(node.name)
+                        : router.cluster().add(node.address));
+        world.after(
+                world.random.nextLong(800),
+                () -> once(router, () -> router.cluster().cancel(node.name)));
+        return () -> {};
+    }
+
+    private NodeAddress twinOf(NodeHost node) {
+        String name = "twin" + twins++;
+        network.alias(name, node.name);
+        return new NodeAddress(name, name, node.address.port(), node.address.rack());
+    }
+
+    /** An operator's request may be refused, or get no answer. */
+    private Runnable once(RouterHost router, Supplier<?> request) {
+        try {
+            if (router.isListening() && router.process().isRunning()) {
+                request.get();
+            }
+        } catch (Cluster.Refusal refusal) {
+            world.note("refused: " + refusal.getMessage());
+        }
+        return () -> {};
+    }
+
+    static Runnable all(Runnable... ends) {
+        return () -> Stream.of(ends).forEach(Runnable::run);
+    }
+}

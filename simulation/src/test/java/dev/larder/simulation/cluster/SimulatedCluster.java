@@ -1,0 +1,116 @@
+package dev.larder.simulation.cluster;
+
+import dev.larder.net.runtime.Loop;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.racks.request.Layout;
+import dev.larder.simulation.checks.History;
+import dev.larder.simulation.checks.OneOwner;
+import dev.larder.simulation.world.EtcdModel;
+import dev.larder.simulation.world.SimulatedProcess;
+import dev.larder.simulation.world.World;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The nodes, routers and etcd of one run. */
+public final class SimulatedCluster implements AutoCloseable {
+    private static final long INVARIANT_MILLIS = 50;
+
+    public final World world;
+    public final Topology topology;
+    public final EtcdModel etcd;
+    public final History history = new History();
+    public final List<NodeHost> nodes = new ArrayList<>();
+    public final List<RouterHost> routers = new ArrayList<>();
+
+    private final Loop clientLoop;
+
+    public SimulatedCluster(World world, Topology topology, Consumer<ClusterMap> onPublished) {
+        this.world = world;
+        this.topology = topology;
+        etcd = new EtcdModel(world);
+        clientLoop = new SimulatedProcess(world, "clients", 0).newLoop();
+        for (int i = 0; i < topology.nodes(); i++) {
+            newNode(rack(i));
+        }
+        if (topology.scheme() == Layout.Scheme.DIRECTORY && world.chance(0.4)) {
+            newNode("");
+        }
+        List<NodeAddress> seeds = nodes.stream().map(node -> node.address).toList();
+        var settings = new Layout.Settings(topology.scheme(), topology.replicas(), true, true);
+        for (int i = 0; i < topology.routers(); i++) {
+            var router = new RouterHost(
+                    world, topology, "r" + i, Layout.of(settings, seeds, List.of(), rack(i)), etcd, onPublished);
+            routers.add(router);
+            world.after(world.random.nextLong(300), router::start);
+        }
+        world.runFor(300);
+        checkInvariants();
+    }
+
+    public String rack(int index) {
+        return topology.racks() == 0 ? "" : "k" + index % topology.racks();
+    }
+
+    public NodeHost newNode(String rack) {
+        var node = new NodeHost(world, topology, "n" + nodes.size(), rack, history);
+        nodes.add(node);
+        node.start();
+        return node;
+    }
+
+    public Client newClient(RouterHost router) {
+        return new Client(world, clientLoop, router, history);
+    }
+
+    /** The names of all hosts but the clients'. */
+    public List<String> hosts() {
+        return Stream.concat(
+                        Stream.concat(nodes.stream(), routers.stream()).map(host -> host.name),
+                        Stream.of(EtcdModel.HOST))
+                .toList();
+    }
+
+    /** Whether every router serves, reports no problem, and has only active nodes and no move. */
+    public boolean isSettled() {
+        return routers.stream()
+                .allMatch(router -> router.isHealthy()
+                        && router.problem() == null
+                        && router.cluster().nodes().stream()
+                                .allMatch(node -> node.state().equals("active"))
+                        && router.loops.values().stream()
+                                .allMatch(pool -> !pool.getLast().nodes().isEmpty()
+                                        && pool.getLast().current().view.moving() == null));
+    }
+
+    public String describe() {
+        return routers.stream()
+                .map(router -> "%s: healthy %s, %s, %s"
+                        .formatted(
+                                router,
+                                router.isHealthy(),
+                                router.cluster().nodes().stream()
+                                        .map(node -> node.node().address().name() + "=" + node.state())
+                                        .toList(),
+                                router.problem()))
+                .collect(Collectors.joining("\n    "));
+    }
+
+    private void checkInvariants() {
+        for (String pool : routers.getFirst().loops.keySet()) {
+            OneOwner.check(routers.stream()
+                    .filter(router -> router.process().isRunning())
+                    .map(router -> router.loops.get(pool).getLast())
+                    .toList());
+        }
+        world.after(INVARIANT_MILLIS, this::checkInvariants);
+    }
+
+    @Override
+    public void close() {
+        nodes.forEach(NodeHost::close);
+    }
+}

@@ -1,0 +1,115 @@
+package dev.larder.simulation.cluster;
+
+import dev.larder.simulation.checks.Operation;
+import dev.larder.simulation.world.World;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** A few clients for each router, which fight over a few keys. */
+public final class Workload {
+    /** Keys that are written once, and then only read. */
+    public static final List<String> STILL_KEYS =
+            IntStream.range(0, 40).mapToObj(i -> "still" + i).toList();
+
+    private static final int CLIENTS_PER_ROUTER = 2;
+    private static final int MAX_UNANSWERED = 6;
+    private static final int MEAN_PAUSE_MILLIS = 70;
+
+    private final SimulatedCluster cluster;
+    private final World world;
+    private final int keys;
+    private final List<Client> clients = new ArrayList<>();
+    private boolean stopped;
+
+    public Workload(SimulatedCluster cluster) {
+        this.cluster = cluster;
+        world = cluster.world;
+        keys = world.pick(List.of(2, 6, 16));
+        for (RouterHost router : cluster.routers) {
+            for (int i = 0; i < CLIENTS_PER_ROUTER; i++) {
+                clients.add(cluster.newClient(router));
+                work(router, clients.size() - 1);
+            }
+        }
+    }
+
+    public void stop() {
+        stopped = true;
+    }
+
+    /** Whether every request on a connection that is still open has its answer. */
+    public boolean isAnswered() {
+        return clients.stream().allMatch(client -> client.isBroken() || client.unanswered() == 0);
+    }
+
+    private void work(RouterHost router, int index) {
+        if (stopped) {
+            return;
+        }
+        if (clients.get(index).isBroken() && router.isListening()) {
+            clients.set(index, cluster.newClient(router));
+        }
+        Client client = clients.get(index);
+        if (!client.isBroken() && client.unanswered() < MAX_UNANSWERED) {
+            askSomething(client);
+        }
+        world.after(world.chance(0.2) ? 0 : world.random.nextLong(2 * MEAN_PAUSE_MILLIS), () -> work(router, index));
+    }
+
+    private void askSomething(Client client) {
+        String key = "key" + world.random.nextInt(keys);
+        String counter = "counter" + world.random.nextInt(1 + keys / 3);
+        int dice = world.random.nextInt(100);
+        if (cluster.topology.hotKey() && world.chance(0.7)) {
+            askHotKey(client);
+        } else if (dice < 35) {
+            client.ask(Operation.Verb.GET, key);
+        } else if (dice < 53) {
+            client.ask(Operation.Verb.SET, key, set -> set.ttlSeconds = world.chance(0.1) ? 1 : 0, _ -> {});
+        } else if (dice < 59) {
+            client.ask(Operation.Verb.DELETE, key);
+        } else if (dice < 64) {
+            client.ask(Operation.Verb.ADD, key);
+        } else if (dice < 72) {
+            client.ask(Operation.Verb.GETS, key, _ -> {}, read -> swap(client, read));
+        } else if (dice < 92) {
+            client.ask(dice < 86 ? Operation.Verb.INCR : Operation.Verb.GET, counter, _ -> {}, counted -> {
+                if (counted.outcome == Operation.Outcome.DECLINED) {
+                    client.ask(Operation.Verb.ADD, counter);
+                }
+            });
+        } else if (dice < 98) {
+            client.ask(Operation.Verb.GET, world.pick(STILL_KEYS));
+        } else {
+            client.ask(dice == 98 ? Operation.Verb.SET : Operation.Verb.GET, "big");
+        }
+    }
+
+    private void askHotKey(Client client) {
+        if (world.chance(0.08)) {
+            client.ask(world.chance(0.8) ? Operation.Verb.SET : Operation.Verb.DELETE, "hot");
+        }
+        for (int i = 0; i < 4; i++) {
+            client.ask(Operation.Verb.GET, "hot");
+        }
+    }
+
+    /** The token may be used much later, after a move or a restart. */
+    private void swap(Client client, Operation read) {
+        if (read.outcome == Operation.Outcome.OK) {
+            world.after(world.random.nextLong(world.chance(0.2) ? 5000 : 20), () -> {
+                if (!stopped && !client.isBroken()) {
+                    client.ask(
+                            Operation.Verb.CAS,
+                            read.key,
+                            cas -> {
+                                cas.token = read.token;
+                                cas.saw = read.saw;
+                            },
+                            _ -> {});
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,2 @@
+/** Simulated time, processes, network and etcd. */
+package dev.larder.simulation.world;
