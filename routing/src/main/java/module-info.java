@@ -34,6 +34,8 @@ module dev.larder.routing {
             dev.larder.router;
     exports dev.larder.routing.racks.ownership to
             dev.larder.router;
+    exports dev.larder.routing.racks.presence to
+            dev.larder.router;
     exports dev.larder.routing.racks.replication to
             dev.larder.router;
     exports dev.larder.routing.racks.request to

@@ -9,6 +9,7 @@ import dev.larder.router.cluster.PoolCluster;
 import dev.larder.router.cluster.RackCluster;
 import dev.larder.router.control.AdaptiveCluster;
 import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.control.membership.NodeSource;
 import dev.larder.router.control.membership.StandbyNodes;
@@ -34,7 +35,8 @@ record Pools(
         Layout layout,
         LinkSettings links,
         FrontSettings clients,
-        FrontFlags front) {
+        FrontFlags front,
+        Reach reach) {
     /** What adaptive pools share. */
     record Adaptation(Supplier<Tuning> tuning, @Nullable NodeSource source) {}
 
@@ -98,7 +100,8 @@ record Pools(
                             links,
                             LocalMapStore.open(stateDir, true),
                             adaptation.tuning(),
-                            adaptation.source()),
+                            adaptation.source(),
+                            reach),
                     clients,
                     Platform.SYSTEM);
         }
@@ -112,7 +115,8 @@ record Pools(
                 adaptation.tuning(),
                 adaptation.source(),
                 peers,
-                etcd.advertisedHost(peers));
+                etcd.advertisedHost(peers),
+                reach);
         return () -> new AdaptiveCluster(shared, clients, Platform.SYSTEM);
     }
 }

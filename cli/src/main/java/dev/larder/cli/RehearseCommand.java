@@ -13,6 +13,7 @@ import dev.larder.protocol.Output;
 import dev.larder.router.Router;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.Member;
@@ -67,7 +68,8 @@ final class RehearseCommand implements Callable<Integer> {
                     routing.links(null, null, site),
                     LocalMapStore.open(null, false),
                     () -> tuning,
-                    null);
+                    null,
+                    new Reach());
             var deployment = new Deployment(
                     new AdaptiveCluster(alone, settings, Platform.SYSTEM),
                     Layout.Scheme.SPREAD,
@@ -77,7 +79,8 @@ final class RehearseCommand implements Callable<Integer> {
             try (var router = new Router(deployment, settings.coalescing(true), Platform.SYSTEM);
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
-                router.started().join(); drive(router.front().listen(anyPort, Protocols.AUTO));
+                router.started().join();
+                drive(router.front().listen(anyPort, Protocols.AUTO));
                 admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));
                 admin.getInputStream().readAllBytes();
             }

@@ -9,6 +9,7 @@ import dev.larder.net.server.Platform;
 import dev.larder.router.Router;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.control.membership.CommandNodes;
 import dev.larder.router.control.membership.NodeSource;
@@ -115,7 +116,7 @@ final class RouterCommand extends ServingCommand {
                 nodeAuthFile == null ? null : Login.read(nodeAuthFile).getFirst(),
                 site);
         String token = routing.adminToken();
-        Supplier<Cluster> cluster = new Pools(routing, etcd, layout, links, settings, front)
+        Supplier<Cluster> cluster = new Pools(routing, etcd, layout, links, settings, front, new Reach(layout))
                 .prepare(routing.isAdaptive() ? adaptation(layout, lifetime) : null);
         return () -> {
             RequestLog log = routing.requestLog.open(site);

@@ -6,6 +6,7 @@ import dev.larder.placement.Partition;
 import dev.larder.router.cluster.PoolCluster;
 import dev.larder.router.cluster.StaticCluster;
 import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.control.membership.NodeSource;
 import dev.larder.router.map.MapStore;
@@ -112,7 +113,8 @@ final class RoutingFlags {
             LinkSettings links,
             MapStore store,
             Supplier<Tuning> tuning,
-            @Nullable NodeSource source) {
+            @Nullable NodeSource source,
+            Reach reach) {
         InetAddress loopback = InetAddress.getLoopbackAddress();
         return new AdaptiveSettings(
                 seeds,
@@ -122,7 +124,8 @@ final class RoutingFlags {
                 tuning,
                 source,
                 new InetSocketAddress(loopback, 0),
-                loopback.getHostAddress());
+                loopback.getHostAddress(),
+                reach);
     }
 
     static void checkNodes(String flag, List<NodeAddress> nodes) {

@@ -11,6 +11,7 @@ import dev.larder.router.Router;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.control.AdaptiveCluster;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.LocalMapStore;
 import dev.larder.router.map.MapStore;
@@ -145,7 +146,7 @@ final class UpCommand implements Callable<Integer> {
         }
         MapStore store = LocalMapStore.open(routing.stateDir, false);
         return new AdaptiveCluster(
-                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local),
+                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local, new Reach()),
                 settings,
                 Platform.SYSTEM);
     }

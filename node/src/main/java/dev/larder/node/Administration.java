@@ -9,6 +9,7 @@ import dev.larder.protocol.Listed;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.link.LinkFormat;
 import dev.larder.store.Store;
 import java.util.ArrayList;
 
@@ -28,7 +29,14 @@ final class Administration {
     }
 
     void execute(Command command, Result result, Front front, Items items) {
+        if (items.fences.refuses(command, result)) {
+            return;
+        }
         switch (command.op) {
+            case HELLO ->
+                result.flags = command.newCas == 0 || items.fences.replace(command.newCas, command.number)
+                        ? 0
+                        : LinkFormat.FORWARDS;
             case FLUSH -> {
                 items.counters.count(Counter.CMD_FLUSH);
                 long pending = store.flushAt();

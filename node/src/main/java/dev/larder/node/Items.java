@@ -29,12 +29,14 @@ final class Items {
 
     final Cursor cursor;
     final Counters counters;
+    final Fences fences;
     /** Holds the value of one result, until its reply is written. */
     final byte[] scratch = new byte[MAX_COPIED_BYTES];
 
     private final Loop loop;
 
-    Items(Cursor cursor, Loop loop, Counters counters) {
+    Items(Cursor cursor, Loop loop, Counters counters, Fences fences) {
+        this.fences = fences;
         this.cursor = cursor;
         this.loop = loop;
         this.counters = counters;
@@ -56,7 +58,7 @@ final class Items {
                 if (cursor.foundExpired()) {
                     counters.count(Counter.GET_EXPIRED);
                 }
-                if (step.apply(found, command, exchange.result)) {
+                if (fences.refuses(command, exchange.result) || step.apply(found, command, exchange.result)) {
                     return;
                 }
             }

@@ -47,15 +47,17 @@ public final class Node implements AutoCloseable {
             LOG.warn("-k: the system refuses to lock the memory, so it may be swapped; raise ulimit -l");
         }
         restartFile = settings.restartFile() == null ? null : RestartFile.restore(settings.restartFile(), store, clock);
-        front = new Front("node", frontSettings, backends(store, settings));
+        front = new Front("node", frontSettings, backends(store, settings, clock));
         maintenance.scheduleWithFixedDelay(
                 () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** What serves a store's commands on each of a front's loops. */
-    public static Front.BackendFactory backends(Store store, NodeSettings settings) {
+    public static Front.BackendFactory backends(Store store, NodeSettings settings, Clock clock) {
         var administration = new Administration(store, settings);
-        return (front, loop, counters) -> new StoreBackend(store, settings, administration, front, loop, counters);
+        var fences = new Fences(clock);
+        return (front, loop, counters) ->
+                new StoreBackend(store, settings, administration, fences, front, loop, counters);
     }
 
     /**

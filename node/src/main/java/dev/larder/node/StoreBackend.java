@@ -29,6 +29,7 @@ final class StoreBackend implements Backend {
             Store store,
             NodeSettings settings,
             Administration administration,
+            Fences fences,
             Front front,
             Loop loop,
             Counters counters) {
@@ -36,7 +37,7 @@ final class StoreBackend implements Backend {
         this.settings = settings;
         this.administration = administration;
         this.front = front;
-        items = new Items(store.newCursor(), loop, counters);
+        items = new Items(store.newCursor(), loop, counters, fences);
         reads = new Reads(items);
         writes = new Writes(items, front.settings().limits());
         deletes = new Deletes(items);
@@ -82,5 +83,10 @@ final class StoreBackend implements Backend {
     @Override
     public long roomForArrivingValues() {
         return store.limitBytes() / 8;
+    }
+
+    @Override
+    public boolean holdsItems() {
+        return true;
     }
 }

@@ -36,6 +36,12 @@ public final class Command {
     /** The word that a command without a key takes, or the message of a {@link #refusal}. */
     public String text = "";
 
+    /** The time on this process's monotonic clock from which the command must not take effect, or 0. */
+    public long deadlineMillis;
+
+    /** Null unless the command was routed by an adaptive map. */
+    public @Nullable FencingToken token;
+
     // What follows is for the dialect that read the command, to shape the reply. It does not travel to a node.
 
     /** Not null if the value is still in the input, or on its way there; see {@link Input#takesInPieces}. */
@@ -45,6 +51,10 @@ public final class Command {
     public Status refusal = Status.OK;
 
     public int form;
+
+    /** The id of the link connection that the command came on, or 0. */
+    public long connection;
+
     public boolean quiet;
     /** Whether this ends a run of commands that came as one request. */
     public boolean last = true;
@@ -77,6 +87,9 @@ public final class Command {
         number = 0;
         initial = 0;
         text = "";
+        deadlineMillis = 0;
+        token = null;
+        connection = 0;
         unreadValue = null;
         refusal = Status.OK;
         form = 0;
@@ -121,6 +134,16 @@ public final class Command {
         return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
     }
 
+    /** Whether it {@link #writes} to a key or flushes, and so must not take effect late. */
+    public boolean changesItems() {
+        return op.hasKey() ? writes() : op == Op.FLUSH;
+    }
+
+    /** The earlier of the command's own deadline and this time. */
+    public long deadlineNoLaterThan(long millis) {
+        return deadlineMillis == 0 ? millis : Math.min(deadlineMillis, millis);
+    }
+
     /** Whether the value comes after the command, in pieces that must be consumed before the next is decoded. */
     public boolean valueFollows() {
         return has(Options.STREAMED) || unreadValue != null;
@@ -147,6 +170,8 @@ public final class Command {
         number = other.number;
         initial = other.initial;
         text = other.text;
+        deadlineMillis = other.deadlineMillis;
+        token = other.token;
     }
 
     /** The first byte of a {@link Options#RANGE} in a value of this size. */

@@ -25,7 +25,11 @@ public enum Op {
     /** The key is the user, and the value the password. */
     LOG_IN(13),
     SHUTDOWN(14),
-    RELOAD_CERTIFICATES(15);
+    RELOAD_CERTIFICATES(15),
+    /** Opens version 2 of the link format, and asks for the server's clock. */
+    HELLO(16),
+    /** Gives the {@link FencingToken} of the commands that follow. It has no reply, and never reaches a backend. */
+    TOKEN(17);
 
     public final int code;
 

@@ -54,5 +54,14 @@ public final class Options {
     /** A flush that the routing layer sends to clean a node. It leaves a client's delayed flush pending. */
     public static final int CLEANING = 1 << 24;
 
+    /** The request is followed by its {@linkplain Command#deadlineMillis deadline}. Only the link's codec sets this. */
+    public static final int DEADLINE = 1 << 25;
+
+    /** The node is to belong to the cluster of the command's token from now on. */
+    public static final int TAKE_OVER = 1 << 26;
+
+    /** If this write fails, its key is not deleted later. By then the item may be another writer's lock. */
+    public static final int KEEP_IF_FAILED = 1 << 27;
+
     private Options() {}
 }

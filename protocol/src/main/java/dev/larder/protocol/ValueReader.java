@@ -13,4 +13,9 @@ public interface ValueReader {
 
     /** Consumes input up to the next piece of the value, which is then a view in {@code piece}. */
     Step next(Input in, Slice piece);
+
+    /** Once the value has ended: the deadline that followed it, or 0. */
+    default long deadlineMillis() {
+        return 0;
+    }
 }

@@ -12,6 +12,9 @@ public final class OwnKeys {
     /** Says whose map the node is in. */
     public static final String CLAIM = PREFIX + "claim";
 
+    /** Says which scheme and racks the node's items were stored under. */
+    public static final String STAMP = PREFIX + "layout";
+
     private OwnKeys() {}
 
     public static boolean isOwn(byte[] key) {

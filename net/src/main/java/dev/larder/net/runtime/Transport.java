@@ -111,6 +111,7 @@ public enum Transport {
     /** For a connection to a server. */
     public void configure(Channel channel) {
         configureAny(channel);
+
         if (this == IO_URING) {
             channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, UringRings.BUFFER_GROUP);
         }

@@ -25,6 +25,11 @@ public interface Backend {
         return 0;
     }
 
+    /** Whether commands end here. Such a backend is also given each {@code HELLO}, to fence the replaced connection. */
+    default boolean holdsItems() {
+        return false;
+    }
+
     /** Called every {@link Loop#TICK_MILLIS}. */
     default void tick() {}
 

@@ -72,6 +72,9 @@ public final class Front implements AutoCloseable {
     private final FrontSettings settings;
     final Platform platform;
 
+    /** Tells this run of the process from any other. */
+    final long incarnation;
+
     /** Null if the loops are another platform's. */
     private final @Nullable EventLoopGroup group;
 
@@ -97,6 +100,7 @@ public final class Front implements AutoCloseable {
                     new NettyLoop((EventLoop) executor, settings.transport(), settings.clock(), policies.get(executor)),
                     backends);
         }
+        incarnation = workers.get(0).loop.random.nextLong();
         startTicks();
     }
 
@@ -108,6 +112,7 @@ public final class Front implements AutoCloseable {
         budget = new BufferBudget(settings.bufferBudgetBytes());
         stats = new FrontStats(this);
         loops.forEach(loop -> addWorker(loop, backends));
+        incarnation = workers.get(0).loop.random.nextLong();
         startTicks();
     }
 

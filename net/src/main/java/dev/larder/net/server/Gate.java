@@ -14,18 +14,21 @@ import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.link.LinkFormat;
 
 /** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
 final class Gate {
     private final Front front;
     private final Access access;
     private final Dialect dialect;
+    private final Backend backend;
     private final Counters counters;
     private boolean loggedIn;
 
     Gate(Worker worker, Dialect dialect) {
         this.dialect = dialect;
         front = worker.front;
+        backend = worker.backend;
         access = front.settings().access();
         counters = worker.counters;
         loggedIn = access.users() == null;
@@ -55,6 +58,12 @@ final class Gate {
             case SCAN -> {
                 return !access.dumpEnabled() && refuse(result, Status.REFUSED, "ERROR metadump not allowed");
             }
+            case HELLO -> {
+                result.number = front.settings().clock().nowMillis();
+                result.cas = front.incarnation;
+                result.flags = backend.holdsItems() ? 0 : LinkFormat.FORWARDS;
+                return !backend.holdsItems();
+            }
             case STATS -> {
                 if (!command.text.equals("conns")) {
                     return false;
@@ -69,9 +78,9 @@ final class Gate {
     }
 
     /** Without CAS, every token shown is 0, which no item has. */
-    void conceal(Result result) {
+    void conceal(Command command, Result result) {
         if (!access.casEnabled()) {
-            result.cas = 0;
+            result.cas = command.op == Op.HELLO ? result.cas : 0;
         }
     }
 

@@ -64,6 +64,7 @@ final class Intake {
 
     private void end(boolean wellFormed) {
         if (sink != null && wellFormed) {
+            exchange.command.deadlineMillis = value.deadlineMillis();
             sink.commit();
         } else if (sink != null) {
             abort();

@@ -222,7 +222,7 @@ final class Pipeline implements Exchange.Owner {
             return;
         }
         exchange.done = true;
-        gate.conceal(result);
+        gate.conceal(exchange.command, result);
         if (intake != null) {
             intake.completed(exchange);
         }

@@ -5,6 +5,7 @@ import static dev.larder.protocol.link.LinkFormat.putNumber;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Command;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Listed;
 import dev.larder.protocol.MalformedReplyException;
@@ -19,6 +20,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The client's side of {@link LinkFormat}, after the greeting. */
@@ -28,6 +30,13 @@ public final class LinkCodec implements NodeCodec {
     private static final int LISTED_FIGURES_BYTES = 33;
 
     private boolean dedicated;
+    private boolean versionTwo;
+    private @Nullable FencingToken token;
+
+    /** For when the server has answered {@link Op#HELLO}. */
+    public void useVersionTwo() {
+        versionTwo = true;
+    }
 
     @Override
     public @Nullable String objection(Command command) {
@@ -41,10 +50,29 @@ public final class LinkCodec implements NodeCodec {
 
     @Override
     public void encode(Command command, Output out) {
+        if (versionTwo && !Objects.equals(token, command.token)) {
+            token = command.token;
+            encodeToken(out);
+        }
+        int options =
+                (command.options & ~(Options.SHARED_LINK | Options.DEADLINE)) | (dedicated ? 0 : Options.SHARED_LINK);
+        encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
+    }
+
+    private void encodeToken(Output out) {
+        var frame = new Command();
+        frame.op = Op.TOKEN;
+        if (token != null) {
+            frame.cas = token.cluster();
+            frame.number = token.epoch();
+            frame.initial = token.floor();
+        }
+        encodeFrame(frame, 0, out);
+    }
+
+    private static void encodeFrame(Command command, int options, Output out) {
         int start = out.reserve(Integer.BYTES);
-        out.put(command.op.code)
-                .put(command.mode.code)
-                .putInt(dedicated ? command.options & ~Options.SHARED_LINK : command.options | Options.SHARED_LINK);
+        out.put(command.op.code).put(command.mode.code).putInt(options);
         out.putShort(command.keyLength).put(0);
         int maskAt = out.length - 1;
         putNumber(out, maskAt, 0, command.flags);

@@ -2,9 +2,12 @@ package dev.larder.protocol.link;
 
 import static dev.larder.protocol.link.LinkFormat.getNumber;
 import static dev.larder.protocol.link.LinkFormat.putNumber;
+import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
+import dev.larder.protocol.FencingToken;
+import dev.larder.protocol.Frames;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Listed;
 import dev.larder.protocol.Mode;
@@ -14,6 +17,7 @@ import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import org.jspecify.annotations.Nullable;
 
 /** The server's side of {@link LinkFormat}. */
 public final class LinkDialect implements Dialect {
@@ -22,6 +26,8 @@ public final class LinkDialect implements Dialect {
     private final WireLimits limits;
     private boolean greeted;
     private long toDiscard;
+    private long connection;
+    private @Nullable FencingToken token;
 
     /** The connection's input must start with the greeting. */
     public LinkDialect(WireLimits limits) {
@@ -36,6 +42,21 @@ public final class LinkDialect implements Dialect {
             command.form = GREETING_FORM;
             return true;
         }
+        while (decodeFrame(in, command)) {
+            if (command.op != Op.TOKEN) {
+                connection = command.op == Op.HELLO && command.cas != 0 ? command.cas : connection;
+                command.connection = connection;
+                command.token = token;
+                return true;
+            }
+            token = command.cas == 0 ? null : new FencingToken(command.cas, command.number, command.initial);
+            command.reset();
+            in.wanted = 0;
+        }
+        return false;
+    }
+
+    private boolean decodeFrame(Input in, Command command) {
         toDiscard = in.discard(toDiscard);
         if (!in.holds(LinkFormat.REQUEST_HEADER_BYTES)) {
             return false;
@@ -58,16 +79,30 @@ public final class LinkDialect implements Dialect {
         command.options = in.getInt(at + 6);
         readNumbers(in, maskAt, command);
         boolean fits = valueLength == 0 || limits.fits(keyLength, command.flags, valueLength);
-        if (fits && !in.holds(headLength + (int) valueLength)) {
+        boolean streamed = op == Op.STORE && command.has(Options.STREAMED);
+        int trailerLength = command.has(Options.DEADLINE) && !streamed ? Long.BYTES : 0;
+        if (fits && !in.holds(headLength + (int) valueLength + trailerLength)) {
             if (op != Op.STORE || mode == null || command.has(Options.STREAMED | Options.OVERSIZED)) {
                 return false;
             }
             command.op = op;
             command.mode = mode;
-            return in.leavesValueUnread(command, headLength, (int) valueLength, false);
+            if (!in.leavesValueUnread(command, headLength, (int) valueLength, false)) {
+                return false;
+            }
+            if (trailerLength > 0) {
+                command.unreadValue = new ValueWithDeadline(requireNonNull(command.unreadValue));
+            }
+            return true;
         }
         in.position += headLength;
-        toDiscard = in.discard(valueLength);
+        toDiscard = in.discard(valueLength + trailerLength);
+        if (streamed && command.has(Options.DEADLINE)) {
+            command.unreadValue = new ValueWithDeadline(new Frames());
+        } else if (trailerLength > 0) {
+            // A write that is too large only deletes its key, so it needs no deadline, and is answered before its end.
+            command.deadlineMillis = fits ? in.getLong(in.position - Long.BYTES) : 0;
+        }
         if (op == null || mode == null || (op != Op.STORE && command.has(Options.STREAMED))) {
             return command.refuse(Status.UNKNOWN_COMMAND, "");
         }
@@ -78,7 +113,7 @@ public final class LinkDialect implements Dialect {
         } else if (LinkFormat.carriesValue(op)) {
             command.value.view(in.data, at + headLength, (int) valueLength);
         } else {
-            command.text = in.text(at + headLength, in.position);
+            command.text = in.text(at + headLength, in.position - trailerLength);
         }
         return true;
     }

@@ -9,7 +9,7 @@ import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Version 1 of the link format. Meta commands cannot say all that the command model can, such as a TTL in milliseconds
+ * Versions 1 and 2 of the link format. Meta commands cannot say all that the command model can, such as a TTL in milliseconds
  * or a key of any bytes, so Larder's own processes use this.
  *
  * <p>The client opens with the line {@link #GREETING}. A Larder sends the same line back, and both then send frames. A
@@ -31,12 +31,29 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>A streamed write has no value in its request, and is followed by {@link dev.larder.protocol.Frames}.
+ *
+ * <p>After the greeting and the login, a client of version 2 sends {@link Op#HELLO}. A server of version 1 answers that
+ * it does not know the command, and the client keeps to version 1. Version 2 adds three things.
+ *
+ * <ul>
+ *   <li>In a {@code HELLO}, cas is the connection's id, new cas that of a connection which it replaces, and number the
+ *       milliseconds for which writes on that one may still be valid. In the reply, number is the server's monotonic
+ *       clock, cas tells its runs apart, and flags has {@link #FORWARDS} or not. A {@code HELLO} without ids only asks
+ *       for the clock.
+ *   <li>A {@link Op#TOKEN} frame has the cluster in cas, the epoch in number and the floor in initial. It holds for the
+ *       commands that follow, and a cluster of 0 means that they have no token.
+ *   <li>A request that is marked {@link dev.larder.protocol.Options#DEADLINE} is followed by 8 bytes, which its length
+ *       does not count: its deadline on the server's clock. They come after the value, which may take long to send.
+ * </ul>
  */
 public final class LinkFormat {
     public static final String GREETING = "LARDER 1\r\n";
 
     /** The answer of a Larder that wants a login as the first frame. */
     public static final String GREETING_WITH_LOGIN = "LARDER 1 AUTH\r\n";
+
+    /** The server cannot vouch for a replaced connection, as a router cannot, which has passed its commands on. */
+    public static final int FORWARDS = 1;
 
     static final int REQUEST_HEADER_BYTES = 13;
     static final int REPLY_HEADER_BYTES = 7;

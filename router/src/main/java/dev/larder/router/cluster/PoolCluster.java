@@ -7,4 +7,9 @@ import dev.larder.routing.pool.SinglePool;
 public interface PoolCluster extends Cluster {
     @Override
     SinglePool newBackend(Loop loop);
+
+    /** Whether this router may not use the map, or fails to reach a node that the map still counts on. */
+    default boolean isCutOff() {
+        return false;
+    }
 }

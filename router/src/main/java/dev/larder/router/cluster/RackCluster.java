@@ -72,7 +72,9 @@ public final class RackCluster implements Cluster {
 
     @Override
     public boolean serves() {
-        return shared.problem() == null && racks.values().stream().anyMatch(Cluster::serves);
+        return shared.problem() == null
+                && pools.stream().noneMatch(PoolCluster::isCutOff)
+                && racks.values().stream().anyMatch(Cluster::serves);
     }
 
     @Override

@@ -19,6 +19,7 @@ import dev.larder.router.control.context.Journal;
 import dev.larder.router.control.context.NodeWatch;
 import dev.larder.router.control.context.Problems;
 import dev.larder.router.control.context.Watches;
+import dev.larder.router.control.fencing.Claims;
 import dev.larder.router.control.leader.Sweeps;
 import dev.larder.router.control.membership.OperatorEdits;
 import dev.larder.router.control.membership.Warnings;
@@ -49,9 +50,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** A pool that balances, heals and scales itself. This class wires its context together and speaks for them. */
+/** A pool that balances, heals and scales itself. This class wires its parts together and speaks for them. */
 public final class AdaptiveCluster implements PoolCluster {
     private static final long MAX_START_MILLIS = 6000;
+    private static final long CUT_OFF_MARGIN_MILLIS = 1500;
     private static final int HOT_KEYS_SHOWN = 20;
 
     private final AdaptiveSettings settings;
@@ -76,17 +78,24 @@ public final class AdaptiveCluster implements PoolCluster {
                 settings.tuning(),
                 contacts,
                 new Watches(contacts, mover.loop, this::visit),
+                settings.reach(),
                 new Journal(clients.clock()),
                 new Problems());
         var sweeps = new Sweeps(context, mover.handover());
         load = new LoadLog(settings.tuning(), clients.clock());
-        reports = new PeerReports(context, load, sweeps::progress);
+        reports = new PeerReports(context, load, sweeps::progress, this::problemAsLeader);
         controller = new Controller(settings, context, reports, sweeps, listener.self);
         controller.views.add(mover);
     }
 
     private CompletableFuture<Map<String, String>> report(String group) {
         return reports.answer(group);
+    }
+
+    private @Nullable String problemAsLeader() {
+        return Claims.CONTESTED.equals(controller.problem())
+                ? Claims.CONTESTED
+                : context.problems().summary();
     }
 
     private CompletableFuture<?> visit(NodeWatch watch) {
@@ -132,7 +141,7 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public CompletableFuture<?> start(Loop loop) {
         return context.loop().submit(() -> {
-            controller.turn();
+            controller.start();
             return CompletableFuture.anyOf(controller.started, context.loop().after(MAX_START_MILLIS));
         });
     }
@@ -186,9 +195,7 @@ public final class AdaptiveCluster implements PoolCluster {
 
     @Override
     public boolean serves() {
-        MapStore.Snapshot snapshot = controller.snapshot();
-        return snapshot != null
-                && snapshot.permit().holdsAt(context.loop().clock.nowMillis())
+        return !isCutOff()
                 && nodes().stream()
                         .anyMatch(status -> status.share() > 0 && status.node().isReachable());
     }
@@ -211,7 +218,7 @@ public final class AdaptiveCluster implements PoolCluster {
 
     @Override
     public @Nullable String problem() {
-        return Stream.of(controller.problem(), context.problems().summary(), reports.leadersProblem())
+        return Stream.of(controller.problem(), whyCutOff(), context.problems().summary(), reports.leadersProblem())
                 .filter(Objects::nonNull)
                 .findFirst()
                 .orElse(null);
@@ -307,5 +314,32 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public void close() {
         listener.close();
+    }
+
+    /**
+     * Names a node that this router has not reached for longer than the leader needs to mark it down, so that the others
+     * must be reaching it. While the map is frozen that cannot be told.
+     */
+    private @Nullable String whyCutOff() {
+        long limitMillis = Math.max(
+                        settings.tuning().get().downAfterMillis(),
+                        settings.links().timeoutMillis())
+                + CUT_OFF_MARGIN_MILLIS;
+        return map().filter(_ -> controller.problem() == null).stream()
+                .flatMap(map -> map.members().stream())
+                .filter(member -> member.state() == Member.State.ACTIVE
+                        && context.watches().silentMillis(member) > limitMillis)
+                .map(member -> "this router cannot reach node " + member.name() + ", which the map still counts on: "
+                        + context.contacts().node(member.address()).lastFailure())
+                .findFirst()
+                .orElse(null);
+    }
+
+    @Override
+    public boolean isCutOff() {
+        MapStore.Snapshot snapshot = controller.snapshot();
+        return snapshot == null
+                || !snapshot.permit().holdsAt(context.loop().clock.nowMillis())
+                || whyCutOff() != null;
     }
 }

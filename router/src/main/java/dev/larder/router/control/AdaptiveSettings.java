@@ -1,5 +1,6 @@
 package dev.larder.router.control;
 
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.control.membership.NodeSource;
 import dev.larder.router.map.MapStore;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param source where autoscaling gets nodes, or null
  * @param peerAddress where the peer listener binds; the system picks a port of 0
  * @param advertisedHost how other routers reach that listener
+ * @param reach shared by all the pools of this router
  */
 public record AdaptiveSettings(
         List<NodeAddress> seeds,
@@ -27,4 +29,5 @@ public record AdaptiveSettings(
         Supplier<Tuning> tuning,
         @Nullable NodeSource source,
         InetSocketAddress peerAddress,
-        String advertisedHost) {}
+        String advertisedHost,
+        Reach reach) {}

@@ -11,6 +11,7 @@ import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.NodeWatch;
 import dev.larder.router.control.context.SerialCalls;
 import dev.larder.router.control.fencing.Barrier;
+import dev.larder.router.control.fencing.Claim;
 import dev.larder.router.control.fencing.Claims;
 import dev.larder.router.control.fencing.Fence;
 import dev.larder.router.control.leader.Leader;
@@ -23,7 +24,9 @@ import dev.larder.router.map.Peer;
 import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.ArrayDeque;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -57,7 +60,7 @@ final class Controller {
     private final ControlContext context;
     private final PeerReports reports;
     private final Sweeps sweeps;
-    private final Claims claims;
+    private final Admission admission;
     private final Fence fence;
     private final Peer self;
     private final ArrayDeque<Edit> edits = new ArrayDeque<>();
@@ -68,12 +71,11 @@ final class Controller {
 
     private long busyUntilMillis;
     private long askLeaderAtMillis;
-    private long polledAtMillis;
-    private boolean vetoed;
+    private Loop.Pending fencing = () -> {};
+    private Set<String> voters = Set.of();
     private boolean stopped;
     private volatile MapStore.@Nullable Snapshot snapshot;
     private volatile @Nullable String storeProblem = "this router has no map yet";
-    private volatile boolean contested;
 
     Controller(AdaptiveSettings settings, ControlContext context, PeerReports reports, Sweeps sweeps, Peer self) {
         this.settings = settings;
@@ -82,7 +84,7 @@ final class Controller {
         this.sweeps = sweeps;
         this.self = self;
         store = new SerialCalls<>(context.loop(), settings.store());
-        claims = new Claims(context);
+        admission = new Admission(context, settings.store().isShared() ? Claim.SHARED : self.session());
         fence = new Fence(context);
         views = new Views(context.contacts(), context.loop());
     }
@@ -93,10 +95,17 @@ final class Controller {
 
     @Nullable
     String problem() {
-        return contested ? Claims.CONTESTED : storeProblem;
+        return admission.isContested() ? Claims.CONTESTED : storeProblem;
     }
 
-    void turn() {
+    void start() {
+        if (settings.store().isShared()) {
+            fencing = fence.start();
+        }
+        turn();
+    }
+
+    private void turn() {
         nextTurn = null;
         Edit edit = edits.poll();
         CompletableFuture<?> work = edit == null ? refresh().thenCompose(this::step) : apply(edit, EDIT_ATTEMPTS);
@@ -122,6 +131,9 @@ final class Controller {
         if (!problem.equals(storeProblem)) {
             LOG.warn("{}", problem);
         }
+        if (leader != null) {
+            leader.lostStore();
+        }
         storeProblem = problem;
         started.complete(null);
     }
@@ -139,26 +151,41 @@ final class Controller {
             askLeaderAtMillis = context.now() + 1000;
             reports.askLeadersProblem(now);
         }
-        CompletableFuture<Boolean> acknowledged = views.isTakenUp() && now.own().epoch() != map.epoch()
-                ? store.call(each -> each.acknowledge(map.epoch()))
-                : completedFuture(false);
-        return acknowledged.thenCompose(_ -> lead(now, map));
+        return report(now, map).thenCompose(_ -> lead(now, map));
+    }
+
+    private CompletableFuture<Boolean> report(MapStore.Snapshot now, ClusterMap map) {
+        MapStore.Report last = now.own().report();
+        boolean isRecorded = leader == null || admission.claims().isRecorded();
+        boolean takenUp = views.isTakenUp() && isRecorded;
+        var report = new MapStore.Report(
+                takenUp ? map.epoch() : last.epoch(),
+                map.epoch(),
+                context.reach().voters(),
+                context.reach().isOutvoted());
+        if (report.equals(last)) {
+            return completedFuture(false);
+        }
+        fence.willReport(report);
+        return store.call(each -> each.report(report));
     }
 
     private CompletableFuture<Boolean> lead(MapStore.Snapshot now, ClusterMap map) {
-        if (stopped || !checkClaims(now, map)) {
+        if (stopped || !now.leads() || !admission.isClear()) {
             resign();
-            return completedFuture(false);
+            return now.leads() && !stopped ? takeOver(now) : completedFuture(false);
         }
         if (leader == null) {
-            leader = new Leader(
-                    context, new Barrier(store, context, reports, fence), reports, sweeps, settings.source());
+            leader = new Leader(context, new Barrier(store, context), reports, sweeps, settings.source());
             if (settings.store().isShared()) {
                 context.journal().record("this router now leads");
             }
         }
         Leader leading = leader;
         Change change = leading.step(now, map);
+        if (leading.isOutreached()) {
+            return stepDown();
+        }
         return change == null
                 ? completedFuture(false)
                 : publish(change).thenApply(done -> {
@@ -167,6 +194,26 @@ final class Controller {
                     }
                     return done;
                 });
+    }
+
+    private CompletableFuture<Boolean> takeOver(MapStore.Snapshot now) {
+        if (!admission.claims().isContested()) {
+            return completedFuture(false);
+        }
+        if (context.reach().isOutvoted() && now.hasRouterWithMostVotes()) {
+            return stepDown();
+        }
+        Change change = admission.claims().takeOverIfSilent();
+        return change == null ? completedFuture(false) : publish(change);
+    }
+
+    private CompletableFuture<Boolean> stepDown() {
+        resign();
+        context.journal().record("this router stops leading: another reaches more of the nodes");
+        return store.call(each -> {
+            each.stepDown();
+            return false;
+        });
     }
 
     private void resign() {
@@ -187,12 +234,18 @@ final class Controller {
     }
 
     private CompletableFuture<MapStore.Snapshot> refresh() {
+        Map<String, Long> knownEpochs = admission.knownEpochs();
         return store.call(each -> each.poll(self)).thenCompose(now -> {
             ClusterMap map = now.map();
-            polledAtMillis = context.now();
-            return map == null || stopped
-                    ? completedFuture(now)
-                    : adopt(now, map).thenApply(_ -> now);
+            if (map == null || stopped) {
+                return completedFuture(now);
+            }
+            long knownEpoch = knownEpochs.getOrDefault(map.cluster(), 0L);
+            if (map.epoch() >= knownEpoch) {
+                return adopt(now, map).thenApply(_ -> now);
+            }
+            resign();
+            return publish(admission.renew(now, map, knownEpoch)).thenCompose(_ -> refresh());
         });
     }
 
@@ -200,24 +253,37 @@ final class Controller {
         if (storeProblem != null && snapshot != null) {
             LOG.info("the map can be read again");
         }
-        if (snapshot == null && !settings.store().isShared()) {
-            now.permit().veto("this router is still making sure that no other uses its nodes");
-        }
         storeProblem = null;
-        return views.install(map, now).thenAccept(isNew -> {
-            snapshot = now;
+        fence.polled(now);
+        keepContacts(now, map);
+        boolean leaderIsContested = !now.leads() && Claims.CONTESTED.equals(reports.leadersProblem());
+        Set<RemoteNode> unverified = admission.review(now, map, leaderIsContested);
+        snapshot = now;
+        if (!now.leads()) {
+            admission.claims().cancelTakeover();
+        }
+        return views.install(map, now, unverified).thenAccept(isNew -> {
+            admission.admitIfClear(leaderIsContested);
             if (isNew) {
                 busyUntilMillis = context.now() + 5 * RESTING_MILLIS;
             }
-            keepContacts(now, map);
+            if (admission.isClear() || admission.isContested()) {
+                started.complete(null);
+            }
         });
     }
 
+    /** A node that is to join has no vote, unless it had one before it went down. */
     private void keepContacts(MapStore.Snapshot now, ClusterMap map) {
-        for (RemoteNode gone : context.watches().keepOnly(map.members())) {
-            claims.forget(gone);
-            fence.forget(gone);
-        }
+        context.watches().keepOnly(map.members());
+        Map<String, Boolean> answering = map.members().stream()
+                .filter(member -> member.state() != Member.State.JOINING
+                        || voters.contains(member.address().address()))
+                .collect(Collectors.toMap(
+                        member -> member.address().address(),
+                        member -> !context.watches().of(member).isLate()));
+        voters = answering.keySet();
+        context.reach().update(this, answering);
         Stream<Peer> peers = Stream.concat(
                 now.routers().stream().map(MapStore.Registration::peer),
                 Stream.ofNullable(map.migration()).map(ClusterMap.Migration::mover));
@@ -227,59 +293,17 @@ final class Controller {
                         peers.map(Peer::session).collect(Collectors.toSet()));
     }
 
-    /** Returns whether this router leads, and no router with another map is using the nodes. */
-    private boolean checkClaims(MapStore.Snapshot now, ClusterMap map) {
-        if (!now.leads()) {
-            endContest(now);
-            return false;
-        }
-        if (!started.isDone() && !context.watches().all().stream().allMatch(NodeWatch::wasProbed)) {
-            return false;
-        }
-        if (claims.settle(map.members().stream()
-                .map(member -> context.contacts().node(member.address()))
-                .toList())) {
-            endContest(now);
-            return true;
-        }
-        now.permit().veto(Claims.CONTESTED);
-        vetoed = true;
-        if (!contested && claims.hasLiveRival()) {
-            LOG.error("not serving: {}", Claims.CONTESTED);
-            contested = true;
-            started.complete(null);
-        }
-        return false;
-    }
-
-    private void endContest(MapStore.Snapshot now) {
-        if (contested) {
-            LOG.info("the other router has stopped; serving");
-        }
-        if (vetoed || !started.isDone()) {
-            now.permit().veto(null);
-        }
-        vetoed = false;
-        contested = false;
-        started.complete(null);
-    }
-
     /** A watch's further work in each round. */
     CompletableFuture<?> visit(NodeWatch watch) {
         MapStore.Snapshot now = snapshot;
-        ClusterMap map = now == null ? null : now.map();
-        int index = map == null ? -1 : map.indexOf(watch.node.address().name());
-        if (now == null || map == null || index < 0 || map.members().get(index).isDown()) {
+        if (now == null) {
             return Futures.done();
         }
-        Member member = map.members().get(index);
-        boolean shared = settings.store().isShared();
-        return (shared ? fence.visit(watch.node, now, polledAtMillis) : Futures.done())
-                .thenCompose(_ -> now.leads() && (member.state() == Member.State.ACTIVE || member.clean())
-                        ? claims.visit(
-                                watch.node,
-                                new Claims.Claim(map.cluster(), shared ? "shared" : self.session(), map.pristine()))
-                        : Futures.done());
+        boolean servesWithoutEtcd = fence.hasLostEtcd() && now.permit().holdsAt(context.now());
+        return admission.visit(
+                watch.node,
+                now.permit(),
+                fence.hasLostEtcd() ? servesWithoutEtcd || !settings.store().isShared() : now.leads());
     }
 
     /** Any router may change who is in the pool. The future completes once this one uses the new map. */
@@ -300,9 +324,12 @@ final class Controller {
         return refresh()
                 .thenCompose(now -> {
                     ClusterMap map = now.map();
-                    if (map == null || contested || attempts == 0) {
+                    if (map == null || admission.isContested() || attempts == 0) {
                         return failedFuture(new IOException(
                                 Objects.requireNonNullElse(problem(), "the map keeps changing; try again")));
+                    }
+                    if (!admission.isClear()) {
+                        return context.loop().after(RESTING_MILLIS).thenApply(_ -> false);
                     }
                     Change change = edit.change.apply(map);
                     return change == null ? completedFuture(true) : publish(change);
@@ -313,6 +340,7 @@ final class Controller {
     /** Stops changing the map. */
     void stop() {
         stopped = true;
+        fencing.cancel();
         if (nextTurn != null) {
             nextTurn.cancel();
         }
@@ -323,7 +351,9 @@ final class Controller {
 
     /** For when clients are no longer served. */
     CompletableFuture<?> signOff() {
-        return (settings.store().isShared() ? Futures.done() : claims.release())
+        return (settings.store().isShared() || snapshot == null
+                        ? Futures.done()
+                        : admission.claims().release())
                 .thenCompose(_ -> store.call(each -> {
                     each.close();
                     return true;

@@ -17,6 +17,7 @@ import dev.larder.routing.remote.RemoteNode;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
@@ -45,14 +46,16 @@ final class Views {
     }
 
     /** Gives whether the map was new, once every loop uses it. */
-    CompletableFuture<Boolean> install(ClusterMap map, MapStore.Snapshot snapshot) {
+    CompletableFuture<Boolean> install(ClusterMap map, MapStore.Snapshot snapshot, Set<RemoteNode> unverified) {
         if (installed != null
                 && installed.epoch() == map.epoch()
                 && installed.permit().equals(snapshot.permit())
+                && installed.unverified().equals(unverified)
                 && installedCluster.equals(map.cluster())) {
             return completedFuture(false);
         }
-        View view = viewOf(map, snapshot);
+        View view = viewOf(map, snapshot, unverified);
+        contacts.fenceWith(view.token());
 
         installed = view;
         installedCluster = map.cluster();
@@ -63,19 +66,19 @@ final class Views {
     boolean isTakenUp() {
         View view = installed;
         return view != null
-                && backends.stream().allMatch(backend -> backend.takenUpEpoch() == view.epoch())
+                && backends.stream().allMatch(backend -> backend.hasTakenUp(view))
                 && (loop.nowMillis - installedAtMillis > SETTLE_MILLIS
                         || view.nodes().stream().allMatch(node -> view.down().contains(node) || node.isSettled()));
     }
 
-    private View viewOf(ClusterMap map, MapStore.Snapshot snapshot) {
+    private View viewOf(ClusterMap map, MapStore.Snapshot snapshot, Set<RemoteNode> unverified) {
         var nodes = new LinkedHashMap<String, RemoteNode>();
         var down = new HashSet<RemoteNode>();
         for (Member member : map.members()) {
             RemoteNode node = contacts.node(member.address());
             node.tag(member.tag());
             nodes.put(member.name(), node);
-            if (member.isDown()) {
+            if (!member.isInUse()) {
                 down.add(node);
             }
         }
@@ -98,9 +101,11 @@ final class Views {
                         contacts.linksTo(migration.mover()),
                         migration.mover().equals(snapshot.self()));
         return new View(
-                map.epoch(),
+                map.token(),
+                map.presence(),
                 List.copyOf(nodes.values()),
                 down,
+                unverified,
                 map.ring(),
                 moving,
                 copied,

@@ -1,12 +1,17 @@
 package dev.larder.router.map;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.placement.Move;
+import dev.larder.placement.NoteKeys;
 import dev.larder.placement.Policies;
 import dev.larder.placement.Ring;
+import dev.larder.protocol.FencingToken;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.pool.Presence;
 import dev.larder.routing.pool.View;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -24,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  * @param cluster tells this map's line of epochs from any other's
  * @param pristine whether every key still belongs where the first ring put it
  * @param flushAtUnixMillis when a delayed flush is due, or 0
+ * @param floor an epoch that every router has taken up, or has been expelled for missing. Nodes refuse lower ones
+ * @param out whether this is a rack whose nodes are all down, and which writes may pass by
  */
 public record ClusterMap(
         String cluster,
@@ -34,7 +41,9 @@ public record ClusterMap(
         @Nullable Migration migration,
         List<HotKey> hotKeys,
         long flushAtUnixMillis,
-        int lastTag) {
+        int lastTag,
+        long floor,
+        boolean out) {
 
     /** Until it ends, the ring still shows the old owners. */
     public record Migration(List<Move> moves, View.Phase phase, Peer mover, Course course) {
@@ -77,7 +86,7 @@ public record ClusterMap(
                         new Member(nodes.get(i), Member.State.ACTIVE, origin, i + 1, isEmpty.test(nodes.get(i)), false))
                 .toList();
         Ring ring = Policies.firstRing(nodes.stream().map(NodeAddress::name).toList());
-        return new ClusterMap(cluster, 1, true, members, ring, null, List.of(), 0, nodes.size());
+        return new ClusterMap(cluster, 1, true, members, ring, null, List.of(), 0, nodes.size(), 0, false);
     }
 
     /** -1 if there is none. */
@@ -96,7 +105,17 @@ public record ClusterMap(
 
     public ClusterMap nextEpoch() {
         return new ClusterMap(
-                cluster, epoch + 1, pristine, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag);
+                cluster,
+                epoch + 1,
+                pristine,
+                members,
+                ring,
+                migration,
+                hotKeys,
+                flushAtUnixMillis,
+                lastTag,
+                floor,
+                out);
     }
 
     public ClusterMap withMember(int index, UnaryOperator<Member> change) {
@@ -130,7 +149,17 @@ public record ClusterMap(
 
     private ClusterMap withMembers(List<Member> changed, int tag) {
         return new ClusterMap(
-                cluster, epoch, pristine, List.copyOf(changed), ring, migration, hotKeys, flushAtUnixMillis, tag);
+                cluster,
+                epoch,
+                pristine,
+                List.copyOf(changed),
+                ring,
+                migration,
+                hotKeys,
+                flushAtUnixMillis,
+                tag,
+                floor,
+                out);
     }
 
     /** For a node that is not in the ring. */
@@ -150,7 +179,8 @@ public record ClusterMap(
         Migration rest = migration == null || stillMoving.isEmpty()
                 ? null
                 : new Migration(stillMoving, migration.phase(), migration.mover(), migration.course());
-        return new ClusterMap(cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag);
+        return new ClusterMap(
+                cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag, floor, out);
     }
 
     public ClusterMap withMigration(List<Move> moves, View.Phase phase, Peer mover) {
@@ -159,7 +189,8 @@ public record ClusterMap(
     }
 
     public ClusterMap withMigration(Migration next) {
-        return new ClusterMap(cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag);
+        return new ClusterMap(
+                cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag, floor, out);
     }
 
     /**
@@ -179,15 +210,56 @@ public record ClusterMap(
     }
 
     public ClusterMap withHotKeys(List<HotKey> keys) {
-        return new ClusterMap(cluster, epoch, pristine, members, ring, migration, keys, flushAtUnixMillis, lastTag);
+        return new ClusterMap(
+                cluster, epoch, pristine, members, ring, migration, keys, flushAtUnixMillis, lastTag, floor, out);
     }
 
     public ClusterMap withFlushAt(long unixMillis) {
-        return new ClusterMap(cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag);
+        return new ClusterMap(
+                cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag, floor, out);
     }
 
     public ClusterMap withHotKeysEnding() {
         return withHotKeys(
                 hotKeys.stream().map(key -> key.at(HotKey.Stage.ENDING)).toList());
+    }
+
+    /** For a change that is made when every router has taken up this map. */
+    public ClusterMap withFloorRaised() {
+        return new ClusterMap(
+                cluster, epoch, pristine, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag, epoch, out);
+    }
+
+    public ClusterMap withOut(boolean isOut) {
+        return new ClusterMap(
+                cluster, epoch, false, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag, floor, isOut);
+    }
+
+    public ClusterMap withMemberDown(int index) {
+        return withHotKeysEnding()
+                .withMember(index, up -> up.withState(Member.State.DOWN))
+                .withRing(ring, moves());
+    }
+
+    /** The same nodes under a new cluster id, for a map that is older than one which they have served. */
+    public ClusterMap renewed(String id, long lastEpoch) {
+        return new ClusterMap(id, lastEpoch, false, members, ring, null, List.of(), flushAtUnixMillis, lastTag, 0, out);
+    }
+
+    public boolean hasActiveMember() {
+        return members.stream().anyMatch(member -> member.state() == Member.State.ACTIVE);
+    }
+
+    public Presence presence() {
+        return out ? Presence.OUT : hasActiveMember() ? Presence.IN : Presence.CHANGING;
+    }
+
+    public FencingToken token() {
+        return new FencingToken(
+                ByteBuffer.wrap(NoteKeys.digest(cluster.getBytes(UTF_8), cluster.getBytes(UTF_8).length))
+                                .getLong()
+                        | 1,
+                epoch,
+                floor);
     }
 }

@@ -5,8 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.larder.net.runtime.Clock;
 import dev.larder.routing.pool.Permit;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <pre>
  * map                the map, replaced only by compare-and-swap
  * leader             the leading router, on a lease
- * routers/SESSION    {version: 1, session, address, secret, epoch, expelled}
+ * routers/SESSION    {version: 1, session, address, secret, epoch, expelled, seen, voters, outvoted}
  * </pre>
  *
  * <p>A router registers before it reads the map, and its entry has no lease: one that has lost etcd may still be
@@ -28,6 +29,8 @@ public final class EtcdMapStore implements MapStore {
     private static final int LEADER_LEASE_SECONDS = 2;
     private static final int KEEP_ALIVE_MILLIS = 400;
     private static final int SPACE_RETRY_MILLIS = 1000;
+
+    private static final int ABSTAIN_MILLIS = 1000;
 
     private interface Call<T> {
         T run() throws IOException;
@@ -42,8 +45,10 @@ public final class EtcdMapStore implements MapStore {
     private @Nullable Registration own;
     private Permit permit = new Permit();
     private @Nullable ClusterMap map;
+    private Map<JsonNode, Registration> registrations = Map.of();
     private long mapRevision;
     private long lease;
+    private long campaignAtMillis;
     private int joins;
     private long keptAliveAtMillis;
     private boolean joinAnswered;
@@ -102,10 +107,11 @@ public final class EtcdMapStore implements MapStore {
         if (own == null) {
             // The session is noted first, so that an answer that is lost leaves no entry that nobody knows of.
             own = new Registration(
-                    new Peer(self.session() + "-" + ++joins, self.address(), self.secret()), 0, false, 0);
+                    new Peer(self.session() + "-" + ++joins, self.address(), self.secret()), Report.NONE, false, 0);
+            mapRevision = -1;
             permit = new Permit();
             joinAnswered = false;
-            write(own, 0, false);
+            write(own, Report.NONE, false);
             joinAnswered = true;
         }
         Peer me = own.peer();
@@ -132,7 +138,7 @@ public final class EtcdMapStore implements MapStore {
         }
         permit.extendTo(askedAtMillis + PERMIT_MILLIS);
         JsonNode leader = entries(responses, 1).path(0);
-        if (leader.isMissingNode()) {
+        if (leader.isMissingNode() && askedAtMillis >= campaignAtMillis) {
             campaign(me);
         }
         return new Snapshot(
@@ -147,17 +153,29 @@ public final class EtcdMapStore implements MapStore {
         return responses.path(index).path("response_range").path("kvs");
     }
 
-    private static List<Registration> readRouters(JsonNode entries) throws IOException {
-        var routers = new ArrayList<Registration>();
+    /** Entries change seldom and are polled often, so each is parsed once. */
+    private List<Registration> readRouters(JsonNode entries) throws IOException {
+        var read = new LinkedHashMap<JsonNode, Registration>();
         for (JsonNode entry : entries) {
-            JsonNode value = MapFormat.JSON.readTree(Etcd.value(entry));
-            routers.add(new Registration(
-                    MapFormat.readPeer(value),
-                    value.path("epoch").asLong(),
-                    value.path("expelled").asBoolean(),
-                    entry.path("mod_revision").asLong()));
+            Registration known = registrations.get(entry);
+            read.put(entry, known != null ? known : readRouter(entry));
         }
-        return routers;
+        registrations = read;
+        return List.copyOf(read.values());
+    }
+
+    private static Registration readRouter(JsonNode entry) throws IOException {
+        JsonNode value = MapFormat.JSON.readTree(Etcd.value(entry));
+        long epoch = value.path("epoch").asLong();
+        return new Registration(
+                MapFormat.readPeer(value),
+                new Report(
+                        epoch,
+                        value.path("seen").asLong(epoch),
+                        value.path("voters").valueStream().map(JsonNode::asText).toList(),
+                        value.path("outvoted").asBoolean()),
+                value.path("expelled").asBoolean(),
+                entry.path("mod_revision").asLong());
     }
 
     private void readMap(JsonNode entry) {
@@ -202,22 +220,31 @@ public final class EtcdMapStore implements MapStore {
         return replace(mapKey, mapRevision, MapFormat.write(next));
     }
 
+    public boolean report(Report report) throws IOException {
+        return own != null && write(own, report, false);
+    }
+
     @Override
-    public boolean acknowledge(long epoch) throws IOException {
-        return own != null && write(own, epoch, false);
+    public void stepDown() throws IOException {
+        campaignAtMillis = clock.nowMillis() + ABSTAIN_MILLIS;
+        resign();
     }
 
     @Override
     public boolean expel(Registration router) throws IOException {
-        return write(router, router.epoch(), true);
+        return write(router, router.report(), true);
     }
 
-    private boolean write(Registration router, long epoch, boolean expelled) throws IOException {
-        byte[] value = MapFormat.JSON.writeValueAsBytes(MapFormat.write(router.peer())
+    private boolean write(Registration router, Report report, boolean expelled) throws IOException {
+        ObjectNode value = MapFormat.write(router.peer())
                 .put("version", 1)
-                .put("epoch", epoch)
-                .put("expelled", expelled));
-        return replace(routersKey + router.peer().session(), router.revision(), value);
+                .put("epoch", report.epoch())
+                .put("expelled", expelled)
+                .put("seen", report.seenEpoch())
+                .put("outvoted", report.outvoted());
+        report.voters().forEach(value.putArray("voters")::add);
+        return replace(
+                routersKey + router.peer().session(), router.revision(), MapFormat.JSON.writeValueAsBytes(value));
     }
 
     private boolean replace(String key, long revision, byte[] value) throws IOException {

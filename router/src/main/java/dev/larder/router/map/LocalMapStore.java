@@ -25,7 +25,7 @@ public final class LocalMapStore implements MapStore {
     private final @Nullable FileChannel lock;
     private final Permit permit = new Permit();
     private @Nullable ClusterMap map;
-    private long acknowledged;
+    private Report report = Report.NONE;
 
     private LocalMapStore(@Nullable Path folder, @Nullable FileChannel lock, @Nullable ClusterMap map) {
         this.folder = folder;
@@ -66,7 +66,7 @@ public final class LocalMapStore implements MapStore {
 
     @Override
     public Snapshot poll(Peer self) {
-        return new Snapshot(map, self, permit, self, List.of(new Registration(self, acknowledged, false, 0)));
+        return new Snapshot(map, self, permit, self, List.of(new Registration(self, report, false, 0)));
     }
 
     /** The map is on disk before anybody acts on it, and a crash leaves the old one or the new. */
@@ -88,11 +88,13 @@ public final class LocalMapStore implements MapStore {
         return true;
     }
 
-    @Override
-    public boolean acknowledge(long epoch) {
-        acknowledged = epoch;
+    public boolean report(Report next) {
+        report = next;
         return true;
     }
+
+    @Override
+    public void stepDown() {}
 
     @Override
     public boolean expel(Registration router) {

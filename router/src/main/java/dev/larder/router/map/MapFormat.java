@@ -39,6 +39,12 @@ final class MapFormat {
                 .put("pristine", map.pristine())
                 .put("flush_at", map.flushAtUnixMillis())
                 .put("last_tag", map.lastTag());
+        if (map.floor() != 0) {
+            root.put("floor", map.floor());
+        }
+        if (map.out()) {
+            root.put("out", true);
+        }
         var nodes = root.putArray("nodes");
         for (Member member : map.members()) {
             NodeAddress address = member.address();
@@ -149,7 +155,9 @@ final class MapFormat {
                     root.has("migration") ? readMigration(root.get("migration"), members.size()) : null,
                     List.copyOf(hotKeys),
                     root.required("flush_at").asLong(),
-                    root.required("last_tag").asInt());
+                    root.required("last_tag").asInt(),
+                    root.path("floor").asLong(),
+                    root.path("out").asBoolean());
         }
     }
 

@@ -11,12 +11,23 @@ public interface MapStore extends AutoCloseable {
     long PERMIT_MILLIS = 2000;
 
     /**
+     * What a router tells the others.
+     *
+     * @param epoch the latest that it has taken up: it has finished everything that it began under earlier ones
+     * @param seenEpoch the latest that it has read
+     * @param voters the addresses of the nodes that renew its permit while it has lost etcd; none if it is too old to say
+     * @param outvoted whether no more than half of those answer it
+     */
+    record Report(long epoch, long seenEpoch, List<String> voters, boolean outvoted) {
+        public static final Report NONE = new Report(0, 0, List.of(), false);
+    }
+
+    /**
      * A router that may be using the map.
      *
-     * @param epoch the latest that it has taken up
      * @param expelled whether the leader has stopped waiting for it, and waits for its permit to run out
      */
-    record Registration(Peer peer, long epoch, boolean expelled, long revision) {}
+    record Registration(Peer peer, Report report, boolean expelled, long revision) {}
 
     /**
      * Everything as of one instant.
@@ -37,6 +48,15 @@ public interface MapStore extends AutoCloseable {
                     .orElseThrow();
         }
 
+        /** Whether another router has said that most of its voters answer it. */
+        public boolean hasRouterWithMostVotes() {
+            return routers.stream()
+                    .anyMatch(router -> !router.peer().equals(self)
+                            && !router.expelled()
+                            && !router.report().outvoted()
+                            && !router.report().voters().isEmpty());
+        }
+
         public boolean leads() {
             return self.equals(leader);
         }
@@ -48,8 +68,11 @@ public interface MapStore extends AutoCloseable {
     /** Replaces the map of the last poll. Returns false if it has changed since. */
     boolean publish(ClusterMap next) throws IOException;
 
-    /** Says that this router has finished everything that it began under earlier epochs. */
-    boolean acknowledge(long epoch) throws IOException;
+    /** Returns false if this router's registration has changed since the last poll. */
+    boolean report(Report report) throws IOException;
+
+    /** Gives the lead up, and leaves the others a moment to take it. */
+    void stepDown() throws IOException;
 
     /** Returns false if the registration has changed since it was read. */
     boolean expel(Registration router) throws IOException;

@@ -61,4 +61,9 @@ public record Member(NodeAddress address, State state, Origin origin, int tag, b
     public Member soiled() {
         return new Member(address, state, origin, tag, false, leaving);
     }
+
+    /** Whether routers send it commands. A node that is to join may be another cluster's until it has been flushed. */
+    public boolean isInUse() {
+        return state == State.ACTIVE || (state == State.JOINING && clean);
+    }
 }

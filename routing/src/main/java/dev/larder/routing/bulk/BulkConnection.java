@@ -4,11 +4,13 @@ import dev.larder.net.runtime.Inbox;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.socket.StreamSocket;
 import dev.larder.protocol.NodeCodec;
+import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.ReplyListener;
 import org.jspecify.annotations.Nullable;
 
 /** A connection to a node that serves one {@link BulkTransfer} at a time, and waits in a pool between them. */
 final class BulkConnection extends ReplyListener {
+    final Handshake handshake;
     final StreamSocket socket;
     final NodeCodec codec;
     final Inbox inbox;
@@ -18,10 +20,11 @@ final class BulkConnection extends ReplyListener {
     private final Loop loop;
     private @Nullable BulkTransfer transfer;
 
-    BulkConnection(Loop loop, StreamSocket socket, NodeCodec codec) {
+    BulkConnection(Loop loop, Handshake handshake) {
         this.loop = loop;
-        this.socket = socket;
-        this.codec = codec;
+        this.handshake = handshake;
+        socket = handshake.socket();
+        codec = handshake.codec();
         inbox = new Inbox(loop);
         codec.dedicate();
     }

@@ -43,6 +43,10 @@ final class BulkTransfer implements ValueSink, ValueSource {
     private long queuedBytes;
     private long bytesToCome;
     private long lastProgressMillis;
+
+    /** Not 0 once the whole of a request has been written. */
+    private long deadlineMillis;
+
     private boolean flushScheduled;
     private boolean committed;
     /** The result has been handed over, after which the exchange may be woken but not completed. */
@@ -83,10 +87,21 @@ final class BulkTransfer implements ValueSink, ValueSource {
         if (outputSent == output.length) {
             output.clear();
             outputSent = 0;
+            endRequest();
         }
         scheduleFlush();
         if (!committed) {
             exchange.wake();
+        }
+    }
+
+    /** The time that a big value takes to send does not count against its deadline. */
+    private void endRequest() {
+        if (committed && deadlineMillis == 0) {
+            BulkConnection open = requireNonNull(connection);
+            deadlineMillis = loop.nowMillis + link.settings.timeoutMillis();
+            open.handshake.writeDeadline(exchange.command, deadlineMillis, output);
+            open.socket.write(Loop.drain(output), null);
         }
     }
 
@@ -124,11 +139,10 @@ final class BulkTransfer implements ValueSink, ValueSource {
 
     @Override
     public void commit() {
-        StreamSocket socket = requireNonNull(connection).socket;
         committed = true;
         lastProgressMillis = loop.nowMillis;
         Frames.writeEnd(output);
-        socket.write(Loop.drain(output), null);
+        endRequest();
         scheduleFlush();
     }
 
@@ -223,7 +237,11 @@ final class BulkTransfer implements ValueSink, ValueSource {
 
     void timeOut(String reason) {
         BulkConnection late = connection;
-        if (late != null && committed && !answered && exchange.command.writes()) {
+        if (late != null
+                && late.handshake.clock() == null
+                && deadlineMillis != 0
+                && !answered
+                && exchange.command.writes()) {
             connection = null;
             late.rest();
             link.drain(late.socket);
@@ -235,11 +253,14 @@ final class BulkTransfer implements ValueSink, ValueSource {
         if (ended) {
             return;
         }
+        boolean expires = connection != null && connection.handshake.clock() != null && exchange.command.writes();
         end(false);
         if (answered) {
             exchange.wake();
         } else if (!committed && exchange.command.has(Options.STREAMED)) {
             link.refuse(exchange, reason); // Without its last frame the write cannot have happened.
+        } else if (expires && deadlineMillis != 0) {
+            link.failAfter(deadlineMillis, exchange, reason);
         } else {
             link.fail(exchange, reason);
         }

@@ -1,9 +1,8 @@
 package dev.larder.routing.bulk;
 
 import dev.larder.net.server.Exchange;
-import dev.larder.net.socket.StreamSocket;
-import dev.larder.protocol.NodeCodec;
 import dev.larder.routing.remote.Dialer;
+import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
 import java.util.ArrayDeque;
 import java.util.HashMap;
@@ -51,10 +50,10 @@ public final class BulkTransfers {
     private void dial(BulkTransfer transfer) {
         var dialer = new Dialer(link, new Dialer.Listener() {
             @Override
-            public void connected(StreamSocket socket, NodeCodec codec) {
+            public void connected(Handshake handshake) {
                 dialing.remove(transfer);
-                var connection = new BulkConnection(link.loop, socket, codec);
-                socket.start(connection);
+                var connection = new BulkConnection(link.loop, handshake);
+                connection.socket.start(connection);
                 connection.serve(transfer);
             }
 

@@ -152,6 +152,7 @@ public final class HotCopies {
                     exchange.result.copyFrom(item);
                     exchange.complete();
                 });
+        read.command.token = command.token;
         owner.send(read);
     }
 

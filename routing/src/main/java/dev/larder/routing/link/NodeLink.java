@@ -21,66 +21,56 @@ import dev.larder.routing.link.memcached.MemcachedScan;
 import dev.larder.routing.link.memcached.MemcachedSteps;
 import dev.larder.routing.link.memcached.MemcachedUpload;
 import dev.larder.routing.remote.Dialer;
+import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.PendingInvalidations;
 import dev.larder.routing.remote.RemoteNode;
-import dev.larder.routing.remote.ReplyListener;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One event loop's standing way to one node: it connects and reconnects, probes while idle, and ends every command by
- * its deadline. No command is ever sent twice.
+ * One event loop's standing way to one node: it connects and reconnects, probes, and ends every command by its deadline.
+ * No command is ever sent twice.
  *
- * <p>A connection that times out is half-closed, not dropped. The node closes its side once it has worked through what
- * it was sent, and only then is it spoken to again, so a write that timed out cannot land on top of a newer one.
- *
- * <p>Another router's write may have timed out too. {@link Stall} holds commands back for that.
+ * <p>A write that has failed must not land on top of a newer one. A Larder node refuses it, which {@link UnsettledWrites}
+ * waits for. For a memcached, {@link Drains} and {@link Stall} hold newer commands back.
  */
 public final class NodeLink extends Link implements Dialer.Listener {
-
     private static final int RETRY_MILLIS = 100;
 
     /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
     private static final int HANDSHAKE_MILLIS = 3000;
+
     /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
     private static final int EAGER_RETRY_MILLIS = 10;
 
-    final BulkTransfers transfers;
-    final Stall stall;
+    /** A node is suspect after half the timeout, but not for a hiccup that is shorter than this. */
+    private static final int MIN_SUSPECT_MILLIS = 500;
 
+    private final BulkTransfers transfers;
+    private final UnsettledWrites unsettled;
     private final ExchangeQueue waiting = new ExchangeQueue();
-    /** Connections that timed out, and when. */
-    private final Map<StreamSocket, Long> draining = new LinkedHashMap<>();
-
-    private final String timeoutReason;
+    private final Drains drains;
     private final Stamps stamps;
-
-    private @Nullable Dialer dialer;
-    private @Nullable SharedConnection wire;
-    /** Null unless the node is a memcached. */
-    private @Nullable MemcachedFlushes flushes;
-
+    private final String timeoutReason;
+    private LinkState state = new LinkState.Idle();
     private long dialedAtMillis = -RETRY_MILLIS;
-    private long connectedAtMillis;
-    private long lastSentMillis;
-    /** The invalidations up to this version have been cleared on the present connection. */
-    private long sentInvalidations;
-    /** The last failure was a timeout; commands fail at once rather than wait for another. */
-    private boolean unresponsive;
+    private long probedAtMillis;
 
-    private boolean closed;
+    /** The invalidations up to this version have been sent on the present connection. */
+    private long sentInvalidations;
+
+    /** The last failure was a timeout, so commands fail at once and do not wait for another. */
+    private boolean timedOut;
 
     private String lastFailure = "not connected yet";
 
     public NodeLink(Loop loop, RemoteNode node, LinkSettings settings) {
         super(loop, node, settings);
         transfers = new BulkTransfers(this);
-        stall = new Stall(settings.timeoutMillis());
+        unsettled = new UnsettledWrites(this);
+        drains = new Drains(node);
         stamps = new Stamps(this);
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
@@ -88,8 +78,8 @@ public final class NodeLink extends Link implements Dialer.Listener {
     @Override
     public void send(Exchange exchange) {
         exchange.sentAtMillis = loop.nowMillis;
-        if (wire != null && waiting.peek() == null && isClear()) {
-            transmit(wire, exchange);
+        if (state instanceof LinkState.Open open && waiting.peek() == null && isClear(open)) {
+            transmit(open, exchange);
             return;
         }
         String conflict = settings.location().conflict();
@@ -98,10 +88,10 @@ public final class NodeLink extends Link implements Dialer.Listener {
             return;
         }
         exchange.exclusive |= mayTakeSteps(exchange.command);
-        if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= EAGER_RETRY_MILLIS) {
-            dial();
-        }
-        if (wire != null || (dialer != null && !unresponsive)) {
+        dialAfter(EAGER_RETRY_MILLIS);
+        if (state instanceof LinkState.Open open && open.connection().isSuspect()) {
+            fail(exchange, "it has stopped answering");
+        } else if (state instanceof LinkState.Open || (state instanceof LinkState.Dialing && !timedOut)) {
             exchange.command.detach();
             waiting.add(exchange);
         } else {
@@ -114,46 +104,53 @@ public final class NodeLink extends Link implements Dialer.Listener {
                 || (node.isMemcached && MemcachedCodec.mayUnlinkIfRefused(command));
     }
 
-    private boolean isClear() {
-        return !stall.holdsBack(loop.nowMillis)
+    private boolean isClear(LinkState.Open open) {
+        Stall stall = open.connection().stall;
+        return !open.connection().isSuspect()
+                && !unsettled.holdsBack()
+                && (stall == null || !stall.holdsBack(loop.nowMillis))
                 && node.undrainedLinks.get() == 0
                 && stamps.allowUse()
-                && (flushes == null || flushes.allowUse());
+                && (open.flushes() == null || open.flushes().allowUse());
     }
 
-    private void transmit(SharedConnection open, Exchange exchange) {
+    private void transmit(LinkState.Open open, Exchange exchange) {
+        Command command = exchange.command;
+        NodeCodec codec = open.connection().codec;
         if (node.invalidations.version() != sentInvalidations) {
             sendInvalidations(open);
         }
-        if (open.codec instanceof MemcachedCodec memcached && memcached.isTooLarge(exchange.command)) {
-            exchange.command.options |= Options.OVERSIZED;
-            exchange.command.value.length = 0;
+        if (codec instanceof MemcachedCodec memcached && memcached.isTooLarge(command)) {
+            command.options |= Options.OVERSIZED;
+            command.value.length = 0;
         }
-        String objection = open.codec.objection(exchange.command);
+        String objection = codec.objection(command);
         if (objection != null) {
             exchange.fail(Status.CLIENT_ERROR, objection);
-        } else if (exchange.command.op == Op.FLUSH && flushes != null) {
-            flushes.run(exchange);
-        } else if (exchange.command.has(Options.STREAMED)) {
-            stream(open, exchange, (PendingSink) requireNonNull(exchange.sink));
-        } else if (open.codec.canEncode(exchange.command) && (exchange.expectsBulk || exchange.command.isBulky())) {
+        } else if (command.deadlineMillis != 0 && command.deadlineMillis <= loop.nowMillis) {
+            fail(exchange, "the write's deadline passed before it could be sent");
+        } else if (command.op == Op.FLUSH && open.flushes() != null) {
+            open.flushes().run(exchange);
+        } else if (command.has(Options.STREAMED)) {
+            stream(codec, exchange, (PendingSink) requireNonNull(exchange.sink));
+        } else if (codec.canEncode(command) && (exchange.expectsBulk || command.isBulky())) {
             transfers.start(exchange);
-        } else if (open.codec.canEncode(exchange.command)) {
+        } else if (codec.canEncode(command)) {
             write(open, exchange);
-        } else if (exchange.command.op == Op.SCAN) {
+        } else if (command.op == Op.SCAN) {
             new MemcachedScan(this, exchange).start();
         } else {
             exchange.exclusive = true;
-            exchange.command.detach();
+            command.detach();
             new MemcachedSteps(this, exchange).start();
         }
     }
 
-    private void stream(SharedConnection open, Exchange exchange, PendingSink sink) {
+    private void stream(NodeCodec codec, Exchange exchange, PendingSink sink) {
         if (sink.isAborted()) {
             return;
         }
-        if (open.codec instanceof MemcachedCodec memcached) {
+        if (codec instanceof MemcachedCodec memcached) {
             sink.become(new MemcachedUpload(this, exchange, memcached.traits().limits()));
             exchange.wake();
         } else {
@@ -164,258 +161,283 @@ public final class NodeLink extends Link implements Dialer.Listener {
     @Override
     public void sendStep(Exchange step) {
         step.sentAtMillis = loop.nowMillis;
-        if (wire == null) {
-            fail(step);
+        if (state instanceof LinkState.Open open) {
+            transmit(open, step);
         } else {
-            transmit(wire, step);
+            fail(step);
         }
     }
 
     @Override
     public void sendAsItIs(Exchange step) {
         step.sentAtMillis = loop.nowMillis;
-        if (wire == null) {
-            fail(step);
+        if (state instanceof LinkState.Open open) {
+            write(open, step);
         } else {
-            write(wire, step);
+            fail(step);
         }
     }
 
-    private void write(SharedConnection open, Exchange exchange) {
-        lastSentMillis = loop.nowMillis;
-        open.send(exchange);
+    private void write(LinkState.Open open, Exchange exchange) {
+        open.connection().send(exchange);
         if (exchange.command.op == Op.FLUSH) {
             stamps.flushed();
         }
     }
 
     /** The connection keeps order, so later commands need not wait for these replies. */
-    private void sendInvalidations(SharedConnection open) {
-        PendingInvalidations.Snapshot invalidations = node.invalidations.since(sentInvalidations);
-        sentInvalidations = invalidations.version();
-        if (invalidations.everything()) {
+    private void sendInvalidations(LinkState.Open open) {
+        PendingInvalidations.Snapshot due = node.invalidations.since(sentInvalidations);
+        sentInvalidations = due.version();
+        if (due.everything()) {
             Consumer<Result> check = flushed -> {
-                if (flushed.status != Status.OK && wire == open) {
+                if (flushed.status != Status.OK && flushed.status != Status.UNAVAILABLE && state.equals(open)) {
                     node.lost("it missed too many writes to be trusted, and refuses flush_all", loop.nowMillis);
                     broke("it may hold replaced values, and refuses flush_all");
                 }
             };
-            if (flushes != null) {
-                flushes.flushAhead(check);
+            if (open.flushes() != null) {
+                open.flushes().flushAhead(check);
             } else {
                 sendAsItIs(Route.own(Op.FLUSH, new byte[0], 0, Options.CLEANING, check));
             }
         }
-        for (byte[] key : invalidations.keys()) {
-            Exchange delete = own(Op.DELETE, deleted -> {});
-            delete.command.key(key, 0, key.length);
-            if (open.codec.objection(delete.command) == null) {
-                open.send(delete);
+        for (byte[] key : due.keys()) {
+            Exchange delete = Route.own(Op.DELETE, key, key.length, 0, deleted -> {});
+            if (open.connection().codec.objection(delete.command) == null) {
+                sendAsItIs(delete);
             }
         }
-        open.send(own(Op.ANSWER, done -> {
-            if (done.result.status == Status.OK) {
-                node.invalidations.resolve(invalidations.version());
+        sendAsItIs(Route.own(Op.ANSWER, new byte[0], 0, 0, done -> {
+            if (done.status == Status.OK) {
+                node.invalidations.resolve(due.version());
             }
         }));
     }
 
-    private Exchange own(Op op, Exchange.Owner owner) {
-        var exchange = new Exchange(owner);
-        exchange.command.op = op;
-        exchange.sentAtMillis = loop.nowMillis;
-        return exchange;
-    }
-
     public void tick() {
-        long expired = loop.nowMillis - settings.timeoutMillis();
-        reviewStall();
-        if (wire != null && isOlder(wire.inFlight.peek(), expired)) {
-            timeOut(wire);
+        long expiredMillis = loop.nowMillis - settings.timeoutMillis();
+        if (state instanceof LinkState.Open open) {
+            review(open, expiredMillis);
+        } else if (state instanceof LinkState.Dialing dialing) {
+            review(dialing, expiredMillis);
         }
-        if (dialer != null && dialedAtMillis < expired - (settings.tls() == null ? 0 : HANDSHAKE_MILLIS)) {
-            dialer.cancel();
-            failed(timeoutReason, false);
-            unresponsive = true;
-        }
-        transfers.tick(expired, timeoutReason);
-        if (!draining.isEmpty()) {
-            reviewDraining(expired);
-        }
-        if (wire != null) {
-            reviewOwnItems();
-        }
+        transfers.tick(expiredMillis, timeoutReason);
+        unsettled.expire(loop.nowMillis);
         sendWaiting();
-        while (isOlder(waiting.peek(), expired)) {
+        while (isOlder(waiting.peek(), expiredMillis)) {
             fail(requireNonNull(waiting.poll()));
         }
-        if (wire == null && dialer == null && loop.nowMillis - dialedAtMillis >= RETRY_MILLIS) {
-            dial();
-        } else if (wire != null
-                && waiting.peek() == null
-                && (loop.nowMillis - lastSentMillis >= stall.probeMillis
-                        || node.invalidations.version() != sentInvalidations)) {
-            send(own(Op.ANSWER, this::probed));
+        dialAfter(RETRY_MILLIS);
+    }
+
+    private long suspectMillis() {
+        return loop.nowMillis - Math.max(MIN_SUSPECT_MILLIS, settings.timeoutMillis() / 2);
+    }
+
+    private void review(LinkState.Dialing dialing, long expiredMillis) {
+        long allowanceMillis = settings.tls() == null ? 0 : HANDSHAKE_MILLIS;
+        if (dialedAtMillis < expiredMillis - allowanceMillis) {
+            dialing.dialer().cancel();
+            failed(timeoutReason, false);
+            timedOut = true;
+        } else if (dialedAtMillis < suspectMillis() - allowanceMillis) {
+            lastFailure = "it has stopped answering";
+            timedOut = true;
         }
     }
 
-    private void reviewStall() {
-        Exchange oldest = wire == null ? null : wire.inFlight.peek();
-        if ((oldest != null && stall.isLate(oldest.sentAtMillis, loop.nowMillis))
-                || (dialer != null && stall.isLate(dialedAtMillis, loop.nowMillis))
-                || !draining.isEmpty()) {
+    private void review(LinkState.Open open, long expiredMillis) {
+        SharedConnection connection = open.connection();
+        Exchange oldest = connection.inFlight.peek();
+        if (isOlder(oldest, expiredMillis)) {
+            timeOut(connection);
+            return;
+        }
+        connection.review(suspectMillis());
+        Stall stall = connection.stall;
+        if (stall != null
+                && (!drains.isEmpty() || (oldest != null && stall.isLate(oldest.sentAtMillis, loop.nowMillis)))) {
             stall.suspect(loop.nowMillis);
-        } else if (wire != null && oldest == null && stall.lacksEvidence(loop.nowMillis)) {
-            wire.send(own(Op.ANSWER, probe -> {}));
+        }
+        // A node that has been answering for a while, and still has not closed an old connection, will never see it.
+        if (!drains.isEmpty() && open.sinceMillis() < expiredMillis - 2 * Loop.TICK_MILLIS) {
+            drains.closeOlderThan(expiredMillis - 2 * Loop.TICK_MILLIS);
+        }
+        reviewOwnItems(open);
+        if (loop.nowMillis - probedAtMillis >= Stall.probeMillis(settings.timeoutMillis())
+                || (oldest == null && (!drains.isEmpty() || (stall != null && stall.lacksEvidence(loop.nowMillis))))) {
+            probe(open);
+        }
+        if (node.invalidations.version() != sentInvalidations && isClear(open)) {
+            sendInvalidations(open);
         }
     }
 
-    /** A node that has been answering for a while, and still has not closed an old connection, will never see it. */
-    private void reviewDraining(long expired) {
-        if (wire != null && wire.inFlight.peek() == null) {
-            wire.send(own(Op.ANSWER, probe -> {}));
-        }
-        new LinkedHashMap<>(draining).forEach((socket, since) -> {
-            if (wire != null && Math.max(since, connectedAtMillis) < expired - Loop.TICK_MILLIS * 2) {
-                socket.close();
+    /** A probe shows whether the node answers, and keeps the bound on its clock tight. */
+    private void probe(LinkState.Open open) {
+        long askedAtMillis = loop.nowMillis;
+        probedAtMillis = askedAtMillis;
+        boolean hasClock = open.connection().handshake.clock() != null;
+        sendAsItIs(Route.own(hasClock ? Op.HELLO : Op.ANSWER, new byte[0], 0, 0, reply -> {
+            if (reply.status == Status.OK && hasClock) {
+                observeClock(reply, askedAtMillis);
             }
-        });
-    }
-
-    private void probed(Exchange probe) {
-        if (probe.result.status == Status.OK) {
-            node.reached(loop.nowMillis);
-        }
+            if (reply.status == Status.OK && stamps.allowUse()) {
+                node.reached();
+            }
+        }));
     }
 
     private static boolean isOlder(@Nullable Exchange exchange, long thanMillis) {
         return exchange != null && exchange.sentAtMillis < thanMillis;
     }
 
-    private void dial() {
-        if (!closed) {
+    private void dialAfter(long pauseMillis) {
+        if (state instanceof LinkState.Idle && loop.nowMillis - dialedAtMillis >= pauseMillis) {
             dialedAtMillis = loop.nowMillis;
-            dialer = new Dialer(this, this);
+            var dialer = new Dialer(this, this);
+            state = new LinkState.Dialing(dialer);
+            dialer.replace(unsettled.connectionId());
             dialer.start();
         }
     }
 
     @Override
-    public void connected(StreamSocket socket, NodeCodec codec) {
-        dialer = null;
-        unresponsive = false;
+    public void connected(Handshake handshake) {
+        var connection = new SharedConnection(this, handshake, this::broke);
+        handshake.socket().start(connection);
+        if (connection.stall != null && (timedOut || connection.stall.isLate(dialedAtMillis, loop.nowMillis))) {
+            connection.stall.suspect(loop.nowMillis);
+        }
+        timedOut = false;
         sentInvalidations = 0;
-        connectedAtMillis = loop.nowMillis;
-        stall.connected(loop.nowMillis);
-        wire = new SharedConnection(this, socket, codec, this::broke);
-        socket.start(wire);
-        node.connected(codec);
-        flushes = codec instanceof MemcachedCodec memcached ? new MemcachedFlushes(this, memcached.traits()) : null;
+        probedAtMillis = loop.nowMillis;
+        node.connected(handshake.codec());
         stamps.connected();
-        reviewOwnItems();
+        var open = new LinkState.Open(
+                connection,
+                handshake.codec() instanceof MemcachedCodec memcached
+                        ? new MemcachedFlushes(this, memcached.traits())
+                        : null,
+                loop.nowMillis);
+        state = open;
+        if (!handshake.forwards()) {
+            unsettled.connectionEnded();
+        }
+        reviewOwnItems(open);
         ready();
     }
 
-    private void reviewOwnItems() {
-        if (flushes != null) {
-            flushes.review();
+    /** The look for a delayed flush comes first, as a wrong stamp leads to a flush that must keep it. */
+    private void reviewOwnItems(LinkState.Open open) {
+        if (open.flushes() != null) {
+            open.flushes().review();
         }
-        // The look for a delayed flush comes first, as a wrong stamp leads to a flush that must keep it.
         stamps.review();
     }
 
     @Override
     public void ready() {
         if (stamps.allowUse()) {
-            node.reached(loop.nowMillis);
+            node.reached();
             sendWaiting();
         }
     }
 
     private void sendWaiting() {
-        while (wire != null && waiting.peek() != null && isClear()) {
-            transmit(wire, requireNonNull(waiting.poll()));
+        while (waiting.peek() != null && state instanceof LinkState.Open open && isClear(open)) {
+            transmit(open, requireNonNull(waiting.poll()));
         }
     }
 
     @Override
     public void failed(String reason, boolean refused) {
-        dialer = null;
-        unresponsive = false;
+        state = new LinkState.Idle();
+        timedOut = false;
         lastFailure = reason;
         node.lost(reason, loop.nowMillis);
+        if (refused) {
+            unsettled.connectionEnded();
+        }
         waiting.drain(this::fail);
     }
 
     /** Whether the node is down is for the next attempt to show; it may only have closed an idle connection. */
     private void broke(String reason) {
-        SharedConnection broken = requireNonNull(wire);
-        lastFailure = reason;
-        giveUp(broken);
-        broken.socket.close();
+        if (state instanceof LinkState.Open open) {
+            lastFailure = reason;
+            giveUp(open.connection());
+            open.connection().socket.close();
+        }
     }
 
     private void timeOut(SharedConnection late) {
-        unresponsive = true;
+        timedOut = true;
         lastFailure = timeoutReason;
         node.lost(lastFailure, loop.nowMillis);
-        late.abandon();
-        drain(late.socket);
+        if (late.stall == null) {
+            late.socket.close();
+        } else {
+            drain(late.socket);
+        }
         giveUp(late);
         waiting.drain(this::fail);
     }
 
-    /** The node closes its side once it has read to the end. */
     @Override
     public void drain(StreamSocket late) {
-        draining.put(late, loop.nowMillis);
-        node.undrainedLinks.incrementAndGet();
-        late.start(new ReplyListener() {
-            @Override
-            public void received(StreamSocket.Arrival ignored) {}
+        drains.add(late, loop.nowMillis);
+    }
 
-            @Override
-            protected void broke(String reason) {
-                if (draining.remove(late) != null) {
-                    node.undrainedLinks.decrementAndGet();
-                }
-                late.close();
+    /** The writes are set aside first, because the end of a read may at once lead to the next attempt to connect. */
+    private void giveUp(SharedConnection old) {
+        state = new LinkState.Idle();
+        old.abandon();
+        var ended = new ExchangeQueue();
+        old.inFlight.drain(exchange -> {
+            if (old.stall == null && exchange.command.changesItems()) {
+                unsettled.add(exchange, lastFailure, exchange.sentAtMillis + settings.timeoutMillis(), old.handshake);
+            } else {
+                ended.add(exchange);
             }
         });
-        late.endOutput();
+        ended.drain(this::fail);
     }
 
-    private void giveUp(SharedConnection old) {
-        wire = null;
-        old.abandon();
-        old.inFlight.drain(this::fail);
+    @Override
+    public void failAfter(long deadlineMillis, Exchange exchange, String reason) {
+        unsettled.add(exchange, reason, deadlineMillis, null);
     }
 
-    void fail(Exchange exchange) {
+    private void fail(Exchange exchange) {
         fail(exchange, lastFailure);
     }
 
     /** The tick of a link that gets no more commands. Returns true once it has closed. */
     public boolean closeIfIdle() {
         transfers.tick(loop.nowMillis - settings.timeoutMillis(), timeoutReason);
-        if (transfers.isIdle()) {
+        unsettled.expire(loop.nowMillis);
+        if (transfers.isIdle() && unsettled.isEmpty()) {
             close();
         }
-        return closed;
+        return state instanceof LinkState.Closed;
     }
 
     public void close() {
-        closed = true;
+        LinkState last = state;
+        state = new LinkState.Closed();
         lastFailure = "the connection was closed";
-        if (dialer != null) {
-            dialer.cancel();
-            dialer = null;
-        }
-        if (wire != null) {
-            broke(lastFailure);
+        if (last instanceof LinkState.Dialing dialing) {
+            dialing.dialer().cancel();
+        } else if (last instanceof LinkState.Open open) {
+            open.connection().abandon();
+            open.connection().socket.close();
+            open.connection().inFlight.drain(this::fail);
         }
         transfers.close(lastFailure);
-        List.copyOf(draining.keySet()).forEach(StreamSocket::close);
+        drains.closeOlderThan(Long.MAX_VALUE);
+        unsettled.expire(Long.MAX_VALUE);
         waiting.drain(this::fail);
     }
 }

@@ -9,10 +9,13 @@ import dev.larder.protocol.MalformedReplyException;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Output;
 import dev.larder.routing.ExchangeQueue;
+import dev.larder.routing.remote.Handshake;
+import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.Location;
 import dev.larder.routing.remote.RemoteNode;
 import dev.larder.routing.remote.ReplyListener;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One open, pipelined connection to a node. All that is sent in one turn of the loop goes out in one write.
  *
@@ -24,18 +27,25 @@ final class SharedConnection extends ReplyListener {
     private static final int WRITE_BYTES = 64 << 10;
     private static final long NEARBY_NANOS = 250_000;
 
+    final Handshake handshake;
+
+    /** Null if the node enforces deadlines. */
+    final @Nullable Stall stall;
+
     final StreamSocket socket;
     final NodeCodec codec;
     final ExchangeQueue inFlight = new ExchangeQueue();
 
     private final Loop loop;
     private final RemoteNode node;
-    private final Stall stall;
+    private final long timeoutMillis;
     private final Location.Flow flow;
     private final Consumer<String> onFailure;
     private final Inbox inbox;
     private final Output output;
     private final Runnable flush = this::flush;
+    private long heardAtMillis;
+    private int silentTicks;
     private int unwrittenRequests;
     private int unansweredRequests;
     private boolean unflushed;
@@ -47,13 +57,16 @@ final class SharedConnection extends ReplyListener {
     private boolean flushScheduled;
     private boolean abandoned;
 
-    SharedConnection(NodeLink link, StreamSocket socket, NodeCodec codec, Consumer<String> onFailure) {
+    SharedConnection(Link link, Handshake handshake, Consumer<String> onFailure) {
+        this.handshake = handshake;
+        timeoutMillis = link.settings.timeoutMillis();
+        heardAtMillis = link.loop.nowMillis;
         loop = link.loop;
         node = link.node;
-        stall = link.stall;
+        stall = handshake.clock() == null ? new Stall(timeoutMillis, heardAtMillis) : null;
         flow = link.settings.location().flowTo(node);
-        this.socket = socket;
-        this.codec = codec;
+        socket = handshake.socket();
+        codec = handshake.codec();
         this.onFailure = onFailure;
         inbox = new Inbox(loop);
         output = new Output(8 << 10, loop.arrays);
@@ -61,12 +74,26 @@ final class SharedConnection extends ReplyListener {
 
     void send(Exchange exchange) {
         codec.encode(exchange.command, output);
+        handshake.writeDeadline(exchange.command, exchange.sentAtMillis + timeoutMillis, output);
         inFlight.add(exchange);
         unwrittenRequests++;
         if (output.length >= WRITE_BYTES) {
             write();
         }
         scheduleFlush();
+    }
+
+    /** Whether the node has owed an answer for so long that further commands should not wait for it. */
+    boolean isSuspect() {
+        // One tick is not enough. After a pause of this process, the answer may be waiting unread.
+        return silentTicks > 1;
+    }
+
+    /** Called each tick, with the time since which silence is suspect. */
+    void review(long suspectMillis) {
+        Exchange oldest = inFlight.peek();
+        silentTicks =
+                oldest != null && Math.max(oldest.sentAtMillis, heardAtMillis) < suspectMillis ? silentTicks + 1 : 0;
     }
 
     private void scheduleFlush() {
@@ -111,6 +138,8 @@ final class SharedConnection extends ReplyListener {
             timedAtNanos = 0;
         }
         loop.readClock();
+        heardAtMillis = loop.nowMillis;
+        silentTicks = 0;
         flow.bytes.add(bytes.length());
         inbox.add(bytes, true);
         try {
@@ -140,7 +169,9 @@ final class SharedConnection extends ReplyListener {
             }
             inFlight.poll();
             unansweredRequests--;
-            stall.answered(exchange.sentAtMillis, loop.nowMillis);
+            if (stall != null) {
+                stall.answered(exchange.sentAtMillis, loop.nowMillis);
+            }
             node.record(exchange);
             exchange.complete();
         }

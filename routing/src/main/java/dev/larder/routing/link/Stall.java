@@ -1,7 +1,7 @@
 package dev.larder.routing.link;
 
 /**
- * Whether a node may have a backlog of writes that other routers have given up. A write sent now could be overtaken by
+ * For a node that cannot refuse a late write: whether it may have a backlog of writes that other routers have given up. A write sent now could be overtaken by
  * one of those, so nothing is sent from before any router's timeout until the node has had a moment to catch up.
  *
  * <p>A node is trusted on evidence: it has answered something that was sent lately. Waiting for an answer to be late
@@ -11,24 +11,23 @@ final class Stall {
     private static final int BACKLOG_MILLIS = 100;
     private static final int PROBE_MILLIS = 500;
 
-    /** The longest that a link may stay idle, if its evidence is to stay fresh. */
-    final long probeMillis;
-
     private final long lateMillis;
     private final long freshMillis;
     private long heardAtMillis;
     private long clearAtMillis = Long.MIN_VALUE;
 
-    Stall(long timeoutMillis) {
-        probeMillis = Math.min(PROBE_MILLIS, timeoutMillis / 4);
+    /** The connection's handshake, which has just ended, is the first evidence. */
+    Stall(long timeoutMillis, long nowMillis) {
+        heardAtMillis = nowMillis;
+
         lateMillis = timeoutMillis / 2;
         // With a short timeout, an ordinary hiccup of this process would cost commands their whole deadline.
-        freshMillis = Math.max(PROBE_MILLIS, lateMillis + probeMillis);
+        freshMillis = Math.max(PROBE_MILLIS, lateMillis + probeMillis(timeoutMillis));
     }
 
-    /** A new connection's handshake is the first evidence. */
-    void connected(long nowMillis) {
-        heardAtMillis = nowMillis;
+    /** The longest that a link may stay idle, if its evidence is to stay fresh. */
+    static long probeMillis(long timeoutMillis) {
+        return Math.min(PROBE_MILLIS, timeoutMillis / 4);
     }
 
     void answered(long sentAtMillis, long nowMillis) {

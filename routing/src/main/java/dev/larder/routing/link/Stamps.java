@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
  * process with another layout has taken it, and this one stops serving.
  */
 public final class Stamps {
-    private static final byte[] KEY = OwnKeys.named("layout").getBytes(ISO_8859_1);
+    private static final byte[] KEY = OwnKeys.STAMP.getBytes(ISO_8859_1);
     private static final String SPREAD = "1 spread";
     private static final int CHECK_MILLIS = 1000;
 
@@ -38,7 +38,7 @@ public final class Stamps {
     Stamps(Link link) {
         this.link = link;
         node = link.node;
-        wanted = node.isRouter() ? null : link.settings.location().stamp;
+        wanted = node.holdsKeys() ? link.settings.location().stamp : null;
     }
 
     /** Whether the link's present connection may carry commands. */

@@ -172,6 +172,6 @@ public final class Handover implements Route {
             flushIfDue();
         });
         all.command.copyFrom(asked.command);
-        Fanout.execute(backend.current().liveRoutes, all);
+        Fanout.execute(backend.current().flushTargets(), all);
     }
 }

@@ -121,9 +121,9 @@ final class KeyCopy {
 
     private void wasAdded(Result added) {
         stopUpload();
-        if (!view.permit().holdsAt(loop.nowMillis) && crossing.to() instanceof NodeLink link) {
-            link.node.invalidateLater(
-                    read.command); // Another mover may have taken over, and deleted the key before this landed.
+        if (!view.permit().holdsAt(loop.nowMillis) && crossing.to() instanceof NodeLink link && link.node.isMemcached) {
+            // Another mover may have taken over, and deleted the key before this landed.
+            link.node.invalidateLater(exchange(Op.DELETE, 0, unsent -> {}).command);
         }
         if (added.status == Status.UNAVAILABLE) {
             end(added.message);
@@ -174,6 +174,7 @@ final class KeyCopy {
             }
         });
         exchange.command.op = op;
+        exchange.command.token = view.token();
         exchange.command.options = options;
         exchange.command.key(key, 0, key.length);
         return exchange;

@@ -6,10 +6,10 @@ import dev.larder.net.server.Exchange;
 import dev.larder.placement.Ring;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
-import dev.larder.routing.link.NodeLink;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One event loop's routes under one {@link View}, and the commands that it began under them. */
@@ -37,7 +37,10 @@ public final class Generation implements Exchange.Owner {
         this.routes = routes;
         this.moving = moving;
         installedAtMillis = backend.loop.nowMillis;
-        liveRoutes = routes.stream().filter(NodeLink.class::isInstance).toList();
+        liveRoutes = IntStream.range(0, routes.size())
+                .filter(i -> !view.down().contains(view.nodes().get(i)))
+                .mapToObj(routes::get)
+                .toList();
     }
 
     public Route route(long position) {
@@ -52,6 +55,19 @@ public final class Generation implements Exchange.Owner {
         return new Crossing(routes.get(view.ring().owner(position)), routes.get(target.owner(position)));
     }
 
+    /**
+     * The nodes that a flush must reach. One that is down is among them, and fails the flush, until its arcs have gone to
+     * others: a router that has not heard yet may still read it.
+     */
+    public List<Route> flushTargets() {
+        double[] shares = view.ring().shares(routes.size());
+        return IntStream.range(0, routes.size())
+                .filter(i -> !view.down().contains(view.nodes().get(i))
+                        || (shares[i] > 0 && view.presence() != Presence.OUT))
+                .mapToObj(routes::get)
+                .toList();
+    }
+
     /** Null if flushes go straight to the nodes. */
     @Nullable
     Route flushRoute() {
@@ -61,6 +77,7 @@ public final class Generation implements Exchange.Owner {
     void track(Exchange exchange) {
         inFlight++;
         exchange.observer = this;
+        exchange.command.token = view.token();
         if (exchange.sink instanceof PendingSink sink) {
             uploads.add(exchange);
             sink.onAbort(() -> untrack(exchange));

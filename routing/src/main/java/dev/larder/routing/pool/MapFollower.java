@@ -23,6 +23,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +47,8 @@ public abstract class MapFollower implements SinglePool {
     private final List<Generation> older = new ArrayList<>();
     private final ExchangeQueue held = new ExchangeQueue();
     private @Nullable Generation current;
-    private volatile long takenUpEpoch;
+    private BooleanSupplier callersHaveDrained = () -> true;
+    private volatile @Nullable View takenUp;
 
     protected MapFollower(Loop loop, LinkSettings settings) {
         this.loop = loop;
@@ -69,9 +71,20 @@ public abstract class MapFollower implements SinglePool {
     /** Called when new commands begin to use this generation. */
     protected void installed(Generation generation) {}
 
-    /** Any thread may ask. */
-    public long takenUpEpoch() {
-        return takenUpEpoch;
+    /** Whether all that began under earlier views has ended. Any thread may ask. */
+    @SuppressWarnings("ReferenceEquality") // Comparing two rings would be slow.
+    public boolean hasTakenUp(View view) {
+        return takenUp == view;
+    }
+
+    /** A view also counts as taken up only once this says that no command of several steps rests on an earlier one. */
+    public void alsoAwait(BooleanSupplier drained) {
+        callersHaveDrained = drained;
+    }
+
+    /** Null until the first has come. */
+    public @Nullable View view() {
+        return current == null ? null : current.view;
     }
 
     /** Any thread may call. The future completes when new commands use the view. */
@@ -108,11 +121,8 @@ public abstract class MapFollower implements SinglePool {
     }
 
     private void switchTo(View view) {
-        List<Route> routes = view.nodes().stream()
-                .map(node -> view.down().contains(node)
-                        ? refusal("node " + node.address().name() + " is down")
-                        : link(node, settings))
-                .toList();
+        List<Route> routes =
+                view.nodes().stream().map(node -> routeTo(node, view)).toList();
         var next = new Generation(this, view, routes, view.moving() == null ? null : movingRoute(view.moving()));
         if (current != null) {
             older.add(current);
@@ -132,6 +142,16 @@ public abstract class MapFollower implements SinglePool {
         retireDrained();
     }
 
+    private Route routeTo(RemoteNode node, View view) {
+        if (view.down().contains(node)) {
+            return refusal("node " + node.address().name() + " is down");
+        }
+        return view.unverified().contains(node)
+                ? refusal("node " + node.address().name()
+                        + " is unavailable: this router has not been able to read its claim")
+                : link(node, settings);
+    }
+
     protected Route link(RemoteNode node, LinkSettings with) {
         return links.computeIfAbsent(node, unlinked -> new NodeLink(loop, node, with));
     }
@@ -141,11 +161,11 @@ public abstract class MapFollower implements SinglePool {
     }
 
     private void retireDrained() {
-        if (current == null || (!older.removeIf(Generation::isDrained) && takenUpEpoch == current.view.epoch())) {
+        if (current == null || (!older.removeIf(Generation::isDrained) && hasTakenUp(current.view))) {
             return;
         }
-        if (older.isEmpty()) {
-            takenUpEpoch = current.view.epoch();
+        if (older.isEmpty() && callersHaveDrained.getAsBoolean()) {
+            takenUp = current.view;
             closeUnusedLinks(current);
         }
         held.drain(this::dispatch);
@@ -221,7 +241,7 @@ public abstract class MapFollower implements SinglePool {
         generation.track(exchange);
         Route mover = generation.flushRoute();
         if (mover == null) {
-            Fanout.execute(generation.liveRoutes, exchange);
+            Fanout.execute(generation.flushTargets(), exchange);
         } else {
             mover.send(exchange);
         }

@@ -10,7 +10,17 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Permit {
     private final AtomicLong untilMillis = new AtomicLong();
+    private final String whyLapsed;
     private volatile @Nullable String veto;
+
+    public Permit() {
+        this("this router cannot tell whether its map is current");
+    }
+
+    /** {@code whyLapsed} is what clients are told when the time has run out. */
+    public Permit(String whyLapsed) {
+        this.whyLapsed = whyLapsed;
+    }
 
     public boolean holdsAt(long nowMillis) {
         return nowMillis < untilMillis.get() && veto == null;
@@ -30,6 +40,6 @@ public final class Permit {
     }
 
     public String whyNot() {
-        return Objects.requireNonNullElse(veto, "this router cannot tell whether its map is current");
+        return Objects.requireNonNullElse(veto, whyLapsed);
     }
 }

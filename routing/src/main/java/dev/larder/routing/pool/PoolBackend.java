@@ -7,6 +7,7 @@ import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.function.Consumer;
@@ -75,5 +76,10 @@ public final class PoolBackend implements SinglePool {
     @Override
     public void close() {
         links.forEach(NodeLink::close);
+    }
+
+    /** One for each node, in their order. */
+    public List<? extends Link> links() {
+        return links;
     }
 }

@@ -1,6 +1,7 @@
 package dev.larder.routing.pool;
 
 import dev.larder.placement.Ring;
+import dev.larder.protocol.FencingToken;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
@@ -10,13 +11,17 @@ import org.jspecify.annotations.Nullable;
 /**
  * One epoch of an adaptive map, as the event loops use it. The rings' owners are indexes into the nodes.
  *
+ * @param down the nodes that no router uses: those that are down, and those that are to join and not yet flushed
+ * @param unverified the nodes that this router does not use, since it has yet to read their claims
  * @param moving null while no keys move
  * @param flushAtUnixMillis when a delayed flush is due, or 0
  */
 public record View(
-        long epoch,
+        FencingToken token,
+        Presence presence,
         List<RemoteNode> nodes,
         Set<RemoteNode> down,
+        Set<RemoteNode> unverified,
         Ring ring,
         @Nullable Moving moving,
         List<Copied> copied,
@@ -46,4 +51,8 @@ public record View(
      * @param copyKey the key of its copies, which no earlier set of copies had
      */
     public record Copied(byte[] key, byte[] copyKey, List<RemoteNode> holders, boolean read) {}
+
+    public long epoch() {
+        return token.epoch();
+    }
 }

@@ -1,46 +1,72 @@
 package dev.larder.routing.racks;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.runtime.Loop;
+import dev.larder.routing.pool.MapFollower;
 import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.pool.PoolBackend;
 import dev.larder.routing.pool.SinglePool;
 import dev.larder.routing.racks.ownership.OwnershipHints;
+import dev.larder.routing.racks.presence.MapAttendance;
+import dev.larder.routing.racks.presence.Roster;
 import dev.larder.routing.racks.request.Layout;
 import dev.larder.routing.racks.request.RackCounts;
 import dev.larder.routing.racks.request.RackSet;
-import dev.larder.routing.racks.request.RackWatch;
+import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.LinkSettings;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What all event loops of a process share under a scheme that has a pool for each rack. */
 public final class Racks {
-    static final String CUT_OFF = "fewer than half of the racks answer, so this rack's values may be out of date";
-
     public final RackCounts counts = new RackCounts();
 
     private final Layout layout;
     private final LinkSettings links;
-    private final RackWatch watch;
     private final OwnershipHints hints = new OwnershipHints();
-    private final AtomicBoolean hasKeeper = new AtomicBoolean();
+    private boolean hasKeeper;
+
+    /** Null unless the pools have fixed partitions. */
+    private volatile @Nullable Roster roster;
 
     public Racks(Layout layout, LinkSettings links) {
         this.layout = layout;
         this.links = links;
-        watch = new RackWatch(layout.ownIndex(), links.timeoutMillis());
     }
 
     /** The pools are the loop's own, in the order of the layout's racks. The first loop does the background work. */
-    public NodesBackend newBackend(Loop loop, List<SinglePool> pools, @Nullable SinglePool directory) {
+    public synchronized NodesBackend newBackend(Loop loop, List<SinglePool> pools, @Nullable SinglePool directory) {
+        boolean keeper = !hasKeeper;
+        hasKeeper = true;
+        List<SinglePool> all =
+                Stream.concat(pools.stream(), Stream.ofNullable(directory)).toList();
+        if (all.get(0) instanceof MapFollower) {
+            List<MapFollower> followers =
+                    all.stream().map(MapFollower.class::cast).toList();
+            var set = new RackSet(loop, layout, links, counts, new MapAttendance(followers), pools, directory);
+            followers.forEach(pool -> pool.alsoAwait(set::hasOneTerm));
+            return new RacksBackend(set, hints, keeper, () -> {});
+        }
+        if (keeper) {
+            roster = new Roster(
+                    loop,
+                    all.stream()
+                            .<Link>flatMap(pool -> ((PoolBackend) pool).links().stream())
+                            .toList());
+        }
+        Roster shared = requireNonNull(roster);
         return new RacksBackend(
-                new RackSet(loop, layout, links, counts, watch, pools, directory),
+                new RackSet(loop, layout, links, counts, shared, pools, directory),
                 hints,
-                hasKeeper.compareAndSet(false, true));
+                keeper,
+                keeper ? shared::tick : () -> {});
     }
 
     /** Why nothing is served, or null. */
     public @Nullable String problem() {
-        return watch.isCutOff() ? CUT_OFF : null;
+        Roster shared = roster;
+        return shared == null ? null : shared.problem();
     }
 }

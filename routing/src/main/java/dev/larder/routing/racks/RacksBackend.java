@@ -13,6 +13,7 @@ import dev.larder.routing.OwnKeys;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.pool.Fanout;
 import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.pool.Presence;
 import dev.larder.routing.racks.ownership.Overflow;
 import dev.larder.routing.racks.ownership.Ownership;
 import dev.larder.routing.racks.ownership.OwnershipHints;
@@ -29,13 +30,17 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** One event loop's way to all racks. It keeps each sender's commands on a key in order, and hands them to a scheme. */
 final class RacksBackend implements NodesBackend {
     private static final int RACK_POSITION_SHIFT = 56;
+
+    private static final int CATCH_UP_MILLIS = 2;
 
     private record Turn(Object sender, long position) {}
 
@@ -53,10 +58,13 @@ final class RacksBackend implements NodesBackend {
     private final Repairs repairs;
     private final boolean replicated;
     private final Runnable upkeep;
+    private final Runnable keepRoster;
     private final Map<Turn, Line> lines = new HashMap<>();
     private final Set<Request> open = new LinkedHashSet<>();
+    private long oneTermAtMillis;
 
-    RacksBackend(RackSet set, OwnershipHints hints, boolean keeper) {
+    RacksBackend(RackSet set, OwnershipHints hints, boolean keeper, Runnable keepRoster) {
+        this.keepRoster = keepRoster;
         this.set = set;
         this.hints = hints;
         racks = set.racks;
@@ -121,21 +129,30 @@ final class RacksBackend implements NodesBackend {
     private void start(Request request, Runnable then) {
         open.add(request);
         if (request.exchange.sink instanceof PendingSink sink) {
-            sink.onAbort(() -> open.remove(request));
+            sink.onAbort(() -> {
+                open.remove(request);
+                request.leave();
+            });
         }
-        CompletableFuture<Result> outcome;
-        if (set.watch.isCutOff() || request.isLate()) {
-            outcome = Request.unavailable(
-                    set.watch.isCutOff() ? Racks.CUT_OFF : "earlier commands on the key took too long");
-        } else {
-            outcome = replicated ? new Replication(request, repairs).run() : new Ownership(request, hints).run();
-        }
-        outcome.whenComplete((result, failure) -> {
+        run(request).whenComplete((result, failure) -> {
             if (open.remove(request)) {
                 request.end(result, failure);
             }
             then.run();
         });
+    }
+
+    private CompletableFuture<Result> run(Request request) {
+        String objection = set.objection();
+        if (objection != null && set.attendance.isCatchingUp() && !request.isLate()) {
+            return request.pause(CATCH_UP_MILLIS).thenCompose(paused -> run(request));
+        }
+        if (objection != null || request.isLate() || !open.contains(request)) {
+            return Request.unavailable(
+                    Objects.requireNonNullElse(objection, "earlier commands on the key took too long"));
+        }
+        request.begin();
+        return replicated ? new Replication(request, repairs).run() : new Ownership(request, hints).run();
     }
 
     /** A flush is sent twice: an item may have been copied to a rack that had had the first, from one that had not. */
@@ -171,19 +188,26 @@ final class RacksBackend implements NodesBackend {
                         all -> then.accept(all.stream().flatMap(List::stream).toList()));
     }
 
-    /** A pool whose only silent nodes are gone counts as flushed, as they will be. */
+    /** A node that is out counts as flushed, as it will be. */
     private void flush(Rack rack, Command command, CompletableFuture<List<Result>> answer) {
-        var flush = new Exchange(done -> {
-            List<Rack.Standing> standings = rack.pool().nodes().stream()
-                    .map(node -> set.watch.standing(node, set.loop.nowMillis))
-                    .toList();
-            boolean excused = done.result.status == Status.UNAVAILABLE
-                    && standings.contains(Rack.Standing.GONE)
-                    && !standings.contains(Rack.Standing.SILENT);
-            answer.complete(List.of(excused ? new Result() : done.result));
-        });
-        flush.command.copyFrom(command);
-        rack.pool().execute(flush);
+        List<Boolean> out = rack.pool().nodes().stream()
+                .map(node -> set.objection() == null && set.presence(rack, node) == Presence.OUT)
+                .toList();
+        if (!out.isEmpty() && !out.contains(false)) {
+            answer.complete(List.of());
+        } else if (out.contains(true)) {
+            rack.pool()
+                    .askAll(
+                            command,
+                            results -> answer.complete(IntStream.range(0, out.size())
+                                    .filter(i -> !out.get(i))
+                                    .mapToObj(results::get)
+                                    .toList()));
+        } else {
+            var flush = new Exchange(done -> answer.complete(List.of(done.result)));
+            flush.command.copyFrom(command);
+            rack.pool().execute(flush);
+        }
     }
 
     /** A position is a rack's place above a position in its pool. Of a key's replicas, the first that is up lists it. */
@@ -213,7 +237,7 @@ final class RacksBackend implements NodesBackend {
 
     private boolean lists(Rack rack, long position) {
         return set.replicasOf(position).stream()
-                .filter(replica -> set.standing(replica, position) != Rack.Standing.GONE)
+                .filter(replica -> set.presence(replica, replica.pool().nodeAt(position)) != Presence.OUT)
                 .limit(1)
                 .anyMatch(rack::equals);
     }
@@ -221,8 +245,23 @@ final class RacksBackend implements NodesBackend {
     @Override
     public void tick() {
         set.pools.forEach(rack -> rack.pool().tick());
-        set.watch.review(racks, set.directory, set.loop.nowMillis);
+        keepRoster.run();
+        if (set.hasOneTerm()) {
+            oneTermAtMillis = set.loop.nowMillis;
+        } else if (set.loop.nowMillis - oneTermAtMillis > set.links.timeoutMillis()) {
+            abortOutdatedUploads();
+        }
         upkeep.run();
+    }
+
+    /** An upload lasts as long as its client likes, and would keep a rack from leaving or returning. */
+    private void abortOutdatedUploads() {
+        for (Request request : List.copyOf(open)) {
+            if (request.isOutdated() && request.exchange.sink instanceof PendingSink sink && !sink.isCommitted()) {
+                sink.abort();
+                request.end(null, new Request.Unavailable("a rack left or returned during the upload; send it again"));
+            }
+        }
     }
 
     @Override

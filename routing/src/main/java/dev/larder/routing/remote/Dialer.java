@@ -21,13 +21,14 @@ import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Opens one connection to a node: connects, finds out whether it is Larder or memcached, logs in, and refuses a
+ * Opens one connection to a node: connects, finds out whether it is Larder or memcached, logs in, agrees on the
+ * link's version, and refuses a
  * memcached that is too old.
  */
 public final class Dialer extends ReplyListener implements Loop.Connecting {
     public interface Listener {
         /** The listener must start the socket with a listener of its own. */
-        void connected(StreamSocket socket, NodeCodec codec);
+        void connected(Handshake handshake);
 
         /** With {@code refused}, nothing listens at the node's address. */
         void failed(String reason, boolean refused);
@@ -35,6 +36,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
 
     private static final int MAX_LINE_BYTES = 1024;
 
+    private final Link link;
     private final Loop loop;
     private final RemoteNode node;
     private final LinkSettings settings;
@@ -44,13 +46,20 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
     private Loop.Pending attempt = () -> {};
     private @Nullable NodeCodec codec;
     private @Nullable StreamSocket socket;
+    private long replaced;
     private boolean ended;
 
     public Dialer(Link link, Listener listener) {
+        this.link = link;
         loop = link.loop;
         node = link.node;
         settings = link.settings;
         this.listener = listener;
+    }
+
+    /** Has the node refuse the writes that are still on their way on the connection with this id. */
+    public void replace(long id) {
+        replaced = id;
     }
 
     /** The listener hears nothing before this returns. */
@@ -121,7 +130,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
 
     private void identify(NodeCodec spoken) {
         if (!(spoken instanceof MemcachedCodec memcached)) {
-            succeed(spoken);
+            sayHello((LinkCodec) spoken);
             return;
         }
         Exchange stats = Route.stats("", result -> {});
@@ -129,7 +138,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
             memcached.learn(MemcachedTraits.of(stats.result, told));
             String objection = memcached.traits().whyUnusable();
             if (objection == null) {
-                succeed(spoken);
+                succeed(new Handshake(requireNonNull(socket), spoken, 0, null, false));
             } else {
                 broke(objection);
             }
@@ -153,9 +162,26 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
         received.delete(0, in.position);
     }
 
-    private void succeed(NodeCodec spoken) {
+    private void sayHello(LinkCodec spoken) {
+        long id = loop.random.nextLong() | 1;
+        long askedAtMillis = loop.nowMillis;
+        Exchange hello = Route.own(Op.HELLO, new byte[0], 0, 0, reply -> {
+            NodeClock clock = null;
+            if (reply.status == Status.OK) {
+                spoken.useVersionTwo();
+                clock = link.observeClock(reply, askedAtMillis);
+            }
+            succeed(new Handshake(requireNonNull(socket), spoken, id, clock, (reply.flags & LinkFormat.FORWARDS) != 0));
+        });
+        hello.command.cas = id;
+        hello.command.newCas = replaced;
+        hello.command.number = NodeClock.surely(settings.timeoutMillis());
+        ask(spoken, hello);
+    }
+
+    private void succeed(Handshake handshake) {
         ended = true;
-        listener.connected(requireNonNull(socket), spoken);
+        listener.connected(handshake);
     }
 
     @Override

@@ -5,14 +5,18 @@ import dev.larder.net.server.Exchange;
 import dev.larder.net.socket.StreamSocket;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
+import org.jspecify.annotations.Nullable;
 
 /** One event loop's way to one node, as the helpers that work through it see it. */
 public abstract class Link implements Route {
     public final Loop loop;
     public final RemoteNode node;
     public final LinkSettings settings;
+
+    private @Nullable NodeClock clock;
 
     protected Link(Loop loop, RemoteNode node, LinkSettings settings) {
         this.loop = loop;
@@ -32,13 +36,25 @@ public abstract class Link implements Route {
     /** Holds back all commands to the node until it has worked through what it was sent on this connection. */
     public abstract void drain(StreamSocket late);
 
+    /** Ends a write that was sent with this deadline and not answered, once it can no longer take effect. */
+    public abstract void failAfter(long deadlineMillis, Exchange exchange, String reason);
+
+    /** Takes in the reply to a {@code HELLO}. All connections to one run of the node share its clock. */
+    public NodeClock observeClock(Result hello, long askedAtMillis) {
+        if (clock == null || clock.incarnation != hello.cas) {
+            clock = new NodeClock(hello.cas, hello.number, loop.nowMillis);
+        }
+        clock.observe(hello.number, askedAtMillis, loop.nowMillis);
+        return clock;
+    }
+
     /** Ends a command that the node did not answer. If it wrote, its key is deleted before the node serves again. */
     public void fail(Exchange exchange, String reason) {
         Command command = exchange.command;
         if (exchange.sink instanceof PendingSink sink && sink.isAborted()) {
             return; // Whoever aborted it has dealt with the exchange.
         }
-        if (command.op == Op.FLUSH || (command.op.hasKey() && command.op != Op.GET)) {
+        if (command.op != Op.GET) {
             node.invalidateLater(command);
         }
         refuse(exchange, reason);

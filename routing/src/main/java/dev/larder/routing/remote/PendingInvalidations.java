@@ -10,7 +10,7 @@ import java.util.Map;
 
 /**
  * The keys whose writes to one node failed. The application has moved on from the values that the node may still hold,
- * so they are deleted before the node serves again. Past a bound, everything is in invalidateLater and the node is flushed.
+ * so they are deleted before the node serves again. Past a bound, the node is flushed instead.
  *
  * <p>All event loops share one instance.
  */
@@ -28,7 +28,7 @@ public final class PendingInvalidations {
     private long everythingSince;
     private volatile long version;
 
-    /** Changes whenever a invalidateLater is added. */
+    /** Changes whenever a key is added. */
     public long version() {
         return version;
     }

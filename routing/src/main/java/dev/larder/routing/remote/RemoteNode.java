@@ -3,6 +3,7 @@ package dev.larder.routing.remote;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -53,31 +54,33 @@ public final class RemoteNode {
     private final LongAdder misses = new LongAdder();
 
     private final NodeAddress address;
-    private final boolean isRouter;
+    private final boolean holdsKeys;
     private volatile boolean taggedByMap;
     private volatile long casOffset;
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
-    private volatile boolean writtenOff;
-    private volatile long returnedAtMillis = Long.MIN_VALUE / 2;
+
     private volatile long outages;
 
     public RemoteNode(NodeAddress address) {
-        this(address, false);
+        this(address, true);
     }
 
-    private RemoteNode(NodeAddress address, boolean isRouter) {
+    private RemoteNode(NodeAddress address, boolean holdsKeys) {
         this.address = address;
-        this.isRouter = isRouter;
+        this.holdsKeys = holdsKeys;
     }
 
-    /** Another router. It holds no items, so there is nothing on it to invalidateLater, and flushing it would flush the pool. */
-    public static RemoteNode ofRouter(NodeAddress address) {
-        return new RemoteNode(address, true);
+    /**
+     * Another router, or a node that is only asked for its vote. It holds none of this pool's keys, so nothing on it is
+     * ever invalidated, and its silence is not logged.
+     */
+    public static RemoteNode withoutKeys(NodeAddress address) {
+        return new RemoteNode(address, false);
     }
 
-    public boolean isRouter() {
-        return isRouter;
+    public boolean holdsKeys() {
+        return holdsKeys;
     }
 
     /** For a copy, on this node, of an item that was read with one TTL and has {@code leftMillis} now. */
@@ -96,39 +99,15 @@ public final class RemoteNode {
         return Boolean.FALSE.equals(reachable) ? Math.max(0, nowMillis - lostAtMillis) : -1;
     }
 
-    /** Gives up what a silent node holds, so that writes may pass it by. It is flushed when it returns. */
-    public synchronized void writeOff() {
-        if (!writtenOff && Boolean.FALSE.equals(reachable)) {
-            distrust();
-            writtenOff = true;
-        }
-    }
-
-    public boolean isWrittenOff() {
-        return writtenOff;
-    }
-
-    /** When it last came back from being written off. */
-    public long returnedAtMillis() {
-        return returnedAtMillis;
-    }
-
     /** How often it has come back after not answering. */
     public long outages() {
         return outages;
     }
 
     public void invalidateLater(Command failedWrite) {
-        if (!isRouter) {
+        if (holdsKeys && failedWrite.changesItems() && !failedWrite.has(Options.KEEP_IF_FAILED)) {
             invalidations.add(failedWrite);
         }
-    }
-
-    /** Has the node flushed before this router next uses it. */
-    public void distrust() {
-        var flush = new Command();
-        flush.op = Op.FLUSH;
-        invalidations.add(flush);
     }
 
     /** Whether every write that this router sent the node has either been answered or been undone. */
@@ -196,6 +175,12 @@ public final class RemoteNode {
 
     public void record(Exchange answered) {
         Status status = answered.result.status;
+        // Another cluster's keys are not ours to delete.
+        if (status == Status.UNAVAILABLE
+                && answered.command.op != Op.GET
+                && !answered.result.message.equals(FencingToken.OTHER_CLUSTER)) {
+            invalidateLater(answered.command);
+        }
         if (answered.command.op.hasKey()
                 && status != Status.BULKY
                 && !answered.command.has(Options.INSPECT | Options.INVALIDATE)) {
@@ -207,15 +192,12 @@ public final class RemoteNode {
     }
 
     @SuppressWarnings("NonAtomicVolatileUpdate") // Writers hold the lock.
-    public synchronized void reached(long nowMillis) {
-        if (Boolean.FALSE.equals(reachable) && !isRouter) {
+    public synchronized void reached() {
+        if (Boolean.FALSE.equals(reachable) && holdsKeys) {
             LOG.info("node {} answers again", address.name());
             outages++;
         }
-        if (writtenOff) {
-            returnedAtMillis = nowMillis;
-            writtenOff = false;
-        }
+
         reachable = true;
     }
 
@@ -224,7 +206,7 @@ public final class RemoteNode {
         if (!Boolean.FALSE.equals(reachable)) {
             lostAtMillis = nowMillis;
         }
-        if (!Boolean.FALSE.equals(reachable) && !isRouter) {
+        if (!Boolean.FALSE.equals(reachable) && holdsKeys) {
             LOG.warn("node {} does not answer: {}", address.name(), reason);
         }
         reachable = false;

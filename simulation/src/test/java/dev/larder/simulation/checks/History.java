@@ -22,6 +22,13 @@ public final class History {
 
     private final List<Operation> operations = new ArrayList<>();
 
+    private final boolean refusesLateWrites;
+
+    /** Promise 8 holds only if the nodes refuse late writes. */
+    public History(boolean refusesLateWrites) {
+        this.refusesLateWrites = refusesLateWrites;
+    }
+
     public Operation begin(Operation.Verb verb, String key, String router, Object connection, long nowNanos) {
         var operation = new Operation(verb, key, router, connection, operations.size(), nowNanos);
         boolean stores = verb == Operation.Verb.SET || verb == Operation.Verb.ADD || verb == Operation.Verb.CAS;
@@ -132,9 +139,11 @@ public final class History {
             }
             int tries = 0;
             for (Operation increment : increments) {
-                tries += increment.outcome != Operation.Outcome.DECLINED
+                boolean mayCount = !increment.precedes(writerOf(operation.saw))
+                        || (increment.outcome == Operation.Outcome.ERROR && !refusesLateWrites);
+                tries += mayCount
+                                && increment.outcome != Operation.Outcome.DECLINED
                                 && increment.startNanos <= operation.endNanos
-                                && !increment.precedes(writerOf(operation.saw))
                         ? 1
                         : 0;
                 if (increment.saw > operation.saw

@@ -37,7 +37,7 @@ public final class OneOwner {
     }
 
     private static String nodeAt(Generation generation, long position) {
-        return generation.route(position) instanceof Link link && !link.node.isRouter()
+        return generation.route(position) instanceof Link link && link.node.holdsKeys()
                 ? link.node.address().name()
                 : null;
     }

@@ -86,7 +86,9 @@ public final class Client extends ReplyListener implements Loop.Connecting {
             unsent.put(head + " " + value.length()
                             + (operation.verb == Operation.Verb.CAS ? " " + operation.token : ""))
                     .endLine()
-                    .put(value).endLine(); }
+                    .put(value)
+                    .endLine();
+        }
     }
 
     private static long flagsOf(long value) {

@@ -30,7 +30,7 @@ public final class NodeHost extends Host implements AutoCloseable {
         // A memcached counts its tokens from 1 at every start.
         store = new Store(
                 MEMORY_BYTES, true, world.random.nextLong(), topology.memcached() ? 1 : Node.firstCas(process));
-        Front.BackendFactory backends = Node.backends(store, NodeSettings.ofMemory(MEMORY_BYTES));
+        Front.BackendFactory backends = Node.backends(store, NodeSettings.ofMemory(MEMORY_BYTES), process);
         if (topology.memcached()) {
             new MemcachedModel(world, process, history).listen(frontSettings(1), backends);
         } else {

@@ -10,6 +10,7 @@ import dev.larder.router.cluster.RackCluster;
 import dev.larder.router.cluster.StaticCluster;
 import dev.larder.router.control.AdaptiveCluster;
 import dev.larder.router.control.AdaptiveSettings;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.EtcdMapStore;
@@ -50,6 +51,7 @@ public final class RouterHost extends Host {
     private final EtcdModel etcd;
     private final Consumer<ClusterMap> onPublished;
     private Deployment deployment;
+    private Reach reach;
     private Router router;
 
     RouterHost(
@@ -86,6 +88,7 @@ public final class RouterHost extends Host {
     @Override
     void run() {
         loops.clear();
+        reach = new Reach(layout);
         var location = new Location(layout.ownRack(), layout.stamp());
         // A read that fails shows as an error, so that a miss always means that the key was not there.
         var links = new LinkSettings(topology.timeoutMillis(), false, null, null, location);
@@ -134,7 +137,8 @@ public final class RouterHost extends Host {
                 () -> tuning,
                 null,
                 new InetSocketAddress(0),
-                name);
+                name,
+                reach);
         var cluster = new AdaptiveCluster(settings, frontSettings(topology.threads()), process);
         loops.put(pool, cluster.followers());
         return cluster;
@@ -163,7 +167,7 @@ public final class RouterHost extends Host {
                                             + (map.isInRing(map.members().indexOf(member)) ? "" : "-"))
                                     .toList(),
                             map.migration() == null
-                                    ? ""
+                                    ? map.presence()
                                     : map.migration().phase() + " "
                                             + map.migration().course()));
         }

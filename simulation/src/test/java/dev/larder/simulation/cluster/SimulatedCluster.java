@@ -22,7 +22,7 @@ public final class SimulatedCluster implements AutoCloseable {
     public final World world;
     public final Topology topology;
     public final EtcdModel etcd;
-    public final History history = new History();
+    public final History history;
     public final List<NodeHost> nodes = new ArrayList<>();
     public final List<RouterHost> routers = new ArrayList<>();
 
@@ -31,6 +31,7 @@ public final class SimulatedCluster implements AutoCloseable {
     public SimulatedCluster(World world, Topology topology, Consumer<ClusterMap> onPublished) {
         this.world = world;
         this.topology = topology;
+        history = new History(!topology.memcached());
         etcd = new EtcdModel(world);
         clientLoop = new SimulatedProcess(world, "clients", 0).newLoop();
         for (int i = 0; i < topology.nodes(); i++) {

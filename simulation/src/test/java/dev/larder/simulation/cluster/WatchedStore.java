@@ -3,6 +3,7 @@ package dev.larder.simulation.cluster;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Peer;
+import dev.larder.tools.report.Report;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -22,9 +23,13 @@ record WatchedStore(MapStore store, Consumer<ClusterMap> onPublished) implements
         return store.poll(self);
     }
 
+    public boolean report(Report report) throws IOException {
+        return store.report(report);
+    }
+
     @Override
-    public boolean acknowledge(long epoch) throws IOException {
-        return store.acknowledge(epoch);
+    public void stepDown() throws IOException {
+        store.stepDown();
     }
 
     @Override

@@ -200,7 +200,11 @@ public final class SimulatedSocket implements StreamSocket {
     public void close() {
         if (!closed) {
             closed = true;
-            endOutput();
+            if (dialled && peer != null) {
+                abort();
+            } else {
+                endOutput();
+            }
             process.sockets.remove(this);
             process.after(0, () -> {
                 if (listener != null) {
@@ -208,6 +212,15 @@ public final class SimulatedSocket implements StreamSocket {
                 }
             });
         }
+    }
+
+    /** Larder closes the connections that it has dialled without lingering, so what a cut holds back is never sent. */
+    private void abort() {
+        if (path.cuts > 0) {
+            underWay.clear();
+        }
+        outputEnded = true;
+        send(RESET);
     }
 
     @Override

@@ -1,23 +1,29 @@
 package dev.larder.router.control.context;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import dev.larder.net.security.ClientTls;
 import dev.larder.net.security.Login;
 import dev.larder.net.server.Exchange;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
+import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Peer;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.OwnKeys;
 import dev.larder.routing.link.Messenger;
 import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
 import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,15 +34,29 @@ import org.jspecify.annotations.Nullable;
 public final class Contacts {
     public static final int INSPECT = Options.INSPECT | Options.NO_BUMP;
 
+    private static final int MAX_VOTERS_KNOWN = 2 * ClusterMap.MAX_MEMBERS;
+
     private final Messenger messenger;
     private final LinkSettings nodeLinks;
+    private final Location peerLocation;
+    private final String stamp;
     private final @Nullable ClientTls peerTls;
     private final Map<NodeAddress, RemoteNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, RemoteNode> peers = new ConcurrentHashMap<>();
+    private final Map<String, RemoteNode> voters = new ConcurrentHashMap<>();
+    private volatile @Nullable FencingToken token;
 
     public Contacts(Messenger messenger, LinkSettings nodeLinks, @Nullable ClientTls peerTls) {
         this.messenger = messenger;
-        this.nodeLinks = nodeLinks;
+        stamp = Objects.requireNonNullElse(nodeLinks.location().stamp, "");
+        // These links check no stamps. That would flush a node before its claim has been read.
+        this.nodeLinks = new LinkSettings(
+                nodeLinks.timeoutMillis(),
+                nodeLinks.missIfUnavailable(),
+                nodeLinks.tls(),
+                nodeLinks.login(),
+                new Location(nodeLinks.location().rack(), null));
+        peerLocation = nodeLinks.location();
         this.peerTls = peerTls;
     }
 
@@ -45,9 +65,22 @@ public final class Contacts {
         return nodes.computeIfAbsent(address, RemoteNode::new);
     }
 
+    /** A voter may be in any pool, or have left. */
+    public RemoteNode voter(String address) {
+        if (voters.size() > MAX_VOTERS_KNOWN) {
+            voters.clear();
+        }
+        return voters.computeIfAbsent(address, _ -> RemoteNode.withoutKeys(NodeAddress.parse(address)));
+    }
+
+    /** The token of the map that this router uses now. */
+    public void fenceWith(FencingToken current) {
+        token = current;
+    }
+
     public RemoteNode peer(Peer peer) {
         return peers.computeIfAbsent(
-                peer.session(), _ -> RemoteNode.ofRouter(NodeAddress.parse("router=" + peer.address())));
+                peer.session(), _ -> RemoteNode.withoutKeys(NodeAddress.parse("router=" + peer.address())));
     }
 
     public LinkSettings linksTo(Peer peer) {
@@ -56,7 +89,7 @@ public final class Contacts {
                 nodeLinks.missIfUnavailable(),
                 peerTls,
                 new Login(Peer.USER, peer.secret()),
-                nodeLinks.location());
+                peerLocation);
     }
 
     public long timeoutMillis() {
@@ -80,8 +113,9 @@ public final class Contacts {
     public CompletableFuture<Result> send(RemoteNode node, Op op, String key, int options, Consumer<Exchange> more) {
         return messenger.ask(node, nodeLinks, exchange -> {
             exchange.command.op = op;
-            exchange.command.options = options;
+            exchange.command.options = options | (OwnKeys.isOwn(key.getBytes(ISO_8859_1)) ? Options.KEEP_IF_FAILED : 0);
             exchange.command.key(key.getBytes(ISO_8859_1), 0, key.length());
+            exchange.command.token = node.holdsKeys() && exchange.command.changesItems() ? token : null;
             more.accept(exchange);
         });
     }
@@ -103,19 +137,34 @@ public final class Contacts {
         return send(node, Op.STATS, "", 0, _ -> {});
     }
 
-    /** Stores one of the router's own items. With a token, only if it still matches; without, in the given mode. */
+    /** Stores one of the router's own items if it still has this token, or for 0 if it is absent. */
+    public CompletableFuture<Result> swap(RemoteNode node, String key, String value, long cas, int options) {
+        return store(node, key, value, options | (cas == 0 ? 0 : Options.COMPARE_CAS), exchange -> {
+            exchange.command.mode = cas == 0 ? Mode.ADD : Mode.SET;
+            exchange.command.cas = cas;
+        });
+    }
+
+    /** Stores one of the router's own items. */
     public CompletableFuture<Result> store(
-            RemoteNode node, String key, String value, Mode mode, long cas, long expiry) {
-        return ask(node, Op.STORE, key, cas == 0 ? 0 : Options.COMPARE_CAS, exchange -> {
-                    exchange.command.mode = mode;
-                    exchange.command.cas = cas;
-                    exchange.command.expiry = expiry;
-                    exchange.command.value.view(value.getBytes(ISO_8859_1));
-                })
+            RemoteNode node, String key, String value, int options, Consumer<Exchange> more) {
+        return ask(
+                        node,
+                        Op.STORE,
+                        key,
+                        options,
+                        more.andThen(exchange -> exchange.command.value.view(value.getBytes(UTF_8))))
                 .thenApply(stored -> {
                     node.ownWrites.incrementAndGet();
                     return stored;
                 });
+    }
+
+    /** Empties a node, makes it this cluster's, and gives it the scheme's stamp so that no router flushes it again. */
+    public CompletableFuture<Result> takeAndFlush(RemoteNode node, int options) {
+        return ask(node, Op.FLUSH, "", options | Options.TAKE_OVER | Options.KEEP_IF_FAILED)
+                .thenCompose(flushed ->
+                        stamp.isEmpty() ? completedFuture(flushed) : store(node, OwnKeys.STAMP, stamp, 0, _ -> {}));
     }
 
     /** Asks another router for one of its reports. */

@@ -7,7 +7,13 @@ import java.util.function.Supplier;
 
 /** What the pieces of the control loop share. They all run on {@code loop}. */
 public record ControlContext(
-        Loop loop, Supplier<Tuning> tuning, Contacts contacts, Watches watches, Journal journal, Problems problems) {
+        Loop loop,
+        Supplier<Tuning> tuning,
+        Contacts contacts,
+        Watches watches,
+        Reach reach,
+        Journal journal,
+        Problems problems) {
     public long now() {
         return loop.nowMillis;
     }

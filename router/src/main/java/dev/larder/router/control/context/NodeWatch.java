@@ -10,12 +10,14 @@ import java.util.concurrent.CompletableFuture;
 
 /** Probes one node twice a second, and keeps what it learns for any thread to read. */
 public final class NodeWatch {
-    /** More work for each round in which the node answers. The next round waits for it. */
+    /** More work for each round in which the node answers.  */
     public interface Duty {
         CompletableFuture<?> perform(NodeWatch watch);
     }
 
     private static final long PERIOD_MILLIS = 500;
+
+    private static final long LATE_MILLIS = 1000;
 
     public final RemoteNode node;
 
@@ -25,6 +27,9 @@ public final class NodeWatch {
     private String identity = "";
     private boolean restarted;
     private boolean stopped;
+    private boolean onDuty;
+    private long pid;
+    private long askedAtMillis = Long.MAX_VALUE;
     private volatile long answeredAtMillis;
     private volatile long answeringSinceMillis = Long.MAX_VALUE;
     private volatile long memoryBytes;
@@ -68,34 +73,56 @@ public final class NodeWatch {
         return was;
     }
 
+    /** Whether it has failed a probe, or has owed the answer to one for a while. Only the control loop may ask. */
+    public boolean isLate() {
+        return (probed && answeringSinceMillis == Long.MAX_VALUE) || loop.nowMillis - askedAtMillis >= LATE_MILLIS;
+    }
+
+    /** Whether the address is a router's, and not a node's. */
+    public long pid() {
+        return pid;
+    }
+
     void round() {
         if (stopped) {
             return;
         }
-        long askedAtMillis = loop.nowMillis;
-        contacts.stats(node)
-                .thenCompose(answer -> {
-                    if (answer.status != Status.OK) {
-                        failed(askedAtMillis);
-                        return Futures.done();
-                    }
-                    answered(answer);
-                    return duty.perform(this).thenRun(() -> {});
-                })
-                .whenComplete((_, failure) -> {
-                    // A duty that the node did not answer is done again in the next round.
-                    if (failure != null && !(Futures.cause(failure) instanceof IOException)) {
-                        loop.failed(failure);
-                    }
-                    probed = true;
-                    loop.schedule(PERIOD_MILLIS, this::round);
-                });
+        askedAtMillis = loop.nowMillis;
+        contacts.stats(node).thenAccept(answer -> {
+            if (answer.status == Status.OK) {
+                answered(answer);
+                performDuty();
+            } else {
+                failed();
+            }
+            askedAtMillis = Long.MAX_VALUE;
+            probed = true;
+            loop.schedule(PERIOD_MILLIS, this::round);
+        });
+    }
+
+    /** Does the duty now, unless it is under way. One that the node does not answer is done again in the next round. */
+    public void performDuty() {
+        if (!onDuty && !stopped) {
+            onDuty = true;
+            loop.submit(() -> duty.perform(this).thenRun(() -> {})).whenComplete((_, failure) -> {
+                onDuty = false;
+                if (failure != null && !(Futures.cause(failure) instanceof IOException)) {
+                    loop.failed(failure);
+                }
+            });
+        }
+    }
+
+    public boolean isOnDuty() {
+        return onDuty;
     }
 
     private void answered(Result stats) {
         answeredAtMillis = loop.nowMillis;
         answeringSinceMillis = Math.min(answeringSinceMillis, answeredAtMillis);
         memoryBytes = stats.figure("limit_maxbytes");
+        pid = stats.figure("pid");
         // Only memcached's tokens begin again at a restart.
         String now = stats.stats.containsKey("larder_version")
                 ? ""
@@ -104,7 +131,7 @@ public final class NodeWatch {
         identity = now;
     }
 
-    private void failed(long askedAtMillis) {
+    private void failed() {
         if (answeringSinceMillis != Long.MAX_VALUE) {
             boolean paused = loop.nowMillis - askedAtMillis > contacts.timeoutMillis() + PERIOD_MILLIS;
             answeredAtMillis = paused ? loop.nowMillis : Math.max(answeredAtMillis, askedAtMillis);

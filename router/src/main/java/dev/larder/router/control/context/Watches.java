@@ -3,7 +3,6 @@ package dev.larder.router.control.context;
 import dev.larder.net.runtime.Loop;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.remote.RemoteNode;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -36,15 +35,16 @@ public final class Watches {
         return watches.values();
     }
 
-    /** Returns the nodes that are watched no more. */
-    public List<RemoteNode> keepOnly(List<Member> members) {
+    public void keepOnly(List<Member> members) {
         members.forEach(this::of);
         Set<NodeAddress> wanted = members.stream().map(Member::address).collect(Collectors.toSet());
-        List<NodeWatch> gone = all().stream()
-                .filter(watch -> !wanted.contains(watch.node.address()))
-                .toList();
-        gone.forEach(NodeWatch::stop);
+        all().stream().filter(watch -> !wanted.contains(watch.node.address())).forEach(NodeWatch::stop);
         watches.keySet().retainAll(wanted);
-        return gone.stream().map(watch -> watch.node).toList();
+    }
+
+    /** 0 if the node is not watched yet. Any thread may ask. */
+    public long silentMillis(Member member) {
+        NodeWatch watch = watches.get(member.address());
+        return watch == null ? 0 : watch.silentMillis();
     }
 }

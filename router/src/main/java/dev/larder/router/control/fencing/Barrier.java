@@ -1,38 +1,33 @@
 package dev.larder.router.control.fencing;
 
 import dev.larder.router.control.context.ControlContext;
-import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.SerialCalls;
-import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
-import dev.larder.routing.remote.RemoteNode;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.stream.Stream;
 
 /** Waits until every router has taken up the present epoch, and expels those that do not. */
 public final class Barrier {
-    /** A router that is behind for this long is asked whether it is there at all. */
-    private static final long ASK_AFTER_MILLIS = 500;
-    /** What a live router may need, beyond one deadline, to finish its older commands and say so. */
+    private static final String PROBLEM = "leader/expel";
+
+    /** A router that can reach etcd reads a new map well within this time, and says so. */
+    private static final long SEEN_MILLIS = 500;
+
+    /** What a live router may need, beyond its commands' deadlines, to finish the older ones and say so. */
     private static final long PATIENCE_MILLIS = 2000;
 
-    private final SerialCalls<MapStore> store;
-    private final PeerReports reports;
-    private final Fence fence;
-    private final ControlContext context;
-    private final Map<String, Long> behindSinceMillis = new HashMap<>();
-    private final Map<String, Job<Boolean>> calls = new HashMap<>();
-    private final Map<String, Job<Boolean>> shutOuts = new HashMap<>();
-    private final Map<String, Long> lastEpochs = new HashMap<>();
+    /** Since when a router has been behind with the same report. */
+    private record Wait(long epoch, long seenEpoch, boolean hasSeen, long sinceMillis) {}
 
-    public Barrier(SerialCalls<MapStore> store, ControlContext context, PeerReports reports, Fence fence) {
-        this.reports = reports;
-        this.fence = fence;
+    private final SerialCalls<MapStore> store;
+    private final ControlContext context;
+    private final Map<String, Wait> waits = new HashMap<>();
+    private final Map<String, Expulsion> expulsions = new HashMap<>();
+
+    public Barrier(SerialCalls<MapStore> store, ControlContext context) {
         this.store = store;
         this.context = context;
     }
@@ -40,36 +35,47 @@ public final class Barrier {
     public boolean isPassed(MapStore.Snapshot snapshot, ClusterMap map) {
         var behind = new HashSet<String>();
         for (MapStore.Registration router : snapshot.routers()) {
-            String session = router.peer().session();
             if (router.expelled()) {
-                behind.add(session);
+                behind.add(router.peer().session());
                 shutOut(router, map);
-            } else if (router.epoch() < map.epoch()) {
-                behind.add(session);
+            } else if (router.report().epoch() < map.epoch()) {
+                behind.add(router.peer().session());
                 if (!router.peer().equals(snapshot.self())) {
                     waitFor(router, map);
                 }
             }
         }
-        Stream.of(behindSinceMillis, calls, shutOuts, lastEpochs)
-                .forEach(known -> known.keySet().retainAll(behind));
+        waits.keySet().retainAll(behind);
+        expulsions.keySet().retainAll(behind);
+        if (expulsions.values().stream().anyMatch(expulsion -> expulsion.ageMillis() > 2 * MapStore.PERMIT_MILLIS)) {
+            context.problems()
+                    .report(
+                            PROBLEM,
+                            "the map cannot change: a router has lost etcd, and this one reaches too few nodes to stop it");
+        } else {
+            context.problems().clear(PROBLEM);
+        }
         return behind.isEmpty();
     }
 
+    /** Starts the clocks anew. While this router could not reach etcd, the others may not have either. */
+    public void forgive() {
+        waits.clear();
+    }
+
     private void waitFor(MapStore.Registration router, ClusterMap map) {
-        String session = router.peer().session();
-        long now = context.now();
-        if (!Objects.equals(lastEpochs.put(session, router.epoch()), router.epoch())) {
-            behindSinceMillis.put(session, now);
-        }
-        long waited = now - behindSinceMillis.getOrDefault(session, now);
-        if (waited < ASK_AFTER_MILLIS) {
-            return;
-        }
-        Job<Boolean> call = calls.computeIfAbsent(session, _ -> context.start(_ -> reports.isAlive(router.peer())));
-        boolean gone =
-                call.isDone() && !call.result("leader/call", "calling a router").orElse(false);
-        if ((gone || waited > context.contacts().timeoutMillis() + PATIENCE_MILLIS)) {
+        MapStore.Report report = router.report();
+        var now = new Wait(report.epoch(), report.seenEpoch(), report.seenEpoch() >= map.epoch(), context.now());
+        Wait wait = waits.merge(
+                router.peer().session(),
+                now,
+                (old, _) -> old.epoch == now.epoch && old.seenEpoch == now.seenEpoch && old.hasSeen == now.hasSeen
+                        ? old
+                        : now);
+        long waited = context.now() - wait.sinceMillis;
+        // A router of the first release does not say what it has seen.
+        boolean isAlive = wait.hasSeen || (report.voters().isEmpty() && report.epoch() > 0);
+        if (waited > (isAlive ? 2 * context.contacts().timeoutMillis() + PATIENCE_MILLIS : SEEN_MILLIS)) {
             store.call(each -> each.expel(router)).thenAccept(done -> {
                 if (done) {
                     context.journal()
@@ -81,25 +87,24 @@ public final class Barrier {
     }
 
     private void shutOut(MapStore.Registration router, ClusterMap map) {
-        Job<Boolean> job = shutOuts.computeIfAbsent(router.peer().session(), _ -> {
-            List<RemoteNode> nodes = map.members().stream()
-                    .filter(member -> !member.isDown())
-                    .map(member -> context.contacts().node(member.address()))
-                    .toList();
-            return context.start(work -> fence.shutOut(work, router.peer(), nodes));
-        });
-        if (job.isDone()) {
-            shutOuts.remove(router.peer().session());
-            if (job.result("leader/expel", "expelling a router").isPresent()) {
-                store.call(each -> {
-                    each.forget(router);
-                    return true;
-                });
-            }
+        List<String> named = router.report().voters();
+        // A router of the first release names no voters, and counts over the nodes that are not down.
+        Expulsion expulsion = expulsions.computeIfAbsent(
+                router.peer().session(),
+                _ -> new Expulsion(
+                        context,
+                        router.peer(),
+                        named.isEmpty()
+                                ? map.members().stream()
+                                        .filter(member -> !member.isDown() || !map.hasActiveMember())
+                                        .map(member -> member.address().address())
+                                        .toList()
+                                : named));
+        if (expulsion.advance()) {
+            store.call(each -> {
+                each.forget(router);
+                return true;
+            });
         }
-    }
-
-    public void cancel() {
-        shutOuts.values().forEach(Job::cancel);
     }
 }

@@ -1,180 +1,338 @@
 package dev.larder.router.control.fencing;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.Objects.requireNonNull;
 
-import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Futures;
-import dev.larder.protocol.Expiry;
-import dev.larder.protocol.Mode;
-import dev.larder.protocol.Op;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Options;
-import dev.larder.protocol.Result;
-import dev.larder.protocol.Status;
-import dev.larder.router.control.context.Contacts;
+import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Job;
+import dev.larder.router.control.context.NodeWatch;
+import dev.larder.router.map.ClusterMap;
+import dev.larder.router.map.Member;
+import dev.larder.routing.NodeAddress;
 import dev.larder.routing.OwnKeys;
 import dev.larder.routing.remote.RemoteNode;
-import java.util.ArrayList;
-import java.util.Collection;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps two maps from being used on the same nodes at once.
+ * Keeps one cluster's map from being used on nodes that serve another, or that have served a later one.
  *
- * <p>Each node holds a claim: {@code 1 CLUSTER SESSION pristine|changed}. Its holder shows that it is alive by changing
- * the claim's CAS token twice a second, with commands that memcached counts in no statistic that clients watch. A
- * router that sees somebody else's claim changing does not serve. When it stops changing the router takes over, and
- * flushes the nodes first if the two maps may have put a key in different places.
+ * <p>Each node holds a {@link Claim}. A router uses a node only after it has read that. The leader, and any router that
+ * has lost etcd, shows that it is alive by changing the claim's CAS token twice a second. A router that finds another
+ * cluster's claim does not serve. When that claim stops changing, the leader takes the nodes over, and flushes them
+ * first if the two maps may have put a key in different places.
+ *
+ * <p>An instance serves one cluster id.
  */
 public final class Claims {
     public static final String CONTESTED =
             "another adaptive router is using these nodes; give both the same --etcd, or use --partition even";
 
     private static final Logger LOG = LoggerFactory.getLogger(Claims.class);
-    private static final long SILENCE_MILLIS = 2000;
-    private static final String RELEASED = "released";
+    private static final String PROBLEM = "takeover";
 
-    public record Claim(String cluster, String session, boolean pristine) {
-        String text() {
-            return "1 " + cluster + " " + session + (pristine ? " pristine" : " changed");
-        }
+    /** What this router knows of one node. */
+    private static final class Slot {
+        final ClaimItem item;
+        boolean looked;
 
-        static Claim parse(String text) {
-            String[] words = text.split(" ", -1);
-            return words.length < 4
-                    ? new Claim("", "", false)
-                    : new Claim(words[1], words[2], words[3].equals("pristine"));
+        /** The node has shown no claim, or one of this map that is not ahead of it. */
+        boolean verified;
+
+        /** Another router's claim, and when it last changed. */
+        @Nullable
+        Claim rival;
+
+        long rivalAtMillis;
+        boolean held;
+        long recordedEpoch;
+
+        Slot(ClaimItem item) {
+            this.item = item;
         }
     }
 
-    private record Seen(long cas, Claim claim) {}
+    private final ControlContext context;
+    private final String session;
+    private final Witnesses witnesses;
+    private final Map<NodeAddress, Slot> slots = new LinkedHashMap<>();
+    private final CompletableFuture<Long> witnessed;
 
-    private final Contacts contacts;
-    private final Clock clock;
-    private final Map<RemoteNode, Seen> seen = new LinkedHashMap<>();
     /** Two routers that began together both stand back, and this lets one of them go first. */
-    private final long patienceMillis;
+    private final long extraPatienceMillis;
 
-    private volatile long rivalSeenAtMillis = Long.MIN_VALUE / 2;
-    private volatile boolean rivalAlive;
-    private volatile boolean mustFlush;
-    private volatile boolean holding;
+    private ClusterMap map;
+    private long highestEpoch;
+    private boolean rivalAlive;
+    private boolean clear;
+    private @Nullable Job<Boolean> takeover;
 
-    public Claims(ControlContext context) {
-        contacts = context.contacts();
-        clock = context.loop().clock;
-        patienceMillis = SILENCE_MILLIS + context.loop().random.nextLong(600);
+    public Claims(ControlContext context, ClusterMap first, String session) {
+        this.context = context;
+        this.session = session;
+        map = first;
+        witnesses = new Witnesses(context);
+        witnessed = witnesses.epochOf(first.cluster());
+        extraPatienceMillis = context.loop().random.nextLong(600);
+        first.members().stream()
+                .filter(Member::isInUse)
+                .forEach(member -> slots.put(member.address(), newSlot(member)));
     }
 
-    /** One round on one node. */
-    public CompletableFuture<Void> visit(RemoteNode node, Claim own) {
-        return look(node, own).thenCompose(now -> {
-            if (!holding || isContested()) {
-                return Futures.done();
-            }
-            CompletableFuture<Result> change = now == null || !now.claim.equals(own)
-                    ? contacts.store(
-                            node,
-                            OwnKeys.CLAIM,
-                            own.text(),
-                            now == null ? Mode.ADD : Mode.SET,
-                            now == null ? 0 : now.cas,
-                            Expiry.NEVER)
-                    : contacts.ask(
-                                    node,
-                                    Op.DELETE,
-                                    OwnKeys.CLAIM,
-                                    Options.INVALIDATE | Options.COMPARE_CAS,
-                                    exchange -> exchange.command.cas = now.cas)
-                            .thenCompose(_ -> contacts.ask(node, Op.GET, OwnKeys.CLAIM, Contacts.INSPECT));
-            return change.thenAccept(changed -> {
-                if (changed.status == Status.OK) {
-                    seen.put(node, new Seen(changed.cas, own));
-                }
+    private Slot newSlot(Member member) {
+        return new Slot(new ClaimItem(context, context.contacts().node(member.address())));
+    }
+
+    public String cluster() {
+        return map.cluster();
+    }
+
+    /** The highest epoch that this cluster is known to have had. A map that is read later cannot have a lower one. */
+    public long highestEpoch() {
+        return Math.max(Math.max(highestEpoch, map.epoch()), witnessed.getNow(0L));
+    }
+
+    /** A node that has joined since the first map was checked and flushed by the leader. */
+    public void follow(ClusterMap next) {
+        map = next;
+        if (takeover != null && takeover.isDone()) {
+            takeover.result(PROBLEM, "taking the nodes over");
+            takeover = null;
+        }
+        List<Member> inUse = map.members().stream().filter(Member::isInUse).toList();
+        slots.keySet().retainAll(inUse.stream().map(Member::address).collect(Collectors.toSet()));
+        for (Member member : inUse) {
+            slots.computeIfAbsent(member.address(), _ -> {
+                Slot slot = newSlot(member);
+                slot.verified = true;
+                slot.looked = true;
+                return slot;
             });
-        });
-    }
-
-    private CompletableFuture<@Nullable Seen> look(RemoteNode node, Claim own) {
-        Seen before = seen.get(node);
-        return contacts.ask(node, Op.GET, OwnKeys.CLAIM, Contacts.INSPECT)
-                .thenCompose(item -> item.status != Status.OK
-                        ? completedFuture(null)
-                        : before != null && before.cas == item.cas
-                                ? completedFuture(before)
-                                : contacts.ask(node, Op.GET, OwnKeys.CLAIM, Options.WANT_VALUE)
-                                        .thenApply(read -> judge(node, own, before, read)));
-    }
-
-    private @Nullable Seen judge(RemoteNode node, Claim own, @Nullable Seen before, Result item) {
-        if (item.status != Status.OK) {
-            return null;
         }
-        var now = new Seen(item.cas, Claim.parse(item.value.toString()));
-        seen.put(node, now);
-        boolean sameMap = now.claim.cluster.equals(own.cluster);
-        mustFlush |= !sameMap && !(now.claim.pristine && own.pristine);
-        // What this router finds of its own map when it starts is what it left there.
-        if (!now.claim.session.equals(own.session)
-                && !now.claim.session.equals(RELEASED)
-                && (!sameMap || before != null)) {
-            rivalSeenAtMillis = clock.nowMillis();
-            rivalAlive |= before != null;
+        boolean looked = witnessed.isDone()
+                && highestEpoch() == map.epoch()
+                && inUse.stream()
+                        .allMatch(member -> requireNonNull(slots.get(member.address())).looked
+                                || context.watches().of(member).isLate());
+        clear = (clear || looked) && !isContested();
+        rivalAlive &= isContested();
+        if (!isContested()) {
+            context.problems().clear(PROBLEM);
         }
-        return now;
     }
 
-    private boolean isContested() {
-        return clock.nowMillis() - rivalSeenAtMillis < patienceMillis;
+    /** Whether this router may serve from the nodes that are not {@link #unverified}. */
+    public boolean isClear() {
+        return clear;
+    }
+
+    public boolean isContested() {
+        return slots.values().stream().anyMatch(slot -> slot.rival != null);
     }
 
     /** Whether a rival is known to be running, and not merely suspected. */
     public boolean hasLiveRival() {
-        return rivalAlive && isContested();
+        return rivalAlive;
     }
 
-    /** For the control loop, once every node has been looked at. Returns whether this router may use them. */
-    public boolean settle(Collection<RemoteNode> nodes) {
-        if (isContested()) {
-            holding = false;
-            return false;
+    public Set<RemoteNode> unverified() {
+        return slots.values().stream()
+                .filter(slot -> !slot.verified)
+                .map(slot -> slot.item.node)
+                .collect(Collectors.toSet());
+    }
+
+    /** One round on one node. Only a router that {@code shows} it is alive looks again at a node that it has verified. */
+    public CompletableFuture<?> visit(RemoteNode node, boolean shows) {
+        Slot slot = slots.get(node.address());
+        if (slot == null || takeover != null || (slot.verified && !shows)) {
+            return Futures.done();
         }
-        if (mustFlush) {
-            mustFlush = false;
-            LOG.warn("flushing the nodes: they were last used with another map, which placed keys differently");
-            nodes.forEach(RemoteNode::distrust);
+        return slot.item.look().thenCompose(changed -> {
+            judge(slot, changed, shows);
+            return shows && clear && slot.verified && !isContested() ? hold(slot) : Futures.done();
+        });
+    }
+
+    private void judge(Slot slot, boolean changed, boolean shows) {
+        Claim found = slot.item.claim;
+        boolean sameMap = found != null && found.cluster().equals(map.cluster());
+        if (found != null && sameMap) {
+            highestEpoch = Math.max(highestEpoch, found.epoch());
         }
-        rivalAlive = false;
-        holding = true;
-        return true;
+        if (changed) {
+            // What a router without etcd finds of its own map when it starts is what it left there.
+            boolean isRival = found != null
+                    && (!sameMap
+                            || (slot.looked
+                                    && !session.equals(Claim.SHARED)
+                                    && !found.session().equals(session)
+                                    && !found.session().equals(Claim.RELEASED)));
+            rivalAlive |=
+                    isRival && slot.looked && !requireNonNull(found).session().equals(Claim.RELEASED);
+            // A claim that is merely gone proves nothing, since a client's flush removes it too.
+            if (isRival) {
+                suspect(slot, requireNonNull(found));
+            } else if (found != null && (!Claim.UNKNOWN.equals(slot.rival) || !shows)) {
+                slot.rival = null;
+            }
+        }
+        slot.looked = true;
+        slot.verified = slot.rival == null && (slot.verified || highestEpoch() == map.epoch());
+    }
+
+    private void suspect(Slot slot, Claim rival) {
+        slot.rival = rival;
+        slot.rivalAtMillis = context.now();
+        slot.verified = false;
+    }
+
+    private CompletableFuture<Void> hold(Slot slot) {
+        Claim own = Claim.of(map, session);
+        Claim found = slot.item.claim;
+        // A router that has lost etcd may be behind, and must not take the epoch back.
+        Claim next = found != null && found.epoch() > own.epoch() ? found : own;
+        return slot.item
+                .hold(next, slot.held ? 0 : Options.TAKE_OVER)
+                .handle((held, failure) -> {
+                    if (failure != null
+                            && FencingToken.OTHER_CLUSTER.equals(
+                                    Futures.cause(failure).getMessage())) {
+                        suspect(slot, Claim.UNKNOWN);
+                    }
+                    slot.held |= failure == null && held;
+                    slot.recordedEpoch = failure != null || held ? own.epoch() : slot.recordedEpoch;
+                    return true;
+                })
+                .thenRun(() -> {});
+    }
+
+    /**
+     * For the leader: whether the present epoch is on the nodes that answer. It takes no further step before that, so
+     * that the claims are never more than one step behind.
+     */
+    public boolean isRecorded() {
+        List<NodeWatch> behind = map.members().stream()
+                .filter(member -> slots.get(member.address()) instanceof Slot slot && slot.recordedEpoch < map.epoch())
+                .map(context.watches()::of)
+                .filter(watch -> !watch.isLate())
+                .toList();
+        behind.forEach(NodeWatch::performDuty);
+        return witnesses.keep(map) && behind.isEmpty();
+    }
+
+    /** For the leader, while the nodes are contested. Returns a map that must be published first, or null. */
+    public @Nullable Change takeOverIfSilent() {
+        if (takeover != null) {
+            return null;
+        }
+        List<Member> inUse = map.members().stream().filter(Member::isInUse).toList();
+        List<Member> silent = inUse.stream()
+                .filter(member -> context.watches().of(member).isLate())
+                .toList();
+        if (!isSilent()
+                || inUse.stream()
+                        .anyMatch(member -> context.watches().of(member).isOnDuty() && !silent.contains(member))) {
+            return null;
+        }
+        // The other cluster's routers may be serving from the nodes that do not answer here, but only if those are
+        // most.
+        if (session.equals(Claim.SHARED)
+                ? context.reach().isOutvoted() && 2 * silent.size() > inUse.size()
+                : silent.size() == inUse.size()) {
+            context.problems()
+                    .report(
+                            PROBLEM,
+                            "the nodes were last used with another map, and too few of them answer to take them over");
+            return null;
+        }
+        if (!silent.isEmpty()) {
+            return new Change(
+                    map.withMemberDown(map.members().indexOf(silent.getFirst())),
+                    "node " + silent.getFirst().name()
+                            + " is down: it does not answer, and may hold another map's keys");
+        }
+        takeover = context.start(this::takeOver);
+        return null;
+    }
+
+    private boolean isSilent() {
+        return slots.values().stream()
+                .allMatch(slot -> slot.rival == null
+                        || slot.rival.silenceMillis() == 0
+                        || context.now() - slot.rivalAtMillis >= slot.rival.silenceMillis() + extraPatienceMillis);
+    }
+
+    private CompletableFuture<Boolean> takeOver(Job<?> job) {
+        Claim own = Claim.of(map, session);
+        List<Slot> all = List.copyOf(slots.values());
+        List<Claim> rivals =
+                all.stream().flatMap(slot -> Stream.ofNullable(slot.rival)).toList();
+        List<String> others = rivals.stream()
+                .map(Claim::cluster)
+                .filter(id -> !id.equals(own.cluster()))
+                .distinct()
+                .toList();
+        return Futures.each(others, witnesses::epochOf)
+                .thenCompose(outages -> rivals.stream().allMatch(rival -> rival.placesKeysLike(own))
+                                && outages.stream().allMatch(epoch -> epoch == 0)
+                        ? Futures.done()
+                        : flush(job, all))
+                .thenCompose(_ -> Futures.each(
+                        all,
+                        slot -> job.step(() -> slot.item.hold(own, Options.TAKE_OVER))
+                                .thenAccept(held -> {
+                                    if (held) {
+                                        slot.rival = null;
+                                        slot.held = true;
+                                        slot.verified = true;
+                                        slot.looked = true;
+                                    }
+                                })))
+                .thenApply(_ -> true);
+    }
+
+    /** The rival's claims go last, since they keep the other routers from serving. */
+    private CompletableFuture<Void> flush(Job<?> job, List<Slot> all) {
+        LOG.warn("flushing the nodes: they were last used with another map, which placed keys differently");
+        return Futures.inTurn(
+                context.loop(),
+                List.of(false, true),
+                claimed -> Futures.each(
+                        all.stream()
+                                .filter(slot -> (slot.rival != null) == claimed)
+                                .toList(),
+                        slot -> job.step(() -> context.contacts().takeAndFlush(slot.item.node, Options.CLEANING))
+                                .thenCompose(_ -> slot.item.look())));
+    }
+
+    public void cancelTakeover() {
+        if (takeover != null) {
+            takeover.cancel();
+            takeover = null;
+        }
     }
 
     /** Spares the next router its wait. */
     public CompletableFuture<Void> release() {
-        boolean held = holding;
-        holding = false;
-        var writes = new ArrayList<CompletableFuture<Result>>();
-        seen.forEach((node, last) -> {
-            if (held && node.isReachable()) {
-                String text = new Claim(last.claim.cluster, RELEASED, last.claim.pristine).text();
-                writes.add(contacts.send(
-                        node,
-                        Op.STORE,
-                        OwnKeys.CLAIM,
-                        0,
-                        exchange -> exchange.command.value.view(text.getBytes(ISO_8859_1))));
-            }
-        });
-        return Futures.all(writes).thenRun(() -> {});
-    }
-
-    public void forget(RemoteNode node) {
-        seen.remove(node);
+        String text = Claim.of(map, session).released().text();
+        List<Slot> held = slots.values().stream()
+                .filter(slot -> clear && slot.held && slot.item.node.isReachable())
+                .toList();
+        clear = false;
+        return Futures.each(held, slot -> context.contacts().store(slot.item.node, OwnKeys.CLAIM, text, 0, _ -> {}))
+                .handle((_, _) -> true)
+                .thenRun(() -> {});
     }
 }

@@ -1,116 +1,113 @@
 package dev.larder.router.control.fencing;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
-
-import dev.larder.net.runtime.Clock;
-import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
 import dev.larder.router.control.context.Contacts;
 import dev.larder.router.control.context.ControlContext;
-import dev.larder.router.control.context.Job;
-import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Peer;
 import dev.larder.routing.OwnKeys;
-import dev.larder.routing.remote.RemoteNode;
+import dev.larder.routing.pool.Permit;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Lets a router serve without etcd, and still lets the leader stop it.
+ * Lets a router serve without etcd, for as long as the leader has not {@linkplain Expulsion expelled} it.
  *
- * <p>The leader marks an expelled router on at least half of the nodes, and waits out a permit. A router that has lost
- * etcd renews its permit only while more than half of the nodes show no such mark; some node is in both halves.
+ * <p>A router names its voters in its entry in etcd. While it has lost etcd, it renews its permit if more than half of
+ * them show no mark against it. The leader marks at least half of the same voters, so some node is in both halves. A
+ * permit that has run out is not renewed, since the marks may have come and gone meanwhile.
  */
 public final class Fence {
-    private static final long MARK_MILLIS = 600_000;
-    /** A mark can be flushed or evicted, so it is written again for longer than a router may go without looking. */
-    private static final long REWRITE_MILLIS = 60_000;
-
-    private static final long MAX_LAPSE_MILLIS = REWRITE_MILLIS / 2;
     private static final long ETCD_OVERDUE_MILLIS = 400;
+    private static final long ASK_MILLIS = 250;
 
-    private final Contacts contacts;
-    private final Clock clock;
-    private final Loop loop;
-    private final Map<RemoteNode, Long> unmarkedAtMillis = new ConcurrentHashMap<>();
+    private final ControlContext context;
+    private final Map<String, Long> unmarkedAtMillis = new HashMap<>();
+    private final Set<String> asking = new HashSet<>();
+
+    /** Every list of voters that the entry in etcd may hold, as a write that got no answer may still take effect. */
+    private final Set<List<String>> electorates = new LinkedHashSet<>();
+
+    private MapStore.@Nullable Snapshot snapshot;
+    private long polledAtMillis;
 
     public Fence(ControlContext context) {
-        contacts = context.contacts();
-        loop = context.loop();
-        clock = loop.clock;
+        this.context = context;
     }
 
-    private static String mark(Peer router) {
+    static String mark(Peer router) {
         return OwnKeys.named("expelled:" + router.session());
     }
 
-    /** One round on one node, on its watch's thread. {@code polledAtMillis} is when etcd last answered. */
-    public CompletableFuture<Void> visit(RemoteNode node, MapStore.Snapshot snapshot, long polledAtMillis) {
-        long askedAtMillis = clock.nowMillis();
-        ClusterMap map = snapshot.map();
-        if (map == null || askedAtMillis - polledAtMillis < ETCD_OVERDUE_MILLIS) {
-            return Futures.done();
+    public Loop.Pending start() {
+        return context.loop().every(ASK_MILLIS, this::askVoters);
+    }
+
+    public void polled(MapStore.Snapshot now) {
+        if (snapshot == null || !snapshot.own().equals(now.own())) {
+            electorates.clear();
         }
-        return contacts.ask(node, Op.GET, mark(snapshot.self()), Contacts.INSPECT)
-                .thenAccept(found -> {
-                    if (found.status == Status.OK) {
-                        snapshot.permit()
-                                .veto("this router has lost etcd, and the others have changed the map without it");
-                        return;
-                    }
-                    unmarkedAtMillis.put(node, askedAtMillis);
-                    long[] times = map.members().stream()
-                            .filter(member -> !member.isDown())
-                            .mapToLong(member ->
-                                    unmarkedAtMillis.getOrDefault(contacts.node(member.address()), Long.MIN_VALUE / 2))
-                            .sorted()
-                            .toArray();
-                    if (askedAtMillis - snapshot.permit().untilMillis() < MAX_LAPSE_MILLIS) {
-                        snapshot.permit().extendTo(times[(times.length - 1) / 2] + MapStore.PERMIT_MILLIS);
-                    }
-                });
+        electorates.add(now.own().report().voters());
+        unmarkedAtMillis.clear();
+        snapshot = now;
+        polledAtMillis = context.now();
     }
 
-    /** Returns once the router, which etcd shows as expelled, can no longer be serving. */
-    CompletableFuture<Boolean> shutOut(Job<?> job, Peer router, List<RemoteNode> nodes) {
-        return Futures.repeat(
-                        loop,
-                        () -> job.step(() -> writeMarks(router, nodes))
-                                .thenCompose(count -> 2 * count < nodes.size()
-                                        ? loop.after(250).thenApply(_ -> true)
-                                        : completedFuture(false)))
-                .thenCompose(_ -> {
-                    long end = loop.nowMillis + REWRITE_MILLIS;
-                    Futures.repeat(
-                            loop,
-                            () -> loop.after(250)
-                                    .thenCompose(_ -> writeMarks(router, nodes))
-                                    .thenApply(_ -> loop.nowMillis < end));
-                    return loop.after(MapStore.PERMIT_MILLIS + 250).thenApply(_ -> true);
-                });
+    /** To be called before the entry is written. */
+    public void willReport(MapStore.Report report) {
+        electorates.add(report.voters());
     }
 
-    private CompletableFuture<Long> writeMarks(Peer router, List<RemoteNode> nodes) {
-        return Futures.each(
-                        nodes.stream().filter(RemoteNode::isReachable).toList(),
-                        node -> contacts.send(
-                                        node,
-                                        Op.STORE,
-                                        mark(router),
-                                        0,
-                                        exchange -> exchange.command.expiry = MARK_MILLIS)
-                                .whenComplete((_, _) -> node.ownWrites.incrementAndGet()))
-                .thenApply(writes -> writes.stream()
-                        .filter(write -> write.status == Status.OK)
-                        .count());
+    public boolean hasLostEtcd() {
+        return context.now() - polledAtMillis >= ETCD_OVERDUE_MILLIS;
     }
 
-    public void forget(RemoteNode node) {
-        unmarkedAtMillis.remove(node);
+    private void askVoters() {
+        MapStore.Snapshot last = snapshot;
+        if (last == null || !hasLostEtcd() || last.permit().untilMillis() <= context.now()) {
+            return;
+        }
+        long askedAtMillis = context.now();
+        for (String voter :
+                electorates.stream().flatMap(List::stream).filter(asking::add).toList()) {
+            context.contacts()
+                    .send(context.contacts().voter(voter), Op.GET, mark(last.self()), Contacts.INSPECT, _ -> {})
+                    .thenAccept(found -> {
+                        asking.remove(voter);
+                        if (found.status == Status.OK) {
+                            last.permit()
+                                    .veto("this router has lost etcd, and the others have changed the map without it");
+                        } else if (found.status == Status.NOT_FOUND && last.equals(snapshot)) {
+                            unmarkedAtMillis.put(voter, askedAtMillis);
+                            renew(last.permit());
+                        }
+                    });
+        }
+    }
+
+    private void renew(Permit permit) {
+        if (context.now() < permit.untilMillis()) {
+            permit.extendTo(electorates.stream()
+                            .mapToLong(this::mostUnmarkedAtMillis)
+                            .min()
+                            .orElseThrow()
+                    + MapStore.PERMIT_MILLIS);
+        }
+    }
+
+    private long mostUnmarkedAtMillis(List<String> voters) {
+        return voters.stream()
+                .mapToLong(voter -> unmarkedAtMillis.getOrDefault(voter, Long.MIN_VALUE / 2))
+                .sorted()
+                .skip(Math.max(0, voters.size() - 1) / 2)
+                .findFirst()
+                .orElse(Long.MIN_VALUE / 2);
     }
 }

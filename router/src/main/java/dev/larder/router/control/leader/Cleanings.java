@@ -1,11 +1,17 @@
 package dev.larder.router.control.leader;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.larder.protocol.Op;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
+import dev.larder.router.control.fencing.ClaimItem;
+import dev.larder.router.control.membership.Twins;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -25,7 +31,7 @@ final class Cleanings {
     private static final String SUBJECT = "leader/clean/";
     private static final long RETRY_MILLIS = 1000;
 
-    /** {@code job} gives the member that the node turns out to be under another name, if it is one. */
+    /** {@code job} gives the reason why the node cannot be a member, if there is one. */
     private record Cleaning(Member member, Job<Optional<String>> job, boolean flushes) {}
 
     private final ControlContext context;
@@ -60,14 +66,50 @@ final class Cleanings {
     /** Starts to clean a node, unless that is under way or has just failed. */
     void start(ClusterMap map, int index) {
         Member member = map.members().get(index);
-        if (!running.containsKey(member.address()) && isReady(member)) {
+        boolean joins = member.state() == Member.State.JOINING;
+        // Two names of one server that join at once would not find each other.
+        boolean mustWait = joins
+                && running.values().stream()
+                        .anyMatch(other -> other.member.state() == Member.State.JOINING
+                                && !context.watches().of(other.member).isLate());
+        if (!running.containsKey(member.address()) && isReady(member) && !mustWait) {
             begin(
                     member,
                     false,
-                    job -> member.state() == Member.State.JOINING
-                            ? sweeps.prepareToJoin(job, map, index)
-                            : scrub(job, map, index));
+                    job -> objection(map, member)
+                            .thenCompose(objection -> objection.isPresent()
+                                    ? completedFuture(objection)
+                                    : joins
+                                            ? sweeps.flush(job, map, index).thenApply(_ -> objection)
+                                            : scrub(job, map, index)));
         }
+    }
+
+    /** Nothing on the node is changed before it is known to be a node, and neither another cluster's nor a member already. */
+    private CompletableFuture<Optional<String>> objection(ClusterMap map, Member member) {
+        boolean joins = member.state() == Member.State.JOINING;
+        RemoteNode node = context.contacts().node(member.address());
+        List<NodeAddress> others = map.members().stream()
+                .filter(other -> other.isInUse()
+                        && !other.equals(member)
+                        && (joins
+                                || other.clean()
+                                || map.members().indexOf(other) < map.members().indexOf(member)))
+                .filter(other -> joins
+                        || context.watches().of(other).pid()
+                                == context.watches().of(member).pid())
+                .map(Member::address)
+                .toList();
+        return context.contacts().ask(node, Op.STATS, "", 0).thenCompose(stats -> {
+            if (joins && stats.stats.containsKey("larder_nodes")) {
+                return completedFuture(Optional.of("it is a router, and not a node"));
+            }
+            return (joins ? new ClaimItem(context, node).isInOtherUse(map.cluster()) : completedFuture(false))
+                    .thenCompose(taken -> taken
+                            ? completedFuture(Optional.of("another cluster is using it"))
+                            : Twins.find(context, member.address(), others)
+                                    .thenApply(twin -> twin.map(same -> "it is the same server as " + same.name())));
+        });
     }
 
     /** Scrubs a node ahead of need if it can be listed, so that a failover does not have to flush it. */
@@ -139,23 +181,22 @@ final class Cleanings {
         int index = map.members().indexOf(member);
         boolean joins = member.state() == Member.State.JOINING;
         running.remove(member.address());
-        Optional<Optional<String>> twin = done.job.result(
+        Optional<Optional<String>> objection = done.job.result(
                 SUBJECT + member.name(),
                 joins ? "adding " + member.name() : "preparing " + member.name() + " to take more keys");
         retryAtMillis.values().removeIf(at -> at < context.now());
         failedFlushes.remove(member.address());
-        if (twin.isEmpty()) {
+        if (objection.isEmpty()) {
             retryAtMillis.put(member.address(), context.now() + RETRY_MILLIS);
             if (done.flushes) {
                 failedFlushes.add(member.address());
             }
             return null;
         }
-        if (twin.get().isPresent()) {
+        if (objection.get().isPresent()) {
             return new Change(
-                    map.withMember(index, Member::toLeave),
-                    "refusing %s: it is the same server as %s"
-                            .formatted(member.name(), twin.get().get()));
+                    (joins ? map : map.withMemberDown(index)).withMember(index, Member::toLeave),
+                    "refusing %s: %s".formatted(member.name(), objection.get().get()));
         }
         return new Change(
                 map.withMember(index, Member::cleaned), joins ? "flushed " + member.name() + ", which is to join" : "");

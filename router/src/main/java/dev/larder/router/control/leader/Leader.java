@@ -41,8 +41,11 @@ public final class Leader {
     private List<Move> swept = List.of();
     private long sweepAtMillis;
     private int failedSweeps;
+    private boolean calledRoll;
+    private boolean outreached;
 
-    public Leader(ControlContext context, Barrier barrier, PeerReports reports, Sweeps sweeps, @Nullable NodeSource source) {
+    public Leader(
+            ControlContext context, Barrier barrier, PeerReports reports, Sweeps sweeps, @Nullable NodeSource source) {
         this.context = context;
         this.barrier = barrier;
         this.sweeps = sweeps;
@@ -61,11 +64,19 @@ public final class Leader {
             context.problems().clear(MOVE);
         }
         planner.review(map);
-        Change change = first(List.of(() -> takeOverMove(map, snapshot.self()), () -> health.urgent(map)));
-        if (change == null && barrier.isPassed(snapshot, map)) {
+        boolean passed = barrier.isPassed(snapshot, map);
+        boolean outvoted = context.reach().isOutvoted();
+        Change change = first(List.of(() -> takeOverMove(map, snapshot.self()), () -> callRoll(snapshot, map)));
+        // The fault may be this router's own. Once the barrier is passed, what the others have reported is fresh.
+        outreached = change == null && passed && outvoted && snapshot.hasRouterWithMostVotes();
+        if (change == null && (passed || !outvoted)) {
+            change = health.urgent(map);
+        }
+        if (change == null && passed) {
             change = first(List.of(
                     () -> HotKeyEntries.advance(map),
                     () -> planner.cleaned(map),
+                    () -> health.revive(map),
                     () -> planner.failOver(map),
                     () -> removeDrained(map),
                     () -> health.returning(map),
@@ -75,14 +86,38 @@ public final class Leader {
                             ? advanceMove(map, requireNonNull(map.migration()))
                             : planner.resize(map, snapshot.self()),
                     () -> map.migration() != null ? null : planner.balance(snapshot, map)));
+            return change == null ? null : new Change(change.map().withFloorRaised(), change.reason());
         }
         return change;
     }
 
+    /** Whether this router reaches too few nodes to lead, and another reaches enough. */
+    public boolean isOutreached() {
+        return outreached;
+    }
+
+    public void lostStore() {
+        barrier.forgive();
+    }
+
+    /**
+     * When a node falls silent, a router may have gone with it. A new epoch finds that out while the node still has time to
+     * answer, so that the failover need not wait for the router's permit as well.
+     */
+    private @Nullable Change callRoll(MapStore.Snapshot snapshot, ClusterMap map) {
+        boolean anyLate = context.reach().isOutvoted()
+                || map.members().stream()
+                        .anyMatch(member ->
+                                !member.isDown() && context.watches().of(member).isLate());
+        calledRoll &= anyLate;
+        return anyLate && !calledRoll && snapshot.routers().size() > 1 ? new Change(map, "") : null;
+    }
+
     public void published(ClusterMap before, ClusterMap next) {
+        calledRoll = true;
         before.members().stream()
                 .filter(member -> next.indexOf(member.name()) < 0)
-                .forEach(membership::left);
+                .forEach(member -> membership.left(member, next));
     }
 
     private static @Nullable Change first(List<Supplier<@Nullable Change>> candidates) {
@@ -174,7 +209,7 @@ public final class Leader {
 
     public void resign() {
         cancelSweep();
-        barrier.cancel();
+
         planner.cancel();
         context.problems().keepOnly("leader/", List.of());
     }

@@ -75,7 +75,7 @@ final class Planner {
     /** Hands a down node's arcs over at once; there are no keys to bring. */
     @Nullable
     Change failOver(ClusterMap map) {
-        IntPredicate isDown = index -> map.members().get(index).isDown();
+        IntPredicate isDown = index -> !map.members().get(index).isInUse();
         int down = IntStream.range(0, map.members().size())
                 .filter(index -> isDown.test(index) && map.isInRing(index))
                 .findFirst()
@@ -128,7 +128,7 @@ final class Planner {
         for (int i = 0; i < members.size(); i++) {
             Member member = map.members().get(i);
             boolean joins = member.state() == Member.State.JOINING && !member.leaving();
-            if (joins && map.isInRing(i)) {
+            if (joins && member.clean() && map.isInRing(i)) {
                 return new Change(
                         map.withMember(i, joined -> joined.withState(Member.State.ACTIVE)),
                         "node " + member.name() + " is active");
@@ -143,7 +143,7 @@ final class Planner {
                                 "node " + member.name() + " is active")
                         : begin(map, plan, "adding " + member.name(), mover, RESIZE);
             } else if (member.leaving()
-                    && !member.isDown()
+                    && member.isInUse()
                     && map.isInRing(i)
                     && members.stream().anyMatch(Policy.Member::eligible)
                     && areClean(map, members)) {
@@ -201,6 +201,9 @@ final class Planner {
     private @Nullable Change begin(ClusterMap map, Policy.Plan plan, String purpose, Peer mover, String subject) {
         for (Move move : plan.moves()) {
             Member from = map.members().get(move.from());
+            if (!from.isInUse()) {
+                return null; // Its failover comes first.
+            }
             String refusal = context.contacts().node(from.address()).whyNoListing();
             if (refusal != null) {
                 context.problems()
@@ -252,8 +255,8 @@ final class Planner {
     void review(ClusterMap map) {
         cleanings.review(map);
         if (map.members().stream()
-                .noneMatch(
-                        member -> member.isDown() && map.isInRing(map.members().indexOf(member)))) {
+                .noneMatch(member ->
+                        !member.isInUse() && map.isInRing(map.members().indexOf(member)))) {
             failingOverSinceMillis = context.now();
         }
         if (map.members().stream().noneMatch(member -> member.leaving() || member.state() == Member.State.JOINING)) {

@@ -11,7 +11,6 @@ import dev.larder.placement.Move;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;
-import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
@@ -26,7 +25,6 @@ import dev.larder.routing.migration.Handover;
 import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -34,7 +32,6 @@ import java.util.function.Function;
 import java.util.function.LongPredicate;
 import java.util.function.Supplier;
 import java.util.stream.Gatherers;
-import java.util.stream.IntStream;
 
 /** The jobs that go through a node's keys. */
 public final class Sweeps {
@@ -149,31 +146,10 @@ public final class Sweeps {
         });
     }
 
-    /** Empties a node that is to join. Gives the member that it turns out to be under another name, if it is one. */
-    CompletableFuture<Optional<String>> prepareToJoin(Job<?> job, ClusterMap map, int index) {
-        String probe = OwnKeys.named("probe:" + loop.uniqueName());
-        List<Integer> others = IntStream.range(0, map.members().size())
-                .filter(other -> other != index && map.isInRing(other))
-                .boxed()
-                .toList();
-        return contacts.store(node(map, index), probe, "", Mode.SET, 0, 60_000)
-                .thenCompose(_ -> Futures.each(
-                        others, other -> contacts.send(node(map, other), Op.GET, probe, Contacts.INSPECT, _ -> {})))
-                .thenCompose(found -> {
-                    Optional<String> twin = others.stream()
-                            .filter(other -> found.get(others.indexOf(other)).status == Status.OK)
-                            .map(other -> map.members().get(other).name())
-                            .findFirst();
-                    return twin.isPresent()
-                            ? completedFuture(twin)
-                            : flush(job, map, index).thenApply(_ -> twin);
-                });
-    }
-
     /** Empties a node, and gives it the delayed flush that is pending, if there is one. */
     CompletableFuture<Result> flush(Job<?> job, ClusterMap map, int index) {
         RemoteNode node = node(map, index);
-        return job.step(() -> contacts.ask(node, Op.FLUSH, "", 0))
+        return job.step(() -> contacts.takeAndFlush(node, 0))
                 .thenCompose(flushed -> map.flushAtUnixMillis() <= loop.clock.unixMillis()
                         ? completedFuture(flushed)
                         : contacts.ask(

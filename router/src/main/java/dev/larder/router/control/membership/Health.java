@@ -7,6 +7,7 @@ import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -27,8 +28,8 @@ public final class Health {
     }
 
     /**
-     * A node is first only marked down, so that no router uses it; its arcs go to others once all know. The last node
-     * that serves is never marked: there is nobody to take over, and the fault may be this router's own.
+     * A node is first only marked down, so that no router uses it; its arcs go to others once all know. A node
+     * is not marked while no other answers: there is nobody to take over, and the fault may be this router's own.
      */
     @Nullable
     public Change urgent(ClusterMap map) {
@@ -41,7 +42,7 @@ public final class Health {
                 failures.values().removeIf(old -> now - old.lastAtMillis > FORGIVEN_AFTER_MILLIS);
                 failures.merge(member.address(), new Failures(1, now), (old, _) -> new Failures(old.count + 1, now));
                 return new Change(
-                        map.withHotKeysEnding().withMember(i, up -> up.withState(Member.State.DOWN)),
+                        map.withMemberDown(i),
                         "node %s is down: it has not answered for %d ms".formatted(member.name(), silent));
             }
             if (watch.takeRestart()) {
@@ -53,10 +54,43 @@ public final class Health {
     }
 
     private boolean anotherServes(ClusterMap map, Member silent) {
-        return map.members().stream()
-                .anyMatch(other -> !other.equals(silent)
-                        && other.state() == Member.State.ACTIVE
-                        && context.watches().of(other).answeringMillis() >= 0);
+        return (context.reach().hasRacks && context.reach().anyAnswers())
+                || map.members().stream()
+                        .anyMatch(other -> !other.equals(silent)
+                                && (other.isInUse() || (other.isDown() && !other.leaving()))
+                                && context.watches().of(other).answeringMillis() >= 0);
+    }
+
+    /**
+     * For a pool that has no active node, when every router knows that. A rack is declared out, so that writes may pass it
+     * by. Once a node is ready, the rack is first declared not to be out, and serves in the step after that.
+     */
+    public @Nullable Change revive(ClusterMap map) {
+        if (map.hasActiveMember()) {
+            return null;
+        }
+        Member ready = map.members().stream()
+                .filter(member -> member.isInUse()
+                        && (!member.leaving() || map.isInRing(map.members().indexOf(member))))
+                .findFirst()
+                .orElse(null);
+        if (ready != null) {
+            return map.out()
+                    ? new Change(map.withOut(false), "")
+                    : new Change(
+                            map.withMember(
+                                    map.members().indexOf(ready), joined -> joined.withState(Member.State.ACTIVE)),
+                            "node " + ready.name() + " is active");
+        }
+        if (map.migration() != null) {
+            return new Change(map.withRing(map.ring(), List.of()), "calling off the move, as no node serves");
+        }
+        return map.out() || !context.reach().hasRacks
+                ? null
+                : new Change(
+                        map.withOut(true),
+                        "rack " + map.members().getFirst().address().rack()
+                                + " is out: none of its nodes answers, so writes pass it by");
     }
 
     /** Each recent failure doubles the time for which a node must answer before it is taken back. */
@@ -65,12 +99,15 @@ public final class Health {
         for (int i = 0; i < map.members().size(); i++) {
             Member member = map.members().get(i);
             int count = failures.getOrDefault(member.address(), new Failures(1, 0)).count;
-            long hold = Math.min(MAX_HOLD_MILLIS, FIRST_HOLD_MILLIS << Math.min(count - 1, 16));
+            long hold = !map.hasActiveMember()
+                    ? FIRST_HOLD_MILLIS
+                    : Math.min(MAX_HOLD_MILLIS, FIRST_HOLD_MILLIS << Math.min(count - 1, 16));
             if (member.isDown()
                     && !member.leaving()
                     && context.watches().of(member).answeringMillis() >= hold
-                    && !map.isInRing(i)) {
-                String history = count > 1 ? ", which it had to after " + count + " recent failures" : "";
+                    && (!map.isInRing(i) || !map.hasActiveMember())) {
+                String history =
+                        hold > FIRST_HOLD_MILLIS ? ", which it had to after " + count + " recent failures" : "";
                 return new Change(
                         map.withMember(i, down -> down.withState(Member.State.JOINING))
                                 .withNewTag(i),

@@ -2,17 +2,16 @@ package dev.larder.router.control.membership;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.placement.Scaling;
-import dev.larder.protocol.Op;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.SerialCalls;
+import dev.larder.router.control.fencing.ClaimItem;
 import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
-import dev.larder.routing.OwnKeys;
 import dev.larder.routing.remote.RemoteNode;
 import io.netty.util.NetUtil;
 import java.net.Inet4Address;
@@ -156,10 +155,10 @@ public final class Membership {
     }
 
     /** The member is out of the map. */
-    public void left(Member member) {
-        context.contacts()
-                .send(new RemoteNode(member.address()), Op.DELETE, OwnKeys.CLAIM, 0, _ -> {})
-                .thenRun(() -> stop(member));
+    public void left(Member member, ClusterMap map) {
+        new ClaimItem(context, RemoteNode.withoutKeys(member.address()))
+                .removeIfOf(map.cluster())
+                .whenComplete((_, _) -> stop(member));
     }
 
     private void stop(Member member) {

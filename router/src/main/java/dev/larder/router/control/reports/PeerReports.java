@@ -7,12 +7,10 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.protocol.Result;
-import dev.larder.protocol.Status;
 import dev.larder.router.cluster.Decision;
 import dev.larder.router.control.context.Contacts;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Journal;
-import dev.larder.router.control.context.Problems;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Peer;
 import java.time.Instant;
@@ -39,15 +37,16 @@ public final class PeerReports {
     private final Contacts contacts;
     private final LoadLog load;
     private final Journal journal;
-    private final Problems problems;
+    private final Supplier<@Nullable String> problem;
     private final Supplier<Progress> progress;
     private volatile @Nullable String leadersProblem;
 
-    public PeerReports(ControlContext context, LoadLog load, Supplier<Progress> progress) {
+    public PeerReports(
+            ControlContext context, LoadLog load, Supplier<Progress> progress, Supplier<@Nullable String> problem) {
         loop = context.loop();
         contacts = context.contacts();
         journal = context.journal();
-        problems = context.problems();
+        this.problem = problem;
         this.load = load;
         this.progress = progress;
     }
@@ -75,8 +74,7 @@ public final class PeerReports {
                                 new String(decision.text().getBytes(UTF_8), ISO_8859_1)));
             case PROBLEM ->
                 stats.put(
-                        PROBLEM,
-                        new String(Objects.toString(problems.summary(), "").getBytes(UTF_8), ISO_8859_1));
+                        PROBLEM, new String(Objects.toString(problem.get(), "").getBytes(UTF_8), ISO_8859_1));
             default -> {}
         }
         return stats;
@@ -125,10 +123,6 @@ public final class PeerReports {
     @Nullable
     public String leadersProblem() {
         return leadersProblem;
-    }
-
-    public CompletableFuture<Boolean> isAlive(Peer router) {
-        return contacts.report(router, PROGRESS).thenApply(report -> report.status == Status.OK);
     }
 
     private CompletableFuture<Map<String, String>> fromLeader(MapStore.Snapshot snapshot, String group) {

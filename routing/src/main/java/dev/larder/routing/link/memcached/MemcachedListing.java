@@ -8,10 +8,10 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.net.socket.StreamSocket;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Listed;
-import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.WireLimits;
 import dev.larder.protocol.text.Listings;
 import dev.larder.routing.remote.Dialer;
+import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.ReplyListener;
 import java.util.function.Consumer;
@@ -69,9 +69,9 @@ final class MemcachedListing extends ReplyListener implements Dialer.Listener {
     }
 
     @Override
-    public void connected(StreamSocket opened, NodeCodec codec) {
-        socket = opened;
-        opened.start(this);
+    public void connected(Handshake handshake) {
+        socket = handshake.socket();
+        socket.start(this);
         ask();
     }
 

@@ -76,8 +76,7 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                 || local.is(Note.Kind.CLAIM)
                 || local.is(Note.Kind.COPY)
                 || !farReads.count(request.position, item.cas)
-                || local.is(Note.Kind.FILLING)
-                || request.order.stream().anyMatch(rack -> request.standing(rack) == Rack.Standing.SETTLING)) {
+                || local.is(Note.Kind.FILLING)) {
             return;
         }
         var copy = ByteBuffer.allocate(HEADER_BYTES + item.value.length)

@@ -1,5 +1,7 @@
 package dev.larder.routing.racks.ownership;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.larder.net.runtime.Futures;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
@@ -36,6 +38,10 @@ public final class Ownership {
     private final Rack near;
     private final LocalCopies copies;
     private final NoteLife life;
+
+    /** Whether a reader may have seen the value of this set. If so, it must never be written, or shown, again. */
+    private boolean mayHaveBeenSeen;
+
     private int takeovers;
     private int waits;
 
@@ -66,16 +72,6 @@ public final class Ownership {
         return request.isGone(own) ? request.home() : own;
     }
 
-    /** Whether the others still look for an owner where this command would tell them. It may have waited long. */
-    private boolean isHeeded() {
-        return hasDirectory() ? locator instanceof Directory : request.home().equals(locator.homeRack());
-    }
-
-    /** For another attempt, which must reckon with the racks that have gone or returned since the last. */
-    private Ownership current() {
-        return isHeeded() && near.equals(nearest()) ? this : new Ownership(request, hints);
-    }
-
     public CompletableFuture<Result> run() {
         if (Commands.isPlainSet(command)) {
             return overflow() == null
@@ -93,9 +89,7 @@ public final class Ownership {
 
     private @Nullable Rack overflow() {
         int index = hints.overflowIndex;
-        return index < 0 || request.standing(request.set.racks.get(index)) != Rack.Standing.UP
-                ? null
-                : request.set.racks.get(index);
+        return index < 0 || !request.isUsable(request.set.racks.get(index)) ? null : request.set.racks.get(index);
     }
 
     /** Where a key without an owner goes. */
@@ -130,13 +124,21 @@ public final class Ownership {
 
     /** The value is written first, unseen unless the rack is the owner, so a write that is refused changes nothing. */
     private CompletableFuture<Result> set(Rack rack) {
-        return runAndCheck(rack).thenCompose(both -> {
-            Result stored = both.first();
-            if (stored.status == Status.OK) {
-                return Request.after(own(rack, both.second(), stored, request.now()), stored);
-            }
-            return Request.after(Commands.dropsOldValue(command, stored) ? disown() : Futures.done(), stored);
-        });
+        return request.inOrder(rack, () -> notes.read(rack, 0), () -> runAndCheck(rack))
+                .thenCompose(steps -> {
+                    Request.Both<Result, Note> both = steps.second();
+                    Note before = steps.first();
+                    // Whoever claims a rack first replaces the item that it finds there, so only a later write can
+                    // show.
+                    mayHaveBeenSeen = before.cas() != both.second().cas()
+                            || before.is(Note.Kind.OWNER)
+                            || before.is(Note.Kind.CLAIM);
+                    Result stored = both.first();
+                    if (stored.status == Status.OK) {
+                        return Request.after(own(rack, both.second(), stored, request.now()), stored);
+                    }
+                    return Request.after(Commands.dropsOldValue(command, stored) ? disown() : Futures.done(), stored);
+                });
     }
 
     /** Makes the rack, in which the value has been written, the owner. */
@@ -150,7 +152,7 @@ public final class Ownership {
         }
         Supplier<CompletableFuture<Void>> again = () -> request.backOff(waits++)
                 .thenCompose(paused -> notes.read(rack, Options.WANT_DETAILS))
-                .thenCompose(now -> current().own(rack, now, stored, sinceMillis));
+                .thenCompose(now -> own(rack, now, stored, sinceMillis));
         if (note.is(Note.Kind.CLAIM) && request.now() - sinceMillis < request.patienceMillis()) {
             return again.get(); // That claim will serve this write too.
         }
@@ -164,7 +166,7 @@ public final class Ownership {
                                         note,
                                         claimed.first(),
                                         ttlMillis,
-                                        restore(rack, claimed.second(), stored)
+                                        restore(rack, claimed.first(), claimed.second(), stored)
                                                 .thenCompose(restored -> locator.takeOver(rack, note, ttlMillis))
                                                 .thenApply(told -> true))
                                 // All older values are gone either way, so after enough lost races a miss is right.
@@ -181,17 +183,21 @@ public final class Ownership {
         return request.pause(request.set.loop.random.nextLong(1, 2 + longest));
     }
 
-    /** What was written before the claim may have been written over, by a value that has been replaced since. */
-    private CompletableFuture<?> restore(Rack rack, Result item, Result stored) {
-        if (item.status == Status.OK && item.cas + rack.casOffset() == stored.cas) {
+    /**
+     * What was written before the claim may have been written over, by a value that has been replaced since. A set that
+     * may have been seen has lost to another rack's write, and leaves a miss.
+     */
+    private CompletableFuture<?> restore(Rack rack, long claim, Result item, Result stored) {
+        if (!mayHaveBeenSeen && item.status == Status.OK && item.cas + rack.casOffset() == stored.cas) {
             return Futures.done();
         }
-        if (command.has(Options.STREAMED)) {
+        if (mayHaveBeenSeen || command.has(Options.STREAMED)) {
             return request.deleteItem(rack);
         }
-        return request.run(rack, command).thenCompose(again -> {
-            stored.copyFrom(again);
-            return again.status == Status.OK ? CompletableFuture.completedFuture(again) : request.deleteItem(rack);
+        return runAndCheck(rack).thenCompose(both -> {
+            stored.copyFrom(both.first());
+            mayHaveBeenSeen = both.second().cas() != claim;
+            return stored.status == Status.OK ? completedFuture(stored) : request.deleteItem(rack);
         });
     }
 
@@ -202,8 +208,7 @@ public final class Ownership {
     /** Turns a claim into ownership once the others have been told, and withdraws it if they have not. */
     private CompletableFuture<Boolean> commit(
             Rack rack, Note before, long claim, long ttlMillis, CompletableFuture<Boolean> told) {
-        return told.thenApply(won -> won && isHeeded())
-                .whenComplete((won, failure) -> {
+        return told.whenComplete((won, failure) -> {
                     if (failure != null || !won) {
                         withdraw(rack, before, claim);
                     }
@@ -258,7 +263,7 @@ public final class Ownership {
             }
             return request.isLate()
                     ? Request.unavailable("the key changes racks too often")
-                    : request.backOff(waits++).thenCompose(paused -> current().changeWhereOwned(rack));
+                    : request.backOff(waits++).thenCompose(paused -> changeWhereOwned(rack));
         });
     }
 

@@ -1,18 +1,23 @@
 package dev.larder.routing.racks.replication;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.routing.bulk.ValuePump;
+import dev.larder.routing.pool.Presence;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -23,27 +28,41 @@ import org.jspecify.annotations.Nullable;
 final class ItemCopy {
     private final Request request;
     private final Rack from;
+    private final Map<Rack, Result> inspected;
     private @Nullable ValuePump pump;
 
-    ItemCopy(Request request, Rack from) {
+    /** {@code inspected} is what each replica held before the change. */
+    ItemCopy(Request request, Rack from, Map<Rack, Result> inspected) {
+        this.inspected = inspected;
         this.request = request;
         this.from = from;
     }
 
     /**
-     * Fails if the item went down with its rack. A writer that has overtaken this one may then have built on the other
-     * replicas' older value, so a change that only that rack saw must not be acknowledged.
+     * Fails if one of the others has changed since it was inspected. The lock was then lost, and another writer has built
+     * on the same older value, so this change must not be acknowledged.
      */
     CompletableFuture<Void> to(List<Rack> others) {
         long readAtMillis = request.now();
-        int retries = request.retries();
-        return request.peek(from, Options.WANT_VALUE).thenCompose(item -> {
-            boolean lost = item.status == Status.NOT_FOUND && (request.retries() > retries || request.isGone(from));
-            return copy(item, others, readAtMillis)
-                    .thenCompose(copied -> lost
-                            ? Request.unavailable("rack " + from.name() + " failed during the write")
-                            : Futures.done());
-        });
+        return request.peek(from, Options.WANT_VALUE).thenCompose(item -> copy(item, others, readAtMillis));
+    }
+
+    /** Deletes the item in the others, and fails like {@link #to}. */
+    CompletableFuture<Void> drop(List<Rack> others) {
+        return Futures.each(others, this::drop).thenRun(() -> {});
+    }
+
+    private CompletableFuture<Void> drop(Rack rack) {
+        Result before = requireNonNull(inspected.get(rack));
+        Command delete = request.onItem(Op.DELETE, before.status == Status.OK ? Options.COMPARE_CAS : 0);
+        delete.cas = before.cas;
+        return request.ask(rack, delete)
+                .thenCompose(deleted -> deleted.status == Status.EXISTS ? conflict(rack) : Futures.done());
+    }
+
+    private CompletableFuture<Void> conflict(Rack rack) {
+        return request.deleteItem(rack)
+                .thenCompose(deleted -> Request.unavailable("another writer changed the key at the same time"));
     }
 
     private CompletableFuture<Void> copy(Result item, List<Rack> others, long readAtMillis) {
@@ -57,7 +76,7 @@ final class ItemCopy {
         return Futures.each(
                         others,
                         rack -> !isPlain(item)
-                                ? settle(rack, Request.result(Status.NOT_STORED))
+                                ? drop(rack)
                                 : request.ask(rack, write(rack, item, readAtMillis))
                                         .thenCompose(stored -> settle(rack, stored)))
                 .thenRun(() -> {});
@@ -68,13 +87,19 @@ final class ItemCopy {
     }
 
     private CompletableFuture<Void> settle(Rack rack, Result stored) {
-        return stored.status == Status.OK
-                ? Futures.done()
-                : request.deleteItem(rack).thenRun(() -> {});
+        return switch (stored.status) {
+            case OK -> Futures.done();
+            case EXISTS, NOT_STORED -> conflict(rack);
+            default -> drop(rack);
+        };
     }
 
     private Command write(Rack rack, Result item, long readAtMillis) {
         Command write = request.onItem(Op.STORE, item.source == null ? 0 : Options.STREAMED);
+        Result before = requireNonNull(inspected.get(rack));
+        write.options |= before.status == Status.OK ? Options.COMPARE_CAS : 0;
+        write.mode = before.status == Status.OK ? Mode.SET : Mode.ADD;
+        write.cas = before.cas;
         write.flags = item.flags;
         write.value.view(item.value.array, item.value.offset, item.value.length);
         RemoteNode node = rack.pool().nodeAt(request.position);
@@ -88,8 +113,8 @@ final class ItemCopy {
     }
 
     private CompletableFuture<Result> stream(Rack rack) {
-        if (request.standing(rack) != Rack.Standing.UP) {
-            return CompletableFuture.completedFuture(Request.result(Status.NOT_STORED));
+        if (request.presence(rack) != Presence.IN) {
+            return CompletableFuture.completedFuture(Request.result(Status.NOT_FOUND));
         }
         long readAtMillis = request.now();
         var read = new CompletableFuture<Result>();
@@ -99,7 +124,7 @@ final class ItemCopy {
         return read.thenCompose(item -> {
             var stored = new CompletableFuture<Result>();
             if (!isPlain(request.giveBackLease(from, item))) {
-                stored.complete(Request.result(Status.NOT_STORED));
+                stored.complete(Request.result(Status.NOT_FOUND));
             } else if (item.source == null) {
                 rack.pool().execute(exchange(write(rack, item, readAtMillis), stored));
             } else {

@@ -1,6 +1,7 @@
 package dev.larder.routing.racks.replication;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
@@ -12,94 +13,90 @@ import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Locks a key so that one writer at a time updates its replicas. The lock is a note in the first of them. The note has a TTL, which its holder renews. A
- * holder that finds its lock lost deletes the key, as another may have written beside it.
+ * Locks a key so that one writer at a time updates its replicas. The lock is a note in the first of them that is not
+ * out. The note has a TTL, which its holder renews, and the holder's writes expire before the note can.
  *
- * <p>The note is in the first replica that is not gone, so the lock moves when a rack goes or returns. A holder that
- * has waited for such a rack may have been overtaken. So it looks again under a new lock if its own has moved, and
- * never waits for a rack that was gone when it took the lock.
+ * <p>A node that restarts loses its locks. So a holder that finds its lock lost deletes the key, as another may have
+ * written beside it.
  */
 final class KeyLock {
-    private static final int RENEW_MILLIS = 1000;
+    private static final int RENEW_MILLIS = 500;
+
+    /** A memcached may end a TTL almost a second early. */
+    private static final int MARGIN_MILLIS = 1100;
 
     private final Request request;
     private final List<Rack> replicas;
     private final Notes notes;
     private final byte[] nonce;
     private int attempts;
+    private long heldUntilMillis;
 
     KeyLock(Request request, List<Rack> replicas) {
         this.request = request;
         this.replicas = replicas;
-        nonce = Long.toHexString(request.set.loop.random.nextLong()).getBytes(ISO_8859_1);
         notes = new Notes(request, Notes.LOCKS);
+        nonce = Long.toHexString(request.set.loop.random.nextLong()).getBytes(ISO_8859_1);
     }
 
+    /** The lock is given up in the background. */
     <T> CompletableFuture<T> holding(Supplier<CompletableFuture<T>> work) {
-        return holding(Futures::done, ready -> work.get());
-    }
-
-    /** {@code look} may be repeated, and {@code work} must give a value. The lock is given up in the background. */
-    <L, T> CompletableFuture<T> holding(Supplier<CompletableFuture<L>> look, Function<L, CompletableFuture<T>> work) {
-        request.passBy(List.of());
-        Rack place = place();
+        Rack place = replicas.stream()
+                .filter(rack -> !request.isGone(rack))
+                .findFirst()
+                .orElse(null);
         if (place == null) {
-            return Request.unavailable("all the racks that hold the key are gone");
+            return Request.unavailable("all the racks that hold the key are out");
         }
-        Supplier<CompletableFuture<T>> again = () -> request.isLate()
-                ? Request.unavailable("another writer has locked the key and not finished")
-                : request.backOff(attempts++).thenCompose(paused -> holding(look, work));
+        long askedAtMillis = request.now();
         return notes.swap(place, 0, Note.Kind.LOCK.flags(0, false), request.leaseMillis(), nonce)
                 .thenCompose(cas -> {
                     if (cas == 0) {
-                        return again.get();
+                        return request.isLate()
+                                ? Request.unavailable("another writer has locked the key and not finished")
+                                : request.backOff(attempts++).thenCompose(paused -> holding(work));
                     }
-                    request.passBy(replicas.subList(0, replicas.indexOf(place)));
-
-                    Loop.Pending renewals =
-                            request.set.loop.every(RENEW_MILLIS, () -> notes.touch(place, request.leaseMillis()));
-                    return Futures.done()
-                            .thenCompose(locked -> look.get())
-                            .thenCompose(seen -> place.equals(place())
-                                    ? work.apply(seen).thenApply(Optional::of)
-                                    : CompletableFuture.completedFuture(Optional.<T>empty()))
-                            .whenComplete((done, failure) -> {
-                                renewals.cancel();
-                                release(place, cas);
-                            })
-                            .thenCompose(done ->
-                                    done.map(CompletableFuture::completedFuture).orElseGet(again));
+                    holdFrom(askedAtMillis);
+                    Loop.Pending renewals = request.set.loop.every(RENEW_MILLIS, () -> renew(place));
+                    return Futures.done().thenCompose(locked -> work.get()).whenComplete((done, failure) -> {
+                        renewals.cancel();
+                        heldUntilMillis = 0;
+                        request.lockedUntil(Long.MAX_VALUE);
+                        release(place, cas);
+                    });
                 });
     }
 
-    private @Nullable Rack place() {
-        return replicas.stream()
-                .filter(rack -> request.set.standing(rack, request.position) != Rack.Standing.GONE)
-                .findFirst()
-                .orElse(null);
+    private void holdFrom(long askedAtMillis) {
+        heldUntilMillis = askedAtMillis + request.leaseMillis() - request.leaseMillis() / 100 - MARGIN_MILLIS;
+        request.lockedUntil(heldUntilMillis);
+    }
+
+    /** An answer that comes too late may be about another writer's lock. */
+    private void renew(Rack place) {
+        long askedAtMillis = request.now();
+        notes.touch(place, request.leaseMillis()).thenAccept(touched -> {
+            if (touched.status == Status.OK && request.now() < heldUntilMillis) {
+                holdFrom(askedAtMillis);
+            }
+        });
     }
 
     /** A lock that has moved to another node has a new token and its old nonce. */
     private void release(Rack place, long cas) {
         notes.delete(place, cas)
                 .thenCompose(deleted -> deleted.status != Status.EXISTS
-                        ? CompletableFuture.completedFuture(deleted)
+                        ? completedFuture(deleted)
                         : notes.read(place, Options.WANT_VALUE)
                                 .thenCompose(now -> Arrays.equals(now.value().toArray(), nonce)
                                         ? notes.delete(place, now.cas())
-                                        : CompletableFuture.completedFuture(deleted)))
+                                        : completedFuture(deleted)))
                 .thenAccept(deleted -> {
-                    boolean overtaken = replicas.subList(0, replicas.indexOf(place)).stream()
-                            .anyMatch(rack -> request.set.standing(rack, request.position) == Rack.Standing.UP);
-                    if (overtaken || (deleted.status != Status.OK && !request.isGone(place))) {
-                        request.passBy(List.of());
+                    if (deleted.status != Status.OK) {
                         replicas.forEach(request::deleteItem);
                     }
                 });

@@ -6,9 +6,9 @@ import dev.larder.net.runtime.Futures;
 import dev.larder.protocol.Listed;
 import dev.larder.protocol.Status;
 import dev.larder.routing.OwnKeys;
+import dev.larder.routing.pool.Presence;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.RackSet;
-import dev.larder.routing.racks.request.RackWatch;
 import dev.larder.routing.racks.request.Request;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.ArrayList;
@@ -24,8 +24,8 @@ public final class Refills {
     private static final int PAGE_ITEMS = 1000;
     private static final int KEYS_AT_ONCE = 32;
 
-    /** Until every process has flushed the node. */
-    private static final int WAIT_MILLIS = 2 * RackWatch.SETTLE_MILLIS;
+    /** Until every process has sent the node the deletes that it owes it. */
+    private static final int WAIT_MILLIS = 1000;
 
     private final RackSet set;
     private final Repairs repairs;
@@ -44,7 +44,7 @@ public final class Refills {
         for (Rack rack : set.racks) {
             long count =
                     rack.pool().nodes().stream().mapToLong(RemoteNode::outages).sum();
-            if (count > outages[rack.index()]) {
+            if (count > outages[rack.index()] || !set.isWholly(Presence.IN, rack)) {
                 dueMillis[rack.index()] = set.loop.nowMillis + WAIT_MILLIS;
             }
             outages[rack.index()] = count;

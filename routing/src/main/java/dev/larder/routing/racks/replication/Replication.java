@@ -8,11 +8,13 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
 import dev.larder.routing.racks.request.Commands;
+import dev.larder.routing.racks.request.HeldCommit;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -34,7 +36,9 @@ public final class Replication {
     private final List<Rack> replicas;
 
     private final KeyLock lock;
-    private long holderCount;
+
+    /** What each replica held when the lock was taken. */
+    private final Map<Rack, Result> inspected = new HashMap<>();
 
     public Replication(Request request, Repairs repairs) {
         this.repairs = repairs;
@@ -56,8 +60,8 @@ public final class Replication {
         if (isSameEverywhere()) {
             return lock.holding(this::runEverywhere);
         }
-        Supplier<CompletableFuture<Result>> change = () -> lock.holding(
-                this::decider, rack -> request.run(rack, command).thenCompose(result -> spread(rack, result)));
+        Supplier<CompletableFuture<Result>> change = () -> lock.holding(() ->
+                decider().thenCompose(rack -> request.run(rack, command).thenCompose(result -> spread(rack, result))));
         // Each replica would give somebody the right to refill an item that expires soon.
         return command.has(Options.RECACHE)
                 ? change.get()
@@ -74,9 +78,7 @@ public final class Replication {
     }
 
     private List<Rack> candidates() {
-        List<Rack> up = replicas.stream()
-                .filter(rack -> request.standing(rack) == Rack.Standing.UP)
-                .toList();
+        List<Rack> up = replicas.stream().filter(request::isUsable).toList();
         return up.isEmpty() ? replicas.subList(0, 1) : up;
     }
 
@@ -101,7 +103,7 @@ public final class Replication {
                             result -> result.status == Status.OK ? 0 : result.status.isError() ? 1 : 2))
                     .orElseThrow();
             if (first.status == Status.NOT_FOUND && command.op == Op.STORE) {
-                return Request.unavailable("all the racks that hold the key are gone");
+                return Request.unavailable("all the racks that hold the key are out");
             }
             List<Rack> behind = IntStream.range(0, results.size())
                     .filter(i ->
@@ -113,14 +115,18 @@ public final class Replication {
     }
 
     private CompletableFuture<List<Result>> inspect() {
-        return Futures.each(replicas, rack -> request.ask(rack, request.onItem(Op.GET, Request.INSPECT)));
+        return Futures.each(
+                replicas,
+                rack -> request.ask(rack, request.onItem(Op.GET, Request.INSPECT))
+                        .thenApply(item -> {
+                            inspected.put(rack, item);
+                            return item;
+                        }));
     }
 
     /** The replica whose token the command has, else the nearest that holds the key, else the nearest. */
     private CompletableFuture<Rack> decider() {
         return inspect().thenApply(items -> {
-            holderCount =
-                    items.stream().filter(item -> item.status == Status.OK).count();
             return replicas.get(IntStream.range(0, items.size())
                     .boxed()
                     .min(Comparator.comparingInt(i -> rank(replicas.get(i), items.get(i))))
@@ -142,12 +148,12 @@ public final class Replication {
             CompletableFuture<Result> written = request.run(rack, command, sink -> new HeldCommit(sink, committed));
             return CompletableFuture.anyOf(committed, written)
                     .thenRun(request::restartClock)
-                    .thenCompose(either -> lock.holding(() -> {
+                    .thenCompose(either -> lock.holding(() -> inspect().thenCompose(items -> {
                         if (!written.isDone()) {
                             committed.join().commit();
                         }
                         return written.thenCompose(result -> spread(rack, result));
-                    }))
+                    })))
                     .whenComplete((result, failure) -> {
                         if (!written.isDone()) {
                             committed.join().abort();
@@ -160,15 +166,20 @@ public final class Replication {
     private CompletableFuture<Result> spread(Rack decider, Result result) {
         List<Rack> others = Request.except(replicas, decider);
         // An item that may be stale is not read back, since on memcached that would change its token.
-        boolean mayBeStale = command.has(Options.INVALIDATE) || (command.op == Op.ARITHMETIC && holderCount == 1);
+        boolean mayBeStale = command.has(Options.INVALIDATE)
+                || (command.op == Op.ARITHMETIC
+                        && inspected.values().stream()
+                                        .filter(item -> item.status == Status.OK)
+                                        .count()
+                                == 1);
         if (Commands.dropsOldValue(command, result) || (mayBeStale && result.status == Status.OK)) {
-            return Request.after(Futures.each(others, request::deleteItem), result);
+            return Request.after(new ItemCopy(request, decider, inspected).drop(others), result);
         }
         if (result.status != Status.OK || others.isEmpty()) {
             return CompletableFuture.completedFuture(result);
         }
         if (command.op != Op.GET || result.has(Result.WON | Result.STALE | Result.TOKEN_SENT)) {
-            return Request.after(new ItemCopy(request, decider).to(others), result);
+            return Request.after(new ItemCopy(request, decider, inspected).to(others), result);
         }
         Command touch = request.onItem(Op.GET, Options.TOUCH);
         touch.expiry = command.expiry;
@@ -179,7 +190,7 @@ public final class Replication {
 
     /** Copies the item to the replicas that lack it. Gives how many did. */
     CompletableFuture<Integer> repair() {
-        return lock.holding(this::inspect, items -> {
+        return lock.holding(() -> inspect().thenCompose(items -> {
             Map<Boolean, List<Rack>> holding = IntStream.range(0, items.size())
                     .boxed()
                     .filter(i -> !request.isGone(replicas.get(i)))
@@ -190,7 +201,9 @@ public final class Replication {
             List<Rack> lacking = holding.getOrDefault(false, List.of());
             return holders.isEmpty() || lacking.isEmpty()
                     ? CompletableFuture.completedFuture(0)
-                    : new ItemCopy(request, holders.get(0)).to(lacking).thenApply(copied -> lacking.size());
-        });
+                    : new ItemCopy(request, holders.get(0), inspected)
+                            .to(lacking)
+                            .thenApply(copied -> lacking.size());
+        }));
     }
 }

@@ -19,9 +19,11 @@ public final class Notes {
 
     private final Request request;
     private final byte[] key;
+    private final int stepOptions;
 
     public Notes(Request request, char purpose) {
         this.request = request;
+        stepOptions = purpose == LOCKS ? Options.KEEP_IF_FAILED : 0;
         key = NoteKeys.of(purpose, request.position, request.command.key, request.command.keyLength);
     }
 
@@ -48,7 +50,7 @@ public final class Notes {
     public CompletableFuture<Long> swap(Rack rack, long cas, int flags, long ttlMillis, byte... value) {
         Command swap = store(rack, flags, ttlMillis);
         swap.mode = cas == 0 ? Mode.ADD : Mode.SET;
-        swap.options = cas == 0 ? 0 : Options.COMPARE_CAS;
+        swap.options |= cas == 0 ? 0 : Options.COMPARE_CAS;
         swap.cas = cas;
         swap.value.view(value);
         return request.ask(rack, swap).thenApply(stored -> {
@@ -86,7 +88,7 @@ public final class Notes {
     }
 
     private Command step(Op op, int options) {
-        return Request.step(op, options, key, key.length);
+        return Request.step(op, options | stepOptions, key, key.length);
     }
 
     private long expiry(Rack rack, long ttlMillis) {

@@ -6,6 +6,7 @@ import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.routing.Route;
+import dev.larder.routing.pool.Presence;
 import dev.larder.routing.pool.SinglePool;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.RemoteNode;
@@ -23,7 +24,7 @@ public final class RackSet {
     public final Layout layout;
     public final LinkSettings links;
     public final RackCounts counts;
-    public final RackWatch watch;
+    public final Attendance.Source attendance;
     public final List<Rack> racks;
     public final @Nullable Rack directory;
 
@@ -33,6 +34,8 @@ public final class RackSet {
     /** The place of this process's rack, or -1. */
     public final int ownIndex;
 
+    private final List<Term> earlierTerms = new ArrayList<>();
+    private Term term;
     private boolean closed;
 
     public RackSet(
@@ -40,14 +43,15 @@ public final class RackSet {
             Layout layout,
             LinkSettings links,
             RackCounts counts,
-            RackWatch watch,
+            Attendance.Source attendance,
             List<SinglePool> rackPools,
             @Nullable SinglePool directoryPool) {
         this.loop = loop;
         this.layout = layout;
         this.links = links;
         this.counts = counts;
-        this.watch = watch;
+        this.attendance = attendance;
+        term = new Term(attendance.current());
         List<String> names = List.copyOf(layout.racks().keySet());
         racks = IntStream.range(0, names.size())
                 .mapToObj(i -> new Rack(i, names.get(i), rackPools.get(i)))
@@ -82,13 +86,41 @@ public final class RackSet {
         return new Request(this, unsent);
     }
 
-    public Rack.Standing standing(Rack rack, long position) {
-        return watch.standing(rack.pool().nodeAt(position), loop.nowMillis);
+    @SuppressWarnings("ReferenceEquality") // A source gives the same object until something changes.
+    Term term() {
+        Attendance now = attendance.current();
+        if (now != term.attendance) {
+            earlierTerms.add(term);
+            term = new Term(now);
+        }
+        return term;
     }
 
-    /** One page of a rack's items, without its notes. A rack that is gone has none. */
+    /** Ends the earlier terms that have drained, and returns whether that is all of them. */
+    public boolean hasOneTerm() {
+        term();
+        earlierTerms.forEach(earlier -> earlier.over |= earlier.users == 0);
+        earlierTerms.removeIf(earlier -> earlier.over);
+        return earlierTerms.isEmpty();
+    }
+
+    /** Why nothing may be done now, or null. */
+    public @Nullable String objection() {
+        return term().objection(loop.nowMillis);
+    }
+
+    public Presence presence(Rack rack, @Nullable RemoteNode node) {
+        return term().attendance.of(rack, node);
+    }
+
+    /** Whether that is the presence of all the rack's nodes. */
+    public boolean isWholly(Presence presence, Rack rack) {
+        return rack.pool().nodes().stream().allMatch(node -> presence(rack, node) == presence);
+    }
+
+    /** One page of a rack's items, without its notes. A rack that is out has none. */
     public void scan(Rack rack, long from, long items, String style, Consumer<Result> then) {
-        if (rack.pool().nodes().stream().allMatch(RemoteNode::isWrittenOff)) {
+        if (isWholly(Presence.OUT, rack)) {
             then.accept(new Result());
             return;
         }

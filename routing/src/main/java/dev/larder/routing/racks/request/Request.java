@@ -1,6 +1,7 @@
 package dev.larder.routing.racks.request;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.server.Exchange;
@@ -14,6 +15,8 @@ import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.text.MemcachedCodec;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
+import dev.larder.routing.pool.Presence;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -37,7 +40,6 @@ public final class Request {
 
     public static final int INSPECT = Options.INSPECT | Options.NO_BUMP | Options.WANT_DETAILS;
     public static final int PEEK = Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP;
-    private static final int RETRY_MILLIS = 50;
 
     public final RackSet set;
     public final Exchange exchange;
@@ -52,11 +54,14 @@ public final class Request {
     private final boolean expectsBulk;
     private final long timeoutMillis;
 
-    /** Leaves time to see a node that has just frozen declared gone. */
-    private long deadlineMillis;
+    /** From this time on the request stops waiting for other writers. */
+    private long patientUntilMillis;
 
-    private List<Rack> passedBy = List.of();
-    private int retries;
+    /** From this time on none of its writes may take effect, because the key's lock may have run out. */
+    private long lockedUntilMillis = Long.MAX_VALUE;
+
+    private Term term;
+    private boolean open;
 
     public Request(RackSet set, Exchange exchange) {
         this.set = set;
@@ -68,7 +73,29 @@ public final class Request {
         sink = exchange.sink instanceof PendingSink pending ? pending : null;
         expectsBulk = exchange.expectsBulk;
         timeoutMillis = set.links.timeoutMillis();
+        term = set.term();
         restartClock();
+    }
+
+    /** The request has its turn. Until it {@linkplain #leave leaves}, it keeps the present term from ending. */
+    public void begin() {
+        term = set.term();
+        term.users++;
+        open = true;
+    }
+
+    public void leave() {
+        term.users -= open ? 1 : 0;
+        open = false;
+    }
+
+    /** Whether a rack has left or returned since it began. */
+    public boolean isOutdated() {
+        return !term.equals(set.term());
+    }
+
+    public void lockedUntil(long millis) {
+        lockedUntilMillis = millis;
     }
 
     public long now() {
@@ -80,7 +107,7 @@ public final class Request {
     }
 
     public boolean isLateIn(long millis) {
-        return now() + millis > deadlineMillis || set.isClosed();
+        return now() + millis > patientUntilMillis || set.isClosed();
     }
 
     /** How long to wait for another writer to finish claiming a key. */
@@ -93,17 +120,18 @@ public final class Request {
         return Expiry.toSeconds(timeoutMillis) * 1000 + 2000;
     }
 
-    public Rack.Standing standing(Rack rack) {
-        return passedBy.contains(rack) ? Rack.Standing.GONE : set.standing(rack, position);
+    public Presence presence(Rack rack) {
+        return term.attendance.of(rack, rack.pool().nodeAt(position));
     }
 
-    /** From now on these racks count as gone for this request, even if they return. */
-    public void passBy(List<Rack> racks) {
-        passedBy = racks;
+    /** Whether the rack is in, and its node is not known to be silent. */
+    public boolean isUsable(Rack rack) {
+        RemoteNode node = rack.pool().nodeAt(position);
+        return presence(rack) == Presence.IN && node != null && node.silentMillis(now()) < 0;
     }
 
     public boolean isGone(Rack rack) {
-        return standing(rack) == Rack.Standing.GONE;
+        return presence(rack) == Presence.OUT;
     }
 
     /** The first rack of the key's order that is not gone; the first of all if all are. */
@@ -134,37 +162,17 @@ public final class Request {
         return step;
     }
 
-    /**
-     * Takes a step that may be repeated, and repeats it while its node is silent, if the request writes. A node that is
-     * gone answers {@link Status#NOT_FOUND}.
-     */
+    /** Takes a step, whose future fails if the node does not answer. A rack that is out answers {@link Status#NOT_FOUND}. */
     public CompletableFuture<Result> ask(Rack rack, Command step) {
-        Rack.Standing standing = standing(rack);
-        if (standing == Rack.Standing.GONE || (standing == Rack.Standing.SETTLING && !command.writes())) {
-            return CompletableFuture.completedFuture(result(Status.NOT_FOUND));
-        }
-        if (standing == Rack.Standing.SETTLING) {
-            return retry(rack, step, "rack " + rack.name() + " has only just come back");
+        if (isGone(rack)) {
+            return completedFuture(result(Status.NOT_FOUND));
         }
         return send(rack, step, false, UnaryOperator.identity())
-                .thenCompose(result -> result.status != Status.UNAVAILABLE
-                        ? CompletableFuture.completedFuture(result)
-                        : retry(rack, step, result.message));
+                .thenCompose(result ->
+                        result.status == Status.UNAVAILABLE ? unavailable(result.message) : completedFuture(result));
     }
 
-    /** How often a step has had to wait for a rack. */
-    public int retries() {
-        return retries;
-    }
-
-    private CompletableFuture<Result> retry(Rack rack, Command step, String reason) {
-        retries++;
-        return isLate() || !command.writes() || set.watch.isCutOff()
-                ? unavailable(reason)
-                : pause(RETRY_MILLIS).thenCompose(paused -> ask(rack, step));
-    }
-
-    /** Like {@link #ask}, for a command of the user's that may be repeated. */
+    /** Like {@link #ask}, for a command of the user's that every replica runs. */
     public CompletableFuture<Result> repeat(Rack rack, Command user) {
         return ask(rack, toRack(rack, user)).thenApply(result -> fromRack(rack, result));
     }
@@ -184,16 +192,12 @@ public final class Request {
 
     /** The time that a big value takes to travel does not count against the deadline. */
     public void restartClock() {
-        deadlineMillis = now() + timeoutMillis + RackWatch.GONE_MILLIS + RackWatch.SETTLE_MILLIS;
+        patientUntilMillis = now() + timeoutMillis;
     }
 
     /** Runs the user's command, once, whatever comes of it. {@code gate} stands between a stream and its node. */
     public CompletableFuture<Result> run(Rack rack, Command user, UnaryOperator<ValueSink> gate) {
-        if (standing(rack) == Rack.Standing.SETTLING) {
-            return !command.writes() || isLate()
-                    ? CompletableFuture.completedFuture(failure("rack " + rack.name() + " has only just come back"))
-                    : pause(RETRY_MILLIS).thenCompose(paused -> run(rack, user, gate));
-        }
+
         return send(rack, toRack(rack, user), expectsBulk, gate).thenApply(result -> {
             if (user.isBulky() && result.status != Status.UNAVAILABLE) {
                 restartClock();
@@ -207,8 +211,16 @@ public final class Request {
     }
 
     private CompletableFuture<Result> send(Rack rack, Command step, boolean bulk, UnaryOperator<ValueSink> gate) {
+        String objection = objection(rack);
+        if (objection != null) {
+            return completedFuture(failure(objection));
+        }
         var answer = new CompletableFuture<Result>();
         PendingSink stream = step.has(Options.STREAMED) ? sink : null;
+        // A stream that is given up never completes. It needs no count, since its request is open for as long as it
+        // lasts.
+        Term held = term;
+        held.users += stream == null ? 1 : 0;
         var part = new Exchange(new Exchange.Owner() {
             @Override
             public void completed(Exchange done) {
@@ -217,6 +229,7 @@ public final class Request {
                 }
                 done.result.value.detach();
                 answer.complete(done.result);
+                held.users -= stream == null ? 1 : 0;
             }
 
             @Override
@@ -226,6 +239,7 @@ public final class Request {
         });
         part.command.copyFrom(step);
         part.command.options |= Options.STRICT;
+        part.command.deadlineMillis = step.writes() && !step.isBulky() ? command.deadlineNoLaterThan(limitMillis()) : 0;
         part.hash = position;
         part.expectsBulk = bulk;
         if (stream == null) {
@@ -233,18 +247,45 @@ public final class Request {
         } else if (!stream.isAborted()) {
             ValueSink opened = rack.pool().open(part);
             if (!answer.isDone()) {
-                stream.become(gate.apply(opened));
+                stream.become(gate.apply(new HeldCommit(opened, commitInTime(rack, part))));
                 exchange.wake();
             }
         }
         return answer;
     }
 
+    private @Nullable String objection(Rack rack) {
+        if (presence(rack) != Presence.IN) {
+            return "rack " + rack.name() + (isGone(rack) ? " is out" : " is leaving or returning");
+        }
+        return now() >= lockedUntilMillis ? "the key's lock has run out" : term.objection(now());
+    }
+
+    /** No write may take effect after its permits or its lock have run out. Without either, any far time will do. */
+    private long limitMillis() {
+        return Math.min(Math.min(term.untilMillis(), lockedUntilMillis), Long.MAX_VALUE / 2);
+    }
+
+    /** A stream gets its deadline when it ends. */
+    private CompletableFuture<ValueSink> commitInTime(Rack rack, Exchange part) {
+        var committed = new CompletableFuture<ValueSink>();
+        committed.thenAccept(upload -> {
+            String objection = objection(rack);
+            part.command.deadlineMillis = exchange.command.deadlineNoLaterThan(limitMillis());
+            if (objection == null) {
+                upload.commit();
+            } else {
+                upload.abort();
+                part.fail(Status.UNAVAILABLE, objection);
+            }
+        });
+        return committed;
+    }
+
     /** Has two steps take effect in this order: in one round trip if they will share a connection. */
     public <A, B> CompletableFuture<Both<A, B>> inOrder(
             Rack rack, Supplier<CompletableFuture<A>> first, Supplier<CompletableFuture<B>> second) {
-        boolean oneWrite = standing(rack) == Rack.Standing.UP
-                && rack.pool().keepsOrder(position)
+        boolean oneWrite = rack.pool().keepsOrder(position)
                 && !expectsBulk
                 && !command.isBulky()
                 && MemcachedCodec.isOneRequest(command);
@@ -284,7 +325,12 @@ public final class Request {
 
     /** Hands the outcome to whoever sent the command. */
     public void end(@Nullable Result result, @Nullable Throwable failure) {
-        if (result != null) {
+        String lapse = command.writes() ? term.objection(now()) : null;
+        if (result != null && lapse != null) {
+            // A rack that the write has passed by may have returned.
+            result.reset();
+            exchange.result.fail(Status.UNAVAILABLE, lapse);
+        } else if (result != null) {
             exchange.result.copyFrom(result);
             exchange.result.source = result.source;
         } else {
@@ -295,6 +341,7 @@ public final class Request {
             exchange.result.fail(Status.UNAVAILABLE, String.valueOf(cause.getMessage()));
         }
 
+        leave();
         set.links.softenToMiss(exchange);
         set.counts.count(command, exchange.result.status);
         exchange.complete();

@@ -1,10 +1,10 @@
-package dev.larder.routing.racks.replication;
+package dev.larder.routing.racks.request;
 
 import dev.larder.protocol.ValueSink;
 import java.util.concurrent.CompletableFuture;
 
 /** Passes a stream on, but leaves its commit to whoever waits on the future. */
-record HeldCommit(ValueSink sink, CompletableFuture<ValueSink> committed) implements ValueSink {
+public record HeldCommit(ValueSink sink, CompletableFuture<ValueSink> committed) implements ValueSink {
     @Override
     public boolean isReady() {
         return sink.isReady();

@@ -1,0 +1,12 @@
+package dev.larder.protocol;
+
+/**
+ * Says by which map a command was routed, so that a node can refuse one whose router has been left behind.
+ *
+ * @param cluster a hash of the map's cluster id, never 0
+ * @param floor an epoch that every router had taken up, or had been expelled for missing, when the map was published
+ */
+public record FencingToken(long cluster, long epoch, long floor) {
+    public static final String OTHER_CLUSTER = "the node belongs to another cluster";
+    public static final String OLD_EPOCH = "the node has seen a newer map than this router has";
+}

@@ -1,0 +1,79 @@
+package dev.larder.router.control.context;
+
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.racks.request.Layout;
+import java.util.Comparator;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * The nodes of all of one router's pools, and which of them answer. They vote together on whether a router may serve
+ * without etcd, so that a rack which has lost its only node can still be taken out. Any thread may use it.
+ */
+public final class Reach {
+    /** Bounds the size of a router's entry in etcd, and the requests of a router that has lost etcd. */
+    private static final int MAX_VOTERS = 63;
+
+    /** Whether each pool is a rack, which the others can do without. */
+    public final boolean hasRacks;
+
+    private final Map<Object, Map<String, Boolean>> byPool = new IdentityHashMap<>();
+    private final List<String> seeds;
+    private volatile List<String> voters = List.of();
+    private volatile boolean outvoted;
+    private volatile boolean anyAnswers;
+
+    /** For a scheme with one pool. */
+    public Reach() {
+        hasRacks = false;
+        seeds = List.of();
+    }
+
+    public Reach(Layout layout) {
+        hasRacks = layout.scheme().usesRacks();
+        seeds = Stream.concat(layout.racks().values().stream().flatMap(List::stream), layout.directory().stream())
+                .map(NodeAddress::address)
+                .toList();
+    }
+
+    /** The voters and the seeds. Until every pool has read its map, the voters alone are too few. */
+    public List<String> everyAddress() {
+        return Stream.concat(voters.stream(), seeds.stream()).distinct().toList();
+    }
+
+    /** {@code answering} has the addresses of the pool's voters. */
+    public synchronized void update(Object pool, Map<String, Boolean> answering) {
+        if (answering.equals(byPool.put(pool, answering))) {
+            return;
+        }
+        var all = new TreeMap<String, Boolean>();
+        byPool.values().forEach(all::putAll);
+        // Every router picks the same ones, and from all over the cluster.
+        voters = all.keySet().stream()
+                .sorted(Comparator.comparingInt(address -> address.hashCode() * 0x9E3779B9))
+                .limit(MAX_VOTERS)
+                .toList();
+        outvoted = 2
+                        * voters.stream()
+                                .filter(address -> all.getOrDefault(address, false))
+                                .count()
+                <= voters.size();
+        anyAnswers = all.containsValue(true);
+    }
+
+    public List<String> voters() {
+        return voters;
+    }
+
+    /** Whether no more than half of the voters answer. */
+    public boolean isOutvoted() {
+        return outvoted;
+    }
+
+    public boolean anyAnswers() {
+        return anyAnswers;
+    }
+}
