@@ -10,6 +10,7 @@
   <description>The Java client of Larder and of memcached.</description>
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
+    <larder.apiPackage>dev.larder.client</larder.apiPackage>
   </properties>
   <dependencies>
     <dependency>
@@ -18,4 +19,17 @@
       <version>${project.version}</version>
     </dependency>
   </dependencies>
+  <profiles>
+    <profile>
+      <id>lint</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

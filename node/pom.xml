@@ -8,6 +8,9 @@
   </parent>
   <artifactId>larder-node</artifactId>
   <description>Runs commands on the store.</description>
+  <properties>
+    <larder.apiPackage>dev.larder.embedded</larder.apiPackage>
+  </properties>
   <dependencies>
     <dependency>
       <groupId>dev.larder</groupId>
@@ -20,4 +23,17 @@
       <version>${project.version}</version>
     </dependency>
   </dependencies>
+  <profiles>
+    <profile>
+      <id>lint</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
