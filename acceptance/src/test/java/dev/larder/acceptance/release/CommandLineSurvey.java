@@ -1,5 +1,6 @@
 package dev.larder.acceptance.release;
 
+
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.URL;
@@ -10,9 +11,9 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
-import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine;
 
 /** Lists a build's verbs, flags and config keys from its picocli model, since the help leaves hidden flags out. */
 final class CommandLineSurvey {
@@ -44,9 +45,8 @@ final class CommandLineSurvey {
 
     private void list(String verb, CommandSpec command) {
         flags.add(verb);
-        command.positionalParameters()
-                .forEach(parameter ->
-                        flags.add("%s argument %s takes %s".formatted(verb, parameter.index(), parameter.arity())));
+        command.positionalParameters().forEach(parameter ->
+                flags.add("%s argument %s takes %s".formatted(verb, parameter.index(), parameter.arity())));
         for (OptionSpec option : command.options()) {
             if (option.longestName().equals(INTERNAL_FLAG)) {
                 continue;
@@ -96,9 +96,7 @@ final class CommandLineSurvey {
 
         @Override
         protected Class<?> findClass(String name) throws ClassNotFoundException {
-            return name.startsWith("picocli.")
-                    ? CommandLine.class.getClassLoader().loadClass(name)
-                    : super.findClass(name);
+            return name.startsWith("picocli.") ? CommandLine.class.getClassLoader().loadClass(name) : super.findClass(name);
         }
     }
 }

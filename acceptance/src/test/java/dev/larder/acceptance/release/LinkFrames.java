@@ -18,17 +18,7 @@ final class LinkFrames {
     private static final int HAS_VALUE = 1;
 
     /** {@code body} is an error's message, statistics or listed items. */
-    record Reply(
-            int status,
-            int marks,
-            long flags,
-            long cas,
-            long ttlMillis,
-            long idleSeconds,
-            long size,
-            long number,
-            String body,
-            String value) {
+    record Reply(int status, int marks, long flags, long cas, long ttlMillis, long idleSeconds, long size, long number, String body, String value) {
         static Reply of(byte[] frame) {
             ByteBuffer in = ByteBuffer.wrap(frame);
             int headBytes = in.getInt() + Integer.BYTES;
@@ -38,17 +28,8 @@ final class LinkFrames {
             long[] numbers = new long[6];
             Arrays.setAll(numbers, i -> (mask & (1 << i)) == 0 ? 0 : in.getLong());
             String text = new String(frame, ISO_8859_1);
-            return new Reply(
-                    status,
-                    marks,
-                    numbers[0],
-                    numbers[1],
-                    numbers[2] - 1,
-                    numbers[3],
-                    numbers[4],
-                    numbers[5],
-                    text.substring(in.position(), headBytes),
-                    text.substring(headBytes));
+            return new Reply(status, marks, numbers[0], numbers[1], numbers[2] - 1, numbers[3], numbers[4], numbers[5],
+                    text.substring(in.position(), headBytes), text.substring(headBytes));
         }
     }
 

@@ -51,8 +51,7 @@ class ReleasedClaimTest {
             // Each write gives the claim a new CAS token, as a running holder does.
             Poll.until("the router sees its rival", () -> {
                 Text.set(wire, KEY, claims.held());
-                return router.api("cluster").path("problem").asText().contains("another adaptive router")
-                        && !router.serves();
+                return router.api("cluster").path("problem").asText().contains("another adaptive router") && !router.serves();
             });
             Poll.until("the router serves", () -> {
                 Text.set(wire, KEY, claims.released());

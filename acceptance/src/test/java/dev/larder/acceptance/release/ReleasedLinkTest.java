@@ -36,10 +36,9 @@ class ReleasedLinkTest {
     @MethodSource("transcripts")
     void aNodeAnswersAReleasedRouterAsTheReleasedNodeDid(LinkTranscript transcript) throws Exception {
         try (var servers = new Servers(Build.PRESENT)) {
-            var node = servers.own(new LinkConnection(
-                    LinkTranscript.startNode(servers, transcript.login()).port()));
-            transcript.opening().forEach(exchange -> replay(node, exchange, "the opening"));
-            transcript.steps().forEach(step -> step.link().forEach(exchange -> replay(node, exchange, step.asked())));
+            var node = servers.own(new LinkConnection(LinkTranscript.startNode(servers, transcript.login()).port()));
+            transcript.opening().forEach(exchange -> replay(node, transcript, exchange, "the opening"));
+            transcript.steps().forEach(step -> step.link().forEach(exchange -> replay(node, transcript, exchange, step.asked())));
         }
     }
 
@@ -55,25 +54,17 @@ class ReleasedLinkTest {
                 return HEX.parseHex(replies.getOrDefault(HEX.formatHex(request), NOT_FOUND));
             }));
             Larder router = LinkTranscript.startRouter(servers, node, transcript.login());
-            assertThat(sent)
-                    .as("the opening")
-                    .startsWith(transcript.opening().stream()
-                            .limit(transcript.login() ? 2 : 1)
-                            .map(LinkTranscript.Exchange::request)
-                            .toArray(String[]::new));
+            assertThat(sent).as("the opening").startsWith(transcript.opening().stream()
+                    .limit(transcript.login() ? 2 : 1).map(LinkTranscript.Exchange::request).toArray(String[]::new));
             for (LinkTranscript.Step step : transcript.steps()) {
                 sent.clear();
                 step.link().forEach(exchange -> replies.put(exchange.request(), exchange.reply()));
 
                 String answer = LinkTranscript.ask(router, step.asked());
 
-                step.link()
-                        .forEach(exchange -> assertThat(sent)
-                                .as("the requests for %s", step.asked())
-                                .contains(exchange.request()));
+                step.link().forEach(exchange -> assertThat(sent).as("the requests for %s", step.asked()).contains(exchange.request()));
                 if (step.asked().startsWith("stats")) {
-                    assertThat(answer.lines())
-                            .containsAll(step.answered().lines().toList());
+                    assertThat(answer.lines()).containsAll(step.answered().lines().toList());
                 } else {
                     assertThat(answer).as("the answer to %s", step.asked()).isEqualTo(step.answered());
                 }
@@ -81,7 +72,7 @@ class ReleasedLinkTest {
         }
     }
 
-    private static void replay(LinkConnection node, LinkTranscript.Exchange exchange, String what) {
+    private static void replay(LinkConnection node, LinkTranscript transcript, LinkTranscript.Exchange exchange, String what) {
         byte[] request = HEX.parseHex(exchange.request());
         byte[] reply = node.ask(request);
         if (LinkFrames.isGreeting(request)) {
@@ -90,23 +81,17 @@ class ReleasedLinkTest {
         }
         LinkFrames.Reply present = LinkFrames.Reply.of(reply);
         LinkFrames.Reply released = LinkFrames.Reply.of(HEX.parseHex(exchange.reply()));
-        assertThat(present)
-                .as(what)
-                .usingRecursiveComparison()
-                .ignoringFields("cas", "ttlMillis", "idleSeconds", "number", "body")
-                .isEqualTo(released);
+        assertThat(present).as(what).usingRecursiveComparison()
+                .ignoringFields("cas", "ttlMillis", "idleSeconds", "number", "body").isEqualTo(released);
         assertThat(token(present.cas())).as("the CAS token for %s", what).isEqualTo(token(released.cas()));
-        assertThat(present.ttlMillis())
-                .as("the TTL for %s", what)
+        assertThat(present.ttlMillis()).as("the TTL for %s", what)
                 .isCloseTo(released.ttlMillis(), within(released.ttlMillis() < 0 ? 0 : SLACK_SECONDS * 1000));
         assertThat(present.idleSeconds()).as("the idle time for %s", what).isBetween(0L, SLACK_SECONDS);
         // A read that asks for details gets the item's deadline as its number, in Unix milliseconds.
-        boolean isDeadline = released.number() > 1_000_000_000_000L;
-        assertThat(present.number())
-                .as("the number for %s", what)
-                .isCloseTo(
-                        isDeadline ? System.currentTimeMillis() + released.ttlMillis() : released.number(),
-                        within(isDeadline ? SLACK_SECONDS * 1000 : 0));
+        boolean isDeadline = released.number() > transcript.unixMillis();
+        assertThat(present.number()).as("the number for %s", what).isCloseTo(
+                released.number() + (isDeadline ? System.currentTimeMillis() - transcript.unixMillis() : 0),
+                within(isDeadline ? SLACK_SECONDS * 1000 : 0));
         switch (LinkFrames.op(request)) {
             case LinkFrames.STATS -> assertThat(statNames(present)).as(what).containsAll(statNames(released));
             case LinkFrames.SCAN -> assertThat(listed(present)).as(what).isEqualTo(listed(released));
@@ -131,13 +116,10 @@ class ReleasedLinkTest {
         List<String> items = new ArrayList<>();
         ByteBuffer in = ByteBuffer.wrap(reply.body().getBytes(ISO_8859_1));
         while (in.hasRemaining()) {
-            items.add("%s hours=%d cas=%d size=%d fetched=%d"
-                    .formatted(
-                            readString(in),
-                            Math.round((in.getLong() - in.getLong()) / 3600.0),
-                            in.getLong(),
-                            in.getLong(),
-                            in.get()));
+            String key = readString(in);
+            long expirySeconds = in.getLong();
+            long hours = Math.round((expirySeconds - in.getLong()) / 3600.0);
+            items.add("%s hours=%d cas=%d size=%d fetched=%d".formatted(key, hours, in.getLong(), in.getLong(), in.get()));
         }
         return items;
     }

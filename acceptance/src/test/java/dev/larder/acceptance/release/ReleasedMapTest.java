@@ -69,8 +69,7 @@ class ReleasedMapTest {
 
         router.program().await("the move goes on", () -> {
             JsonNode migration = savedMap().path("migration");
-            return !migration.at("/mover/address").asText().equals(deadRouter)
-                    && migration.path("phase").asText().equals("copying");
+            return !migration.at("/mover/address").asText().equals(deadRouter) && migration.path("phase").asText().equals("copying");
         });
         JsonFields.assertKeeps(MapRecorder.shownBy(router), release.json("map-moving/shown.json"));
         JsonNode saved = savedMap();
@@ -93,9 +92,7 @@ class ReleasedMapTest {
         Map<String, ObjectNode> peers = new TreeMap<>();
         for (Map.Entry<String, JsonNode> entry : entries.properties()) {
             if (!entry.getKey().equals(MAP)) {
-                peers.put(
-                        entry.getKey(),
-                        ((ObjectNode) Release.parse(entry.getValue().asText())).put("address", deadRouter));
+                peers.put(entry.getKey(), ((ObjectNode) Release.parse(entry.getValue().asText())).put("address", deadRouter));
             }
         }
         peers.forEach((key, peer) -> etcd.put(key, peer.toString()));
@@ -111,32 +108,18 @@ class ReleasedMapTest {
         // The lease of the released leader ends.
         etcd.delete(LEADER);
         ObjectNode leader = peers.remove(LEADER);
-        router.program()
-                .await(
-                        "the released routers are forgotten",
-                        () -> Collections.disjoint(etcd.entries().keySet(), peers.keySet()));
+        router.program().await("the released routers are forgotten", () -> Collections.disjoint(etcd.entries().keySet(), peers.keySet()));
 
-        assertThat(peers.values())
-                .extracting(peer -> peer.path("expelled").asBoolean())
-                .containsExactlyInAnyOrder(true, false);
+        assertThat(peers.values()).extracting(peer -> peer.path("expelled").asBoolean()).containsExactlyInAnyOrder(true, false);
         Wire node = servers.own(nodes.get("a").connect());
         peers.forEach((key, peer) -> {
             JsonFields.assertKeeps(lastValue(etcd, key, revision), peer.put("expelled", true));
-            assertThat(NodeContents.read(
-                            node, "~larder~expelled:" + peer.path("session").asText()))
-                    .isPresent();
+            assertThat(NodeContents.read(node, "~larder~expelled:" + peer.path("session").asText())).isPresent();
         });
         JsonNode newLeader = Release.parse(etcd.entries().get(LEADER));
         assertThat(JsonFields.names(newLeader)).containsAll(JsonFields.names(leader));
-        assertThat(etcd.entries())
-                .containsKey(ROUTERS + newLeader.path("session").asText());
-        router.program()
-                .await(
-                        "the move goes on",
-                        () -> Release.parse(etcd.entries().get(MAP))
-                                .at("/migration/phase")
-                                .asText()
-                                .equals("copying"));
+        assertThat(etcd.entries()).containsKey(ROUTERS + newLeader.path("session").asText());
+        router.program().await("the move goes on", () -> Release.parse(etcd.entries().get(MAP)).at("/migration/phase").asText().equals("copying"));
         assertHasKeys(router, contents);
     }
 
@@ -165,18 +148,7 @@ class ReleasedMapTest {
 
     /** It changes nothing by itself, and its move lasts most of a minute. */
     private Larder router(String store, String place) {
-        return servers.router(
-                        store,
-                        place,
-                        "--move-keys",
-                        "1",
-                        "--interval",
-                        "10m",
-                        "--down-after",
-                        "10m",
-                        "--timeout",
-                        "10s")
-                .awaitServing();
+        return servers.router(store, place, "--move-keys", "1", "--interval", "10m", "--down-after", "10m", "--timeout", "10s").awaitServing();
     }
 
     private JsonNode savedMap() {
@@ -205,9 +177,7 @@ class ReleasedMapTest {
     private static void assertHasKeys(Larder router, NodeContents contents) {
         Map<String, String> values = contents.clientValues();
         try (Wire wire = router.connect()) {
-            assertThat(Text.get(wire, List.copyOf(values.keySet())))
-                    .isNotEmpty()
-                    .isEqualTo(values);
+            assertThat(Text.get(wire, List.copyOf(values.keySet()))).isNotEmpty().isEqualTo(values);
         }
     }
 
@@ -217,8 +187,7 @@ class ReleasedMapTest {
 
     /** Builds of zlib deflate the same bytes differently. */
     private static JsonNode withInflatedRing(JsonNode map) throws IOException {
-        try (var ring = new InflaterInputStream(
-                new ByteArrayInputStream(map.path("ring").binaryValue()))) {
+        try (var ring = new InflaterInputStream(new ByteArrayInputStream(map.path("ring").binaryValue()))) {
             return ((ObjectNode) map).deepCopy().put("ring", ring.readAllBytes());
         }
     }

@@ -1,5 +1,6 @@
 package dev.larder.acceptance.release;
 
+
 import dev.larder.acceptance.fixture.ServerProcess;
 import java.util.ArrayDeque;
 import java.util.Collection;
