@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.lang.classfile.ClassFile;
@@ -44,6 +43,8 @@ final class ApiJar {
         entry.setTimeLocal(LocalDateTime.of(2000, 1, 1, 0, 0));
         api.putNextEntry(entry);
         api.write(ClassFile.of(ClassFile.ConstantPoolSharingOption.NEW_POOL)
-                .transformClass(type, ClassTransform.transformingMethods(MethodTransform.dropping(CodeModel.class::isInstance))));
+                .transformClass(
+                        type,
+                        ClassTransform.transformingMethods(MethodTransform.dropping(CodeModel.class::isInstance))));
     }
 }

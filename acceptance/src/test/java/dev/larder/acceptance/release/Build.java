@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import dev.larder.acceptance.fixture.Program;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -20,7 +19,8 @@ record Build(Path launcher, Path lib) {
     }
 
     List<String> command(String... arguments) {
-        return Stream.concat(Stream.of(launcher.toString()), Stream.of(arguments)).toList();
+        return Stream.concat(Stream.of(launcher.toString()), Stream.of(arguments))
+                .toList();
     }
 
     /** Returns the standard output of a command that must succeed. */
@@ -36,7 +36,9 @@ record Build(Path launcher, Path lib) {
         // The launcher builds, if it has to.
         run("--version");
         try (Stream<Path> files = Files.list(lib.toRealPath())) {
-            return files.filter(file -> file.toString().endsWith(".jar")).sorted().toList();
+            return files.filter(file -> file.toString().endsWith(".jar"))
+                    .sorted()
+                    .toList();
         }
     }
 }

@@ -1,19 +1,19 @@
 package dev.larder.acceptance.release;
 
-
 import java.io.IOException;
 import java.lang.reflect.Method;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
+import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Model.OptionSpec;
-import picocli.CommandLine;
 
 /** Lists a build's verbs, flags and config keys from its picocli model, since the help leaves hidden flags out. */
 final class CommandLineSurvey {
@@ -21,6 +21,7 @@ final class CommandLineSurvey {
     private static final String INTERNAL_FLAG = "--child";
 
     private static final Set<String> NOT_IN_FILES = Set.of("--config", "--check", "--help", "--version");
+    private static final Set<String> ADDRESS_LABELS = Set.of("NODE", "NAME:PORT");
 
     final Set<String> flags = new TreeSet<>();
 
@@ -45,8 +46,9 @@ final class CommandLineSurvey {
 
     private void list(String verb, CommandSpec command) {
         flags.add(verb);
-        command.positionalParameters().forEach(parameter ->
-                flags.add("%s argument %s takes %s".formatted(verb, parameter.index(), parameter.arity())));
+        command.positionalParameters()
+                .forEach(parameter ->
+                        flags.add("%s argument %s takes %s".formatted(verb, parameter.index(), parameter.arity())));
         for (OptionSpec option : command.options()) {
             if (option.longestName().equals(INTERNAL_FLAG)) {
                 continue;
@@ -81,11 +83,13 @@ final class CommandLineSurvey {
         if (option.typeInfo().isMap()) {
             return "{a: 1}";
         }
-        return switch (option.auxiliaryTypes()[0].getSimpleName()) {
-            case "Duration" -> "1s";
-            case "NodeAddress" -> "127.0.0.1:1";
-            default -> choices(option).isEmpty() ? "1" : choices(option).getFirst();
-        };
+        if (option.auxiliaryTypes()[0] == Duration.class) {
+            return "1s";
+        }
+        if (ADDRESS_LABELS.contains(option.paramLabel())) {
+            return "127.0.0.1:1";
+        }
+        return choices(option).isEmpty() ? "1" : choices(option).getFirst();
     }
 
     /** Shares picocli with the surveyed build, and none of the Larder classes that the tests have. */
@@ -96,7 +100,9 @@ final class CommandLineSurvey {
 
         @Override
         protected Class<?> findClass(String name) throws ClassNotFoundException {
-            return name.startsWith("picocli.") ? CommandLine.class.getClassLoader().loadClass(name) : super.findClass(name);
+            return name.startsWith("picocli.")
+                    ? CommandLine.class.getClassLoader().loadClass(name)
+                    : super.findClass(name);
         }
     }
 }

@@ -24,18 +24,22 @@ import java.util.TreeMap;
 final class EtcdServer implements AutoCloseable {
     private final int port = Ports.free();
     private final Program program;
-    private final HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private final HttpClient http =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     EtcdServer() {
         String peer = "http://" + Ports.address(Ports.free());
         List<String> command = new ArrayList<>(List.of(DebianPackage.ETCD.require(), "--name", "only"));
-        Collections.addAll(command, "--data-dir", Program.newDirectory("etcd-data").toString());
+        Collections.addAll(
+                command, "--data-dir", Program.newDirectory("etcd-data").toString());
         Collections.addAll(command, "--listen-client-urls", url(), "--advertise-client-urls", url());
         Collections.addAll(command, "--listen-peer-urls", peer, "--initial-advertise-peer-urls", peer);
         Collections.addAll(command, "--initial-cluster", "only=" + peer);
         Collections.addAll(command, "--heartbeat-interval", "20", "--election-timeout", "200");
         program = new Program(command);
-        program.await("etcd serves", () -> program.output().contains("ready to serve client requests") && Ports.accepts(port));
+        program.await(
+                "etcd serves",
+                () -> program.output().contains("ready to serve client requests") && Ports.accepts(port));
     }
 
     String url() {
@@ -44,7 +48,9 @@ final class EtcdServer implements AutoCloseable {
 
     /** Returns the revision of the write. */
     long put(String key, String value) {
-        return call("put", key(key).put("value", value.getBytes(UTF_8))).at("/header/revision").asLong();
+        return call("put", key(key).put("value", value.getBytes(UTF_8)))
+                .at("/header/revision")
+                .asLong();
     }
 
     void delete(String key) {
@@ -77,7 +83,8 @@ final class EtcdServer implements AutoCloseable {
                 .timeout(Duration.ofSeconds(30))
                 .POST(HttpRequest.BodyPublishers.ofString(body.toString()))
                 .build();
-        HttpResponse<String> response = http.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join();
+        HttpResponse<String> response =
+                http.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join();
         assertThat(response.statusCode()).as(response.body()).isEqualTo(200);
         return Release.parse(response.body());
     }

@@ -30,7 +30,9 @@ final class JsonFields {
                 double tolerance = 1e-9 * Math.abs(expected.asDouble());
                 assertThat(actual.asDouble()).as(path).isCloseTo(expected.asDouble(), within(tolerance));
             } else {
-                assertThat(String.valueOf(found.containsKey(path) ? actual : "missing")).as(path).isEqualTo(expected.toString());
+                assertThat(String.valueOf(found.containsKey(path) ? actual : "missing"))
+                        .as(path)
+                        .isEqualTo(expected.toString());
             }
         });
     }

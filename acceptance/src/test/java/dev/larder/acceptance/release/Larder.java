@@ -17,7 +17,8 @@ import java.util.List;
 
 /** A running node or router, with listeners for memcached's protocols, Redis's and HTTP. */
 record Larder(Program program, int port, int respPort, int httpPort) implements AutoCloseable {
-    private static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final HttpClient HTTP =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
     static Larder start(Build build, String verb, String... flags) {
         int port = Ports.free();
@@ -55,7 +56,9 @@ record Larder(Program program, int port, int respPort, int httpPort) implements 
 
     JsonNode api(String route) {
         HttpResponse<String> response = call("GET", "/api/v1/" + route, "");
-        assertThat(response.statusCode()).as("GET /api/v1/%s: %s", route, response.body()).isEqualTo(200);
+        assertThat(response.statusCode())
+                .as("GET /api/v1/%s: %s", route, response.body())
+                .isEqualTo(200);
         return Release.parse(response.body());
     }
 

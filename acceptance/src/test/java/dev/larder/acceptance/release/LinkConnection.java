@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import dev.larder.acceptance.fixture.Ports;
 import java.io.DataInputStream;
 import java.io.IOException;

@@ -11,14 +11,29 @@ import java.util.Arrays;
 
 /** Reads version 1 of the link format, with no code in common with Larder. */
 final class LinkFrames {
+    static final int STORE = 2;
     static final int STATS = 6;
     static final int SCAN = 11;
+    static final int LOG_IN = 13;
+    static final int LAST_OP = 15;
 
+    private static final int OPTIONS_AT = 6;
+    private static final int KNOWN_OPTIONS = (1 << 23) - 1;
     private static final int STREAMED = 1 << 21;
     private static final int HAS_VALUE = 1;
 
     /** {@code body} is an error's message, statistics or listed items. */
-    record Reply(int status, int marks, long flags, long cas, long ttlMillis, long idleSeconds, long size, long number, String body, String value) {
+    record Reply(
+            int status,
+            int marks,
+            long flags,
+            long cas,
+            long ttlMillis,
+            long idleSeconds,
+            long size,
+            long number,
+            String body,
+            String value) {
         static Reply of(byte[] frame) {
             ByteBuffer in = ByteBuffer.wrap(frame);
             int headBytes = in.getInt() + Integer.BYTES;
@@ -28,8 +43,17 @@ final class LinkFrames {
             long[] numbers = new long[6];
             Arrays.setAll(numbers, i -> (mask & (1 << i)) == 0 ? 0 : in.getLong());
             String text = new String(frame, ISO_8859_1);
-            return new Reply(status, marks, numbers[0], numbers[1], numbers[2] - 1, numbers[3], numbers[4], numbers[5],
-                    text.substring(in.position(), headBytes), text.substring(headBytes));
+            return new Reply(
+                    status,
+                    marks,
+                    numbers[0],
+                    numbers[1],
+                    numbers[2] - 1,
+                    numbers[3],
+                    numbers[4],
+                    numbers[5],
+                    text.substring(in.position(), headBytes),
+                    text.substring(headBytes));
         }
     }
 
@@ -44,10 +68,19 @@ final class LinkFrames {
         return request[Integer.BYTES];
     }
 
+    /** A released node passes over the options that it does not know, so a router may set them. */
+    static byte[] withoutLaterOptions(byte[] request) {
+        if (isGreeting(request)) {
+            return request;
+        }
+        ByteBuffer copy = ByteBuffer.wrap(request.clone());
+        return copy.putInt(OPTIONS_AT, copy.getInt(OPTIONS_AT) & KNOWN_OPTIONS).array();
+    }
+
     static byte[] readRequest(DataInputStream in) throws IOException {
         ByteArrayOutputStream out = readHead(in);
         byte[] head = out.toByteArray();
-        if (!isGreeting(head) && (ByteBuffer.wrap(head).getInt(6) & STREAMED) != 0) {
+        if (!isGreeting(head) && (ByteBuffer.wrap(head).getInt(OPTIONS_AT) & STREAMED) != 0) {
             int length;
             do {
                 length = Short.toUnsignedInt(copy(in, Short.BYTES, out).getShort());

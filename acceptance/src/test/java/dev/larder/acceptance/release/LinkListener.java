@@ -1,20 +1,20 @@
 package dev.larder.acceptance.release;
 
-
 import dev.larder.acceptance.fixture.Ports;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 
-/** Stands where a router expects a node, and answers each link request with what a function makes of it. */
+/** Stands where a router expects a node, and gives each connection a function that answers its link requests. */
 final class LinkListener implements AutoCloseable {
     private final ServerSocket listener = Ports.listen();
-    private final UnaryOperator<byte[]> answer;
+    private final Supplier<UnaryOperator<byte[]>> answerers;
 
-    LinkListener(UnaryOperator<byte[]> answer) throws IOException {
-        this.answer = answer;
+    LinkListener(Supplier<UnaryOperator<byte[]>> answerers) throws IOException {
+        this.answerers = answerers;
         Thread.startVirtualThread(this::accept);
     }
 
@@ -35,6 +35,7 @@ final class LinkListener implements AutoCloseable {
 
     private void serve(Socket socket) {
         try (socket) {
+            UnaryOperator<byte[]> answer = answerers.get();
             var in = new DataInputStream(socket.getInputStream());
             while (true) {
                 socket.getOutputStream().write(answer.apply(LinkFrames.readRequest(in)));

@@ -32,7 +32,8 @@ record MapRecorder(Build build, Release release) {
             Map<String, ServerProcess> nodes = servers.memcached(List.of("a", "b"));
             // A seed that is not empty is not clean.
             Text.set(servers.own(nodes.get("b").connect()), "~older", "1");
-            Larder router = servers.router("--nodes", seeds(nodes), "--state-dir", state.toString()).awaitServing();
+            Larder router = servers.router("--nodes", seeds(nodes), "--state-dir", state.toString())
+                    .awaitServing();
             Wire wire = servers.own(router.connect());
             Text.setAll(wire, Text.keys("key", 20), "value");
             assertThat(wire.ask("flush_all 86400")).isEqualTo("OK");
@@ -59,7 +60,9 @@ record MapRecorder(Build build, Release release) {
             Larder router = beginMove(servers, nodes, "--etcd", etcd.url());
             servers.router("--etcd", etcd.url()).awaitServing().close();
             drain(router);
-            Poll.until("the dead router is expelled", () -> etcd.entries().toString().contains("\"expelled\":true"));
+            Poll.until(
+                    "the dead router is expelled",
+                    () -> etcd.entries().toString().contains("\"expelled\":true"));
             release.writeJson("map-in-etcd/etcd.json", etcd.entries());
             save("map-in-etcd", router, nodes);
         }
@@ -67,15 +70,34 @@ record MapRecorder(Build build, Release release) {
 
     /** Node d goes down, a key gets copies, and then keys begin to move, slowly, to the new node e. */
     private static Larder beginMove(Servers servers, Map<String, ServerProcess> nodes, String store, String place) {
-        Larder router = servers.router("--nodes", seeds(nodes), store, place, "--interval", "1s", "--down-after", "1s", "--move-keys", "1").awaitServing();
+        Larder router = servers.router(
+                        "--nodes",
+                        seeds(nodes),
+                        store,
+                        place,
+                        "--interval",
+                        "1s",
+                        "--down-after",
+                        "1s",
+                        "--move-keys",
+                        "1")
+                .awaitServing();
         Wire wire = servers.own(router.connect());
         nodes.remove("d").kill();
-        Poll.until("d has no arcs", () -> router.api("cluster").at("/nodes/3/share").asDouble() == 0);
+        Poll.until(
+                "d has no arcs",
+                () -> router.api("cluster").at("/nodes/3/share").asDouble() == 0);
         Text.setAll(wire, Text.keys("key", 200), "value");
-        Poll.until("a key is copied", () -> readHotKey(wire) && router.api("hot-keys").at("/keys/0/copied").asBoolean());
+        Poll.until(
+                "a key is copied",
+                () -> readHotKey(wire)
+                        && router.api("hot-keys").at("/keys/0/copied").asBoolean());
         nodes.put("e", servers.memcached());
         router.add("e=" + nodes.get("e").address());
-        Poll.until("keys move", () -> readHotKey(wire) && router.api("cluster").at("/move/keys_moved").asInt() > 0);
+        Poll.until(
+                "keys move",
+                () -> readHotKey(wire)
+                        && router.api("cluster").at("/move/keys_moved").asInt() > 0);
         return router;
     }
 

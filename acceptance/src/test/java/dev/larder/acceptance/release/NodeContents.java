@@ -40,7 +40,8 @@ record NodeContents(SortedMap<String, SortedMap<String, Stored>> nodes) {
         String listing = wire.readLine();
         listing.lines()
                 .filter(line -> line.contains(" exp=-1 "))
-                .forEach(line -> keys.add(URLDecoder.decode(line.substring("key=".length(), line.indexOf(' ')), UTF_8)));
+                .forEach(
+                        line -> keys.add(URLDecoder.decode(line.substring("key=".length(), line.indexOf(' ')), UTF_8)));
         return listing.endsWith("END");
     }
 
@@ -59,9 +60,10 @@ record NodeContents(SortedMap<String, SortedMap<String, Stored>> nodes) {
         Map<String, ServerProcess> started = servers.memcached(nodes.keySet());
         started.forEach((name, server) -> {
             try (Wire wire = server.connect()) {
-                nodes.get(name).forEach((key, item) -> assertThat(
-                        wire.ask("set %s %d 0 %d\r\n%s".formatted(key, item.flags, item.value.length(), item.value)))
-                        .isEqualTo("STORED"));
+                nodes.get(name)
+                        .forEach((key, item) -> assertThat(wire.ask("set %s %d 0 %d\r\n%s"
+                                        .formatted(key, item.flags, item.value.length(), item.value)))
+                                .isEqualTo("STORED"));
             }
         });
         return started;

@@ -16,8 +16,8 @@ record Release(Path folder) {
     static final ObjectMapper JSON = new ObjectMapper();
     static final String ALL = "dev.larder.acceptance.release.Release#all";
 
-    private static final Path FOLDERS = Path.of(
-            System.getProperty("larder.root"), "acceptance/src/test/resources/dev/larder/acceptance/release");
+    private static final Path FOLDERS =
+            Path.of(System.getProperty("larder.root"), "acceptance/src/test/resources/dev/larder/acceptance/release");
 
     static List<Release> all() throws IOException {
         try (Stream<Path> folders = Files.list(FOLDERS)) {

@@ -16,6 +16,9 @@ class ReleasedClaimTest {
     private static final String KEY = "~larder~claim";
     private static final String UUID = "\\p{XDigit}{8}[-\\p{XDigit}]{28}";
 
+    /** A released router reads the words that it knows, and passes over the rest. */
+    private static final String FURTHER_WORDS = "( .*)?";
+
     /** A running router's, a stopped one's, and a stopped one's whose map had changed. */
     record Claims(String held, String released, String changed) {}
 
@@ -30,7 +33,7 @@ class ReleasedClaimTest {
             String released = claim(wire);
             Larder second = routerOn(servers, node).awaitServing();
             second.add("b=" + servers.memcached().address());
-            Poll.until("the claim changes", () -> claim(wire).endsWith("changed"));
+            Poll.until("the claim changes", () -> claim(wire).contains(" changed"));
             second.stopCleanly();
             release.writeJson(FILE, new Claims(held, released, claim(wire)));
         }
@@ -51,7 +54,8 @@ class ReleasedClaimTest {
             // Each write gives the claim a new CAS token, as a running holder does.
             Poll.until("the router sees its rival", () -> {
                 Text.set(wire, KEY, claims.held());
-                return router.api("cluster").path("problem").asText().contains("another adaptive router") && !router.serves();
+                return router.api("cluster").path("problem").asText().contains("another adaptive router")
+                        && !router.serves();
             });
             Poll.until("the router serves", () -> {
                 Text.set(wire, KEY, claims.released());
@@ -59,7 +63,8 @@ class ReleasedClaimTest {
             });
             assertThat(Text.get(servers.own(router.connect()), "item")).containsEntry("item", "kept");
             Poll.until("the router claims the node", () -> !claim(wire).equals(claims.released()));
-            assertThat(claim(wire)).matches(claims.held().replaceAll(UUID, Matcher.quoteReplacement(UUID)));
+            assertThat(claim(wire))
+                    .matches(claims.held().replaceAll(UUID, Matcher.quoteReplacement(UUID)) + FURTHER_WORDS);
         }
     }
 

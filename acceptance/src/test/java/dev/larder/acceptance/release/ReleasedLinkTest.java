@@ -9,9 +9,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -19,7 +16,6 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Routers and nodes are upgraded one by one, so each must work with the other's released version. */
 class ReleasedLinkTest {
-    private static final String NOT_FOUND = "00000003010000";
     private static final long SLACK_SECONDS = 200;
 
     static List<Arguments> transcripts() throws IOException {
@@ -36,35 +32,33 @@ class ReleasedLinkTest {
     @MethodSource("transcripts")
     void aNodeAnswersAReleasedRouterAsTheReleasedNodeDid(LinkTranscript transcript) throws Exception {
         try (var servers = new Servers(Build.PRESENT)) {
-            var node = servers.own(new LinkConnection(LinkTranscript.startNode(servers, transcript.login()).port()));
+            var node = servers.own(new LinkConnection(
+                    LinkTranscript.startNode(servers, transcript.login()).port()));
             transcript.opening().forEach(exchange -> replay(node, transcript, exchange, "the opening"));
-            transcript.steps().forEach(step -> step.link().forEach(exchange -> replay(node, transcript, exchange, step.asked())));
+            transcript
+                    .steps()
+                    .forEach(step -> step.link().forEach(exchange -> replay(node, transcript, exchange, step.asked())));
         }
     }
 
     @ParameterizedTest
     @MethodSource("transcripts")
     void aRouterSendsTheReleasedRequestsAndUnderstandsTheReleasedReplies(LinkTranscript transcript) throws Exception {
-        Map<String, String> replies = new ConcurrentHashMap<>();
-        transcript.opening().forEach(exchange -> replies.put(exchange.request(), exchange.reply()));
-        List<String> sent = new CopyOnWriteArrayList<>();
+        var node = new ReplayedNode(transcript.login());
+        node.expect(transcript.opening());
         try (var servers = new Servers(Build.PRESENT)) {
-            LinkListener node = servers.own(new LinkListener(request -> {
-                sent.add(HEX.formatHex(request));
-                return HEX.parseHex(replies.getOrDefault(HEX.formatHex(request), NOT_FOUND));
-            }));
-            Larder router = LinkTranscript.startRouter(servers, node, transcript.login());
-            assertThat(sent).as("the opening").startsWith(transcript.opening().stream()
-                    .limit(transcript.login() ? 2 : 1).map(LinkTranscript.Exchange::request).toArray(String[]::new));
+            LinkListener listener = servers.own(new LinkListener(node::newConnection));
+            Larder router = LinkTranscript.startRouter(servers, listener, transcript.login());
+            node.assertWasSent(transcript.opening().subList(0, transcript.login() ? 2 : 1), "the greeting and login");
             for (LinkTranscript.Step step : transcript.steps()) {
-                sent.clear();
-                step.link().forEach(exchange -> replies.put(exchange.request(), exchange.reply()));
+                node.expect(step.link());
 
                 String answer = LinkTranscript.ask(router, step.asked());
 
-                step.link().forEach(exchange -> assertThat(sent).as("the requests for %s", step.asked()).contains(exchange.request()));
+                node.assertWasSent(step.link(), step.asked());
                 if (step.asked().startsWith("stats")) {
-                    assertThat(answer.lines()).containsAll(step.answered().lines().toList());
+                    assertThat(answer.lines())
+                            .containsAll(step.answered().lines().toList());
                 } else {
                     assertThat(answer).as("the answer to %s", step.asked()).isEqualTo(step.answered());
                 }
@@ -72,7 +66,8 @@ class ReleasedLinkTest {
         }
     }
 
-    private static void replay(LinkConnection node, LinkTranscript transcript, LinkTranscript.Exchange exchange, String what) {
+    private static void replay(
+            LinkConnection node, LinkTranscript transcript, LinkTranscript.Exchange exchange, String what) {
         byte[] request = HEX.parseHex(exchange.request());
         byte[] reply = node.ask(request);
         if (LinkFrames.isGreeting(request)) {
@@ -81,17 +76,23 @@ class ReleasedLinkTest {
         }
         LinkFrames.Reply present = LinkFrames.Reply.of(reply);
         LinkFrames.Reply released = LinkFrames.Reply.of(HEX.parseHex(exchange.reply()));
-        assertThat(present).as(what).usingRecursiveComparison()
-                .ignoringFields("cas", "ttlMillis", "idleSeconds", "number", "body").isEqualTo(released);
+        assertThat(present)
+                .as(what)
+                .usingRecursiveComparison()
+                .ignoringFields("cas", "ttlMillis", "idleSeconds", "number", "body")
+                .isEqualTo(released);
         assertThat(token(present.cas())).as("the CAS token for %s", what).isEqualTo(token(released.cas()));
-        assertThat(present.ttlMillis()).as("the TTL for %s", what)
+        assertThat(present.ttlMillis())
+                .as("the TTL for %s", what)
                 .isCloseTo(released.ttlMillis(), within(released.ttlMillis() < 0 ? 0 : SLACK_SECONDS * 1000));
         assertThat(present.idleSeconds()).as("the idle time for %s", what).isBetween(0L, SLACK_SECONDS);
         // A read that asks for details gets the item's deadline as its number, in Unix milliseconds.
         boolean isDeadline = released.number() > transcript.unixMillis();
-        assertThat(present.number()).as("the number for %s", what).isCloseTo(
-                released.number() + (isDeadline ? System.currentTimeMillis() - transcript.unixMillis() : 0),
-                within(isDeadline ? SLACK_SECONDS * 1000 : 0));
+        assertThat(present.number())
+                .as("the number for %s", what)
+                .isCloseTo(
+                        released.number() + (isDeadline ? System.currentTimeMillis() - transcript.unixMillis() : 0),
+                        within(isDeadline ? SLACK_SECONDS * 1000 : 0));
         switch (LinkFrames.op(request)) {
             case LinkFrames.STATS -> assertThat(statNames(present)).as(what).containsAll(statNames(released));
             case LinkFrames.SCAN -> assertThat(listed(present)).as(what).isEqualTo(listed(released));
@@ -111,7 +112,7 @@ class ReleasedLinkTest {
         return names;
     }
 
-    /** Each item's figures, with its two times as the hours between them. */
+    /** The figures of each client's item, with its two times as the hours between them. */
     private static List<String> listed(LinkFrames.Reply reply) {
         List<String> items = new ArrayList<>();
         ByteBuffer in = ByteBuffer.wrap(reply.body().getBytes(ISO_8859_1));
@@ -119,8 +120,10 @@ class ReleasedLinkTest {
             String key = readString(in);
             long expirySeconds = in.getLong();
             long hours = Math.round((expirySeconds - in.getLong()) / 3600.0);
-            items.add("%s hours=%d cas=%d size=%d fetched=%d".formatted(key, hours, in.getLong(), in.getLong(), in.get()));
+            items.add("%s hours=%d cas=%d size=%d fetched=%d"
+                    .formatted(key, hours, in.getLong(), in.getLong(), in.get()));
         }
+        items.removeIf(item -> item.startsWith("~larder~"));
         return items;
     }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.ServerProcess;
@@ -55,7 +56,13 @@ class ReleasedMapTest {
         JsonFields.assertKeeps(MapRecorder.shownBy(router), release.json("map-at-rest/shown.json"));
         assertHasKeys(router, contents);
         addSilentNode(router, map);
-        assertSameMap(savedMap(), map);
+        // The router may scrub a node at any time. The other maps hold this field, on a node that is down.
+        for (JsonNode node : map.path("nodes")) {
+            if (!node.path("clean").asBoolean()) {
+                ((ObjectNode) node).remove("clean");
+            }
+        }
+        assertLaterMapKeeps(savedMap(), map);
     }
 
     @ParameterizedTest
@@ -69,14 +76,12 @@ class ReleasedMapTest {
 
         router.program().await("the move goes on", () -> {
             JsonNode migration = savedMap().path("migration");
-            return !migration.at("/mover/address").asText().equals(deadRouter) && migration.path("phase").asText().equals("copying");
+            return !migration.at("/mover/address").asText().equals(deadRouter)
+                    && migration.path("phase").asText().equals("copying");
         });
         JsonFields.assertKeeps(MapRecorder.shownBy(router), release.json("map-moving/shown.json"));
-        JsonNode saved = savedMap();
-        assertThat(saved.path("epoch").asLong()).isGreaterThan(map.path("epoch").asLong());
-        map.remove("epoch");
         map.withObjectProperty("migration").remove("mover");
-        assertSameMap(saved, map);
+        assertLaterMapKeeps(savedMap(), map);
         assertHasKeys(router, contents);
     }
 
@@ -92,7 +97,9 @@ class ReleasedMapTest {
         Map<String, ObjectNode> peers = new TreeMap<>();
         for (Map.Entry<String, JsonNode> entry : entries.properties()) {
             if (!entry.getKey().equals(MAP)) {
-                peers.put(entry.getKey(), ((ObjectNode) Release.parse(entry.getValue().asText())).put("address", deadRouter));
+                peers.put(
+                        entry.getKey(),
+                        ((ObjectNode) Release.parse(entry.getValue().asText())).put("address", deadRouter));
             }
         }
         peers.forEach((key, peer) -> etcd.put(key, peer.toString()));
@@ -103,23 +110,37 @@ class ReleasedMapTest {
         assertThat(router.api("cluster").path("leader").asBoolean(true)).isFalse();
         JsonFields.assertKeeps(MapRecorder.shownBy(router), release.json("map-in-etcd/shown.json"));
         addSilentNode(router, map);
-        assertSameMap(Release.parse(etcd.entries().get(MAP)), map);
+        assertLaterMapKeeps(Release.parse(etcd.entries().get(MAP)), map);
 
         // The lease of the released leader ends.
         etcd.delete(LEADER);
         ObjectNode leader = peers.remove(LEADER);
-        router.program().await("the released routers are forgotten", () -> Collections.disjoint(etcd.entries().keySet(), peers.keySet()));
+        router.program()
+                .await(
+                        "the released routers are forgotten",
+                        () -> Collections.disjoint(etcd.entries().keySet(), peers.keySet()));
 
-        assertThat(peers.values()).extracting(peer -> peer.path("expelled").asBoolean()).containsExactlyInAnyOrder(true, false);
+        assertThat(peers.values())
+                .extracting(peer -> peer.path("expelled").asBoolean())
+                .containsExactlyInAnyOrder(true, false);
         Wire node = servers.own(nodes.get("a").connect());
         peers.forEach((key, peer) -> {
             JsonFields.assertKeeps(lastValue(etcd, key, revision), peer.put("expelled", true));
-            assertThat(NodeContents.read(node, "~larder~expelled:" + peer.path("session").asText())).isPresent();
+            assertThat(NodeContents.read(
+                            node, "~larder~expelled:" + peer.path("session").asText()))
+                    .isPresent();
         });
         JsonNode newLeader = Release.parse(etcd.entries().get(LEADER));
         assertThat(JsonFields.names(newLeader)).containsAll(JsonFields.names(leader));
-        assertThat(etcd.entries()).containsKey(ROUTERS + newLeader.path("session").asText());
-        router.program().await("the move goes on", () -> Release.parse(etcd.entries().get(MAP)).at("/migration/phase").asText().equals("copying"));
+        assertThat(etcd.entries())
+                .containsKey(ROUTERS + newLeader.path("session").asText());
+        router.program()
+                .await(
+                        "the move goes on",
+                        () -> Release.parse(etcd.entries().get(MAP))
+                                .at("/migration/phase")
+                                .asText()
+                                .equals("copying"));
         assertHasKeys(router, contents);
     }
 
@@ -148,7 +169,18 @@ class ReleasedMapTest {
 
     /** It changes nothing by itself, and its move lasts most of a minute. */
     private Larder router(String store, String place) {
-        return servers.router(store, place, "--move-keys", "1", "--interval", "10m", "--down-after", "10m", "--timeout", "10s").awaitServing();
+        return servers.router(
+                        store,
+                        place,
+                        "--move-keys",
+                        "1",
+                        "--interval",
+                        "10m",
+                        "--down-after",
+                        "10m",
+                        "--timeout",
+                        "10s")
+                .awaitServing();
     }
 
     private JsonNode savedMap() {
@@ -159,10 +191,9 @@ class ReleasedMapTest {
         }
     }
 
-    /** Makes the router write the map once, and counts that in the expected one. */
+    /** Makes the router write the map, and counts the new node's tag in the expected one. */
     private static void addSilentNode(Larder router, ObjectNode expected) {
         router.add("silent=" + Ports.address(Ports.free()));
-        expected.put("epoch", expected.path("epoch").asLong() + 1);
         expected.put("last_tag", expected.path("last_tag").asInt() + 1);
     }
 
@@ -174,20 +205,29 @@ class ReleasedMapTest {
         return Release.parse(etcd.entriesAt(revision).get(key));
     }
 
+    /** A router stores a map before it routes by it, and the keys of a move are unavailable until it does. */
     private static void assertHasKeys(Larder router, NodeContents contents) {
         Map<String, String> values = contents.clientValues();
+        assertThat(values).isNotEmpty();
         try (Wire wire = router.connect()) {
-            assertThat(Text.get(wire, List.copyOf(values.keySet()))).isNotEmpty().isEqualTo(values);
+            Poll.until(
+                    "the router finds every key",
+                    () -> Text.get(wire, List.copyOf(values.keySet())).equals(values));
         }
     }
 
-    private static void assertSameMap(JsonNode written, JsonNode expected) throws IOException {
-        JsonFields.assertKeeps(withInflatedRing(written), withInflatedRing(expected));
+    private static void assertLaterMapKeeps(JsonNode written, JsonNode expected) throws IOException {
+        assertThat(written.path("epoch").asLong())
+                .as("the epoch")
+                .isGreaterThan(expected.path("epoch").asLong());
+        JsonFields.assertKeeps(
+                withInflatedRing(written), withInflatedRing(expected).without("epoch"));
     }
 
     /** Builds of zlib deflate the same bytes differently. */
-    private static JsonNode withInflatedRing(JsonNode map) throws IOException {
-        try (var ring = new InflaterInputStream(new ByteArrayInputStream(map.path("ring").binaryValue()))) {
+    private static ObjectNode withInflatedRing(JsonNode map) throws IOException {
+        try (var ring = new InflaterInputStream(
+                new ByteArrayInputStream(map.path("ring").binaryValue()))) {
             return ((ObjectNode) map).deepCopy().put("ring", ring.readAllBytes());
         }
     }

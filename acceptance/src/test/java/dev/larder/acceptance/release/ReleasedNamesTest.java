@@ -32,20 +32,29 @@ class ReleasedNamesTest {
 
     @Test
     void everyReleasedVerbAndFlagIsThere() throws Exception {
-        assertThat(lost("flags.txt", new CommandLineSurvey(Build.PRESENT).flags)).as("released, and now missing").isEmpty();
+        assertThat(lost("flags.txt", new CommandLineSurvey(Build.PRESENT).flags))
+                .as("released, and now missing")
+                .isEmpty();
     }
 
     @Test
     void everyReleasedRouteFieldStatisticAndMetricIsThere() throws Exception {
         var survey = new ServerSurvey(Build.PRESENT);
 
-        assertThat(Stream.of(lost("http.txt", survey.http), lost("stats.txt", survey.stats), lost("metrics.txt", survey.metrics)).flatMap(List::stream))
-                .as("released, and now missing").isEmpty();
+        assertThat(Stream.of(
+                                lost("http.txt", survey.http),
+                                lost("stats.txt", survey.stats),
+                                lost("metrics.txt", survey.metrics))
+                        .flatMap(List::stream))
+                .as("released, and now missing")
+                .isEmpty();
     }
 
     @Test
     void everyReleasedFieldOfTheToolsIsThere() throws Exception {
-        assertThat(lost("tools.txt", toolFields(Build.PRESENT))).as("released, and now missing").isEmpty();
+        assertThat(lost("tools.txt", toolFields(Build.PRESENT)))
+                .as("released, and now missing")
+                .isEmpty();
     }
 
     /** No router takes all keys at once. It reports the first key that it cannot read, and that must be the added one. */
@@ -64,8 +73,11 @@ class ReleasedNamesTest {
     /** {@link ReleasedToolFilesTest} holds the fields of profile and of bench merge. */
     private static Set<String> toolFields(Build build) throws Exception {
         Map<String, String> outputs = new TreeMap<>();
-        outputs.put("plan", build.run("plan", "--json", "--model", "larder", "--rate", "1000", "--price-per-gb", "0.02"));
-        outputs.put("simulate", build.run("simulate", "--json", "--timeline", "--keys", "1000", "--rate", "10", "--duration", "3m"));
+        outputs.put(
+                "plan", build.run("plan", "--json", "--model", "larder", "--rate", "1000", "--price-per-gb", "0.02"));
+        outputs.put(
+                "simulate",
+                build.run("simulate", "--json", "--timeline", "--keys", "1000", "--rate", "10", "--duration", "3m"));
         outputs.put("doctor", build.run("doctor", "--json"));
         try (var servers = new Servers(build)) {
             outputs.put("bench run", ToolFiles.bench(build, servers.memcached()));

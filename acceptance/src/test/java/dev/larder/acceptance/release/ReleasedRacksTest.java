@@ -65,7 +65,9 @@ class ReleasedRacksTest {
         List<Arguments> fixtures = new ArrayList<>();
         for (Release release : Release.all()) {
             for (String scheme : SCHEMES) {
-                fixtures.add(Arguments.of(scheme, Named.of(release.toString(), release.read("racks/" + scheme + ".json", NodeContents.class))));
+                fixtures.add(Arguments.of(
+                        scheme,
+                        Named.of(release.toString(), release.read("racks/" + scheme + ".json", NodeContents.class))));
             }
         }
         return fixtures;
@@ -95,7 +97,11 @@ class ReleasedRacksTest {
     @MethodSource(Release.ALL)
     void aRouterAnswersFromAReleasedCopyWithItsFlagsAndToken(Release release) throws IOException {
         NodeContents released = release.read("racks/snoop.json", NodeContents.class);
-        String copy = released.nodes().get("b").values().stream().filter(ReleasedRacksTest::isCopy).findFirst().orElseThrow().value();
+        String copy = released.nodes().get("b").values().stream()
+                .filter(ReleasedRacksTest::isCopy)
+                .findFirst()
+                .orElseThrow()
+                .value();
         long token = ByteBuffer.wrap(copy.getBytes(ISO_8859_1)).getLong();
         Wire inB = routerIn("b", "snoop", released.restore(servers), servers);
 
@@ -112,7 +118,8 @@ class ReleasedRacksTest {
         Cache<String> inB = cacheIn("b", scheme, nodes);
 
         for (String key : List.of("ours", "popular", "theirs")) {
-            (key.equals("theirs") ? inB : inA).write(key, key, Write.set(Ttl.none()).withFlags(FLAGS));
+            (key.equals("theirs") ? inB : inA)
+                    .write(key, key, Write.set(Ttl.none()).withFlags(FLAGS));
         }
         Poll.until("b has a copy", () -> inB.get("popular").isPresent() && isComplete(scheme, nodes));
 
@@ -122,8 +129,9 @@ class ReleasedRacksTest {
     /** A copy begins with its item's CAS token, which differs from run to run. */
     private static List<String> lines(NodeContents contents) {
         List<String> lines = new ArrayList<>();
-        contents.nodes().forEach((node, items) -> items.forEach((key, item) -> lines.add("%s holds %s with flags %d: %s"
-                .formatted(node, key, item.flags(), item.value().substring(isCopy(item) ? Long.BYTES : 0)))));
+        contents.nodes()
+                .forEach((node, items) -> items.forEach((key, item) -> lines.add("%s holds %s with flags %d: %s"
+                        .formatted(node, key, item.flags(), item.value().substring(isCopy(item) ? Long.BYTES : 0)))));
         return lines;
     }
 
@@ -137,7 +145,9 @@ class ReleasedRacksTest {
 
     private static boolean isComplete(String scheme, Map<String, ServerProcess> nodes) {
         var held = NodeContents.of(nodes).nodes();
-        return held.values().stream().allMatch(items -> items.containsKey(STAMP) && !items.get(STAMP).value().equals("1 other"))
+        return held.values().stream()
+                        .allMatch(items -> items.containsKey(STAMP)
+                                && !items.get(STAMP).value().equals("1 other"))
                 && (!makesCopies(scheme) || held.get("b").values().stream().anyMatch(ReleasedRacksTest::isCopy));
     }
 
@@ -156,7 +166,19 @@ class ReleasedRacksTest {
 
     private static Wire routerIn(String rack, String scheme, Map<String, ServerProcess> nodes, Servers servers) {
         String members = String.join(",", members(nodes));
-        return servers.own(servers.router("--partition", "even", "--scheme", scheme, "--rack", rack, "--nodes", members, "--timeout", "10s").awaitServing().connect());
+        return servers.own(servers.router(
+                        "--partition",
+                        "even",
+                        "--scheme",
+                        scheme,
+                        "--rack",
+                        rack,
+                        "--nodes",
+                        members,
+                        "--timeout",
+                        "10s")
+                .awaitServing()
+                .connect());
     }
 
     /** The Java client runs the routers' code for the schemes, and starts much sooner. */
@@ -168,7 +190,10 @@ class ReleasedRacksTest {
             case "snoop" -> Placement.snoop();
             default -> Placement.directory();
         };
-        LarderClient client = servers.own(LarderClient.builder(members(nodes)).placement(placement.inRack(rack)).timeout(Duration.ofSeconds(10)).build());
+        LarderClient client = servers.own(LarderClient.builder(members(nodes))
+                .placement(placement.inRack(rack))
+                .timeout(Duration.ofSeconds(10))
+                .build());
         Poll.until("the client has met its nodes", () -> {
             try {
                 return !client.stats().isEmpty();

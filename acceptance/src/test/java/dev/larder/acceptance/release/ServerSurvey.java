@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
@@ -26,8 +25,26 @@ final class ServerSurvey {
     ServerSurvey(Build build) throws Exception {
         try (var servers = new Servers(build)) {
             Larder node = servers.node();
-            Larder router = servers.router("--nodes", "a=" + Ports.address(node.port()), "--move-keys", "1", "--timeout", "10s", "--down-after", "10m");
-            Larder inRack = servers.router("--nodes", "a=" + servers.memcached().address() + "@a", "--partition", "even", "--scheme", "snoop", "--rack", "a", "--timeout", "10s");
+            Larder router = servers.router(
+                    "--nodes",
+                    "a=" + Ports.address(node.port()),
+                    "--move-keys",
+                    "1",
+                    "--timeout",
+                    "10s",
+                    "--down-after",
+                    "10m");
+            Larder inRack = servers.router(
+                    "--nodes",
+                    "a=" + servers.memcached().address() + "@a",
+                    "--partition",
+                    "even",
+                    "--scheme",
+                    "snoop",
+                    "--rack",
+                    "a",
+                    "--timeout",
+                    "10s");
             Wire wire = servers.own(router.awaitServing().connect());
             Text.setAll(wire, Text.keys("key", 400), "value");
             listServer("node", node, "stats", "stats settings", "stats items", "stats slabs", "stats sizes");
@@ -43,7 +60,9 @@ final class ServerSurvey {
         try (Wire wire = server.connect()) {
             for (String command : statsCommands) {
                 // The numbers are those of slab classes.
-                Text.stats(wire, command).keySet().forEach(name -> stats.add(role + " " + command + ": " + name.replaceAll("\\d+:", "N:")));
+                Text.stats(wire, command)
+                        .keySet()
+                        .forEach(name -> stats.add(role + " " + command + ": " + name.replaceAll("\\d+:", "N:")));
             }
         }
         call(role, server, "GET /metrics", "").lines().forEach(line -> listMetric(role, line));
@@ -54,8 +73,13 @@ final class ServerSurvey {
             metrics.add(role + " " + line.substring("# TYPE ".length()));
         } else if (!line.startsWith("#")) {
             String name = line.split("[{ ]", 2)[0];
-            LABEL.matcher(line).results().forEach(label -> metrics.add("%s %s{%s}"
-                    .formatted(role, name, OPEN_LABELS.contains(label.group(1)) ? label.group(1) : label.group())));
+            LABEL.matcher(line)
+                    .results()
+                    .forEach(label -> metrics.add("%s %s{%s}"
+                            .formatted(
+                                    role,
+                                    name,
+                                    OPEN_LABELS.contains(label.group(1)) ? label.group(1) : label.group())));
         }
     }
 
@@ -69,12 +93,24 @@ final class ServerSurvey {
                     && !router.api("history").path("points").isEmpty()
                     && !router.api("hot-keys").path("keys").isEmpty();
         });
-        for (String route : List.of("hot-keys", "cluster", "decisions", "ring", "history", "history/0", "request-log", "request-log/rows/0")) {
+        for (String route : List.of(
+                "hot-keys",
+                "cluster",
+                "decisions",
+                "ring",
+                "history",
+                "history/0",
+                "request-log",
+                "request-log/rows/0")) {
             call("router", router, "GET /api/v1/" + route, "");
         }
         call("router", router, "GET /", "");
         call("router", router, "DELETE /api/v1/request-log", "");
-        call("router", router, "POST /api/v1/nodes", "{\"name\": \"c\", \"address\": \"%s\", \"rack\": \"r\"}".formatted(Ports.address(Ports.free())));
+        call(
+                "router",
+                router,
+                "POST /api/v1/nodes",
+                "{\"name\": \"c\", \"address\": \"%s\", \"rack\": \"r\"}".formatted(Ports.address(Ports.free())));
         call("router", router, "DELETE /api/v1/nodes/c", "");
     }
 

@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import dev.larder.acceptance.fixture.ServerProcess;
 import java.util.ArrayDeque;
 import java.util.Collection;

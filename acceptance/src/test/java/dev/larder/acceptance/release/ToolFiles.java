@@ -1,6 +1,5 @@
 package dev.larder.acceptance.release;
 
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.ServerProcess;
@@ -34,12 +33,16 @@ record ToolFiles(Build build, Release release) {
 
     void recordAll() throws Exception {
         try (var servers = new Servers(build)) {
-            String nodes = "a=%s@a,b=%s@b".formatted(servers.memcached().address(), servers.memcached().address());
+            String nodes = "a=%s@a,b=%s@b"
+                    .formatted(
+                            servers.memcached().address(), servers.memcached().address());
             recordRouterLog(servers, nodes, "a");
             recordRouterLog(servers, nodes, "b");
             recordClientLog(nodes);
             release.write("tools/profile.json", profile());
-            release.writeJson("tools/plan.json", ((ObjectNode) Release.parse(plan())).retain("model", "inputs", "schemes", "cautions"));
+            release.writeJson(
+                    "tools/plan.json",
+                    ((ObjectNode) Release.parse(plan())).retain("model", "inputs", "schemes", "cautions"));
             Path result = Program.newDirectory("bench").resolve("result.json");
             bench(build, servers.memcached(), "--repeats", "2", "--output", result.toString());
             release.write("tools/bench.json", Files.readString(result));
@@ -48,7 +51,8 @@ record ToolFiles(Build build, Release release) {
     }
 
     String profile() throws IOException {
-        return build.run("profile", "--json", file("requests-a.csv"), file("requests-b.csv"), file("requests-client.csv"));
+        return build.run(
+                "profile", "--json", file("requests-a.csv"), file("requests-b.csv"), file("requests-client.csv"));
     }
 
     String plan() throws IOException {
@@ -72,12 +76,38 @@ record ToolFiles(Build build, Release release) {
 
     private void recordRouterLog(Servers servers, String nodes, String rack) throws IOException {
         Path log = Program.newDirectory("log").resolve("requests.csv");
-        Larder router = servers.router("--partition", "even", "--rack", rack, "--nodes", nodes, "--request-log", log.toString(), "--request-log-sample", "1").awaitServing();
+        Larder router = servers.router(
+                        "--partition",
+                        "even",
+                        "--rack",
+                        rack,
+                        "--nodes",
+                        nodes,
+                        "--request-log",
+                        log.toString(),
+                        "--request-log-sample",
+                        "1")
+                .awaitServing();
         for (String command : List.of(
-                "get shared", "set shared 0 0 5\r\nhello", "get shared", "add shared 0 0 1\r\nx", "add n%,# 0 0 1\r\n1",
-                "replace n%,# 0 0 2\r\n10", "append n%,# 0 0 1\r\n0", "prepend n%,# 0 0 1\r\n1", "incr n%,# 2", "decr n%,# 1",
-                "incr absent 1", "incr shared 1", "cas shared 0 0 1 1\r\nx", "touch shared 0", "delete n%,#", "delete absent",
-                "GETSET other# 1", "set from# 0 0 3\r\nabc", "get froma froma froma froma froma froma")) {
+                "get shared",
+                "set shared 0 0 5\r\nhello",
+                "get shared",
+                "add shared 0 0 1\r\nx",
+                "add n%,# 0 0 1\r\n1",
+                "replace n%,# 0 0 2\r\n10",
+                "append n%,# 0 0 1\r\n0",
+                "prepend n%,# 0 0 1\r\n1",
+                "incr n%,# 2",
+                "decr n%,# 1",
+                "incr absent 1",
+                "incr shared 1",
+                "cas shared 0 0 1 1\r\nx",
+                "touch shared 0",
+                "delete n%,#",
+                "delete absent",
+                "GETSET other# 1",
+                "set from# 0 0 3\r\nabc",
+                "get froma froma froma froma froma froma")) {
             LinkTranscript.ask(router, command.replace("#", rack));
         }
         if (rack.equals("b")) {
@@ -94,6 +124,8 @@ record ToolFiles(Build build, Release release) {
         String java = Path.of(System.getProperty("java.home"), "bin/java").toString();
         Program.run(List.of(java, "-cp", build.lib() + "/*", source.toString(), nodes, log.toString()));
         // The client names itself after its host.
-        release.write("tools/requests-client.csv", Files.readString(log).replace("," + InetAddress.getLocalHost().getHostName(), ",host"));
+        release.write(
+                "tools/requests-client.csv",
+                Files.readString(log).replace("," + InetAddress.getLocalHost().getHostName(), ",host"));
     }
 }
