@@ -30,6 +30,11 @@ public interface Dialect {
     /** For a client that has not logged in: turns the command into a login, if this dialect takes it as one. */
     default void asLogin(Command command) {}
 
+    /** Answers a login to a server that has no users, where every client may do everything. */
+    default void logInWithoutUsers(Command command, Result result) {
+        result.fail(Status.CLIENT_ERROR, "AUTH called without any password configured");
+    }
+
     /** Writes a whole reply whose value, if any, is in the result. */
     default void encode(Command command, Result result, Output out) {
         if (encodeHead(command, result, out)) {

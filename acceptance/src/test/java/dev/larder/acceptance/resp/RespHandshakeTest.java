@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
 import dev.larder.acceptance.fixture.Target;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 
 /** What clients send before their first real command. */
@@ -25,6 +26,36 @@ class RespHandshakeTest {
 
             assertThat(resp.call("HELLO", "2").texts()).containsSequence("proto", "2");
             assertThat(resp.ask("GET", "absent")).isEqualTo(Resp.NIL);
+        }
+    }
+
+    @LarderTargets
+    void withoutUsersLoginsGetTheRepliesThatRedisGives(Target target) {
+        try (Resp redis = Resp.toEmptyRedis();
+                Resp resp = Resp.toEmpty(target)) {
+            for (String login : List.of(
+                    "AUTH default x",
+                    "AUTH default ",
+                    "AUTH x",
+                    "AUTH default",
+                    "AUTH Default x",
+                    "AUTH alice x",
+                    "AUTH default x y",
+                    "HELLO 3 AUTH alice x SETNAME pantry",
+                    "HELLO 2 AUTH default",
+                    "CLIENT GETNAME",
+                    "GET absent")) {
+                String[] words = login.split(" ", -1);
+                assertThat(resp.ask(words)).as(login).isEqualTo(redis.ask(words));
+            }
+            for (Resp server : List.of(redis, resp)) {
+                for (String version : List.of("2", "3")) {
+                    assertThat(server.call("HELLO", version, "AUTH", "default", "x", "SETNAME", "v" + version)
+                                    .texts())
+                            .containsSequence("proto", version);
+                    assertThat(server.ask("CLIENT", "GETNAME")).isEqualTo("$v" + version);
+                }
+            }
         }
     }
 

@@ -92,7 +92,7 @@ final class Gate {
     private void logIn(Command command, Result result) {
         Users users = access.users();
         if (users == null) {
-            result.fail(Status.CLIENT_ERROR, "AUTH called without any password configured");
+            dialect.logInWithoutUsers(command, result);
             return;
         }
         counters.count(Counter.AUTH_CMDS);

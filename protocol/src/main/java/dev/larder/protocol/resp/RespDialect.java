@@ -70,6 +70,11 @@ public final class RespDialect implements Dialect {
         out.endLine();
     }
 
+    @Override
+    public void logInWithoutUsers(Command command, Result result) {
+        ServerCommands.logInWithoutUsers(command, result);
+    }
+
     private boolean reply(RespVerb verb, Command command, Result result, Output out) {
         boolean ok = result.status == Status.OK;
         switch (verb.shape) {

@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Status;
 import java.util.List;
@@ -15,6 +16,10 @@ import java.util.stream.IntStream;
 /** Checks Redis's commands that have no key, and leaves in the command's arguments what their replies need. */
 final class ServerCommands {
     private static final String DEFAULT_USER = "default";
+    /** Client libraries match these words. */
+    private static final String NO_PASSWORD = "AUTH <password> called without any password configured for the default"
+            + " user. Are you sure your configuration is correct?";
+
     private static final int MAX_ARGUMENTS = 256;
     private static final int MAX_ARGUMENT_BYTES = 4096;
     private static final int DEFAULT_SCAN_COUNT = 10;
@@ -127,6 +132,15 @@ final class ServerCommands {
         command.op = Op.LOG_IN;
         command.key(user.getBytes(ISO_8859_1), 0, user.length());
         arguments.asValue(passwordIndex, command);
+    }
+
+    /** As in Redis, the default user then takes any password, but only from a client that names the user. */
+    static void logInWithoutUsers(Command command, Result result) {
+        if (RespVerb.of(command) == RespVerb.AUTH && command.arguments.size() == 1) {
+            result.fail(Status.CLIENT_ERROR, NO_PASSWORD);
+        } else if (!DEFAULT_USER.equals(new String(command.key, 0, command.keyLength, ISO_8859_1))) {
+            result.status = Status.WRONG_PASSWORD;
+        }
     }
 
     private static void config(Arguments arguments, Command command) {
