@@ -48,6 +48,15 @@ final class BufferBudget {
         return plentiful;
     }
 
+    /** An eighth is kept from the {@link Backlog}s, so that they alone never stop other clients. */
+    long backlogLimitBytes() {
+        return limitBytes / 8 * 7;
+    }
+
+    boolean hasRoomForBacklogs() {
+        return usedBytes.get() < backlogLimitBytes();
+    }
+
     boolean isSpent() {
         return usedBytes.get() >= limitBytes;
     }

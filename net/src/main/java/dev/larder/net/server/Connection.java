@@ -23,8 +23,6 @@ import org.slf4j.LoggerFactory;
 final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     private static final Logger LOG = LoggerFactory.getLogger(Connection.class);
 
-    /** How far to read ahead for a client that writes a long pipeline before it reads any reply. */
-    private static final int READ_AHEAD_BYTES = 8 << 20;
     /** While the budget is spent, a connection that holds buffers this long without progress is closed. */
     private static final int STALL_MILLIS = 3000;
 
@@ -41,8 +39,12 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     private final Runnable resume = this::resume;
 
     private @Nullable Pipeline pipeline;
+    /** Not null while the client is behind with reading. All input then passes through it. */
+    private @Nullable Backlog backlog;
+
     private Pipeline.Stop stop = Pipeline.Stop.NEEDS_INPUT;
     private long chargedBytes;
+    private long reviewedUnsentBytes;
 
     /** Unsent pieces that pin a value in the store, and so must not wait for ever. */
     private int loans;
@@ -57,6 +59,9 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     private boolean watched;
     private boolean overdrawn;
     private boolean inputEnded;
+    /** The backlog has overflowed. What is in the inbox is still answered, and the rest is thrown away. */
+    private boolean cutOff;
+
     private boolean stopping;
     private boolean closing;
 
@@ -82,7 +87,7 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     public void received(StreamSocket.Arrival bytes) {
         int length = bytes.length();
         worker.counters.add(Counter.BYTES_READ, length);
-        if (closing) {
+        if (closing || cutOff) {
             return;
         }
         lastReadMillis = worker.loop.nowMillis;
@@ -91,8 +96,12 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
             worker.coalescing.arrived(nowNanos, lastReadNanos);
             lastReadNanos = nowNanos;
         }
-        inbox.add(bytes, budget.isRoomy());
-        if (pipeline != null && inbox.input.remaining() <= LONE_REQUEST_BYTES) {
+        if (backlog != null) {
+            backlog.add(bytes);
+        } else {
+            inbox.add(bytes, budget.isRoomy());
+        }
+        if (backlog == null && pipeline != null && inbox.input.remaining() <= LONE_REQUEST_BYTES) {
             pipeline.readAhead(inbox.input);
             inbox.keep();
             wake();
@@ -105,6 +114,9 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
 
     @Override
     public void becameWritable() {
+        if (backlog != null) {
+            backlog.caughtUp();
+        }
         wake();
     }
 
@@ -132,6 +144,7 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
             pipeline = null;
         }
         inbox.clear();
+        backlog = null;
         budget.add(-chargedBytes);
         chargedBytes = 0;
         budget.endOverdraft(this);
@@ -140,7 +153,8 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
 
     @Override
     public boolean accepts() {
-        return socket.isWritable() && !(budget.isSpent() && socket.unsentBytes() > BufferBudget.ALLOWANCE_BYTES);
+        return (socket.isWritable() || (backlog != null && backlog.mayRunAhead(socket.unsentBytes())))
+                && !(budget.isSpent() && socket.unsentBytes() > BufferBudget.ALLOWANCE_BYTES);
     }
 
     @Override
@@ -224,13 +238,16 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
                 inbox.input.takesInPieces = pipeline.room::tryTake;
             }
         }
+        if (backlog != null && isDue(backlog)) {
+            backlog.passTo(inbox);
+        }
         Pipeline commands = pipeline;
         try {
             stop = commands == null ? Pipeline.Stop.NEEDS_INPUT : commands.run(inbox.input);
         } finally {
             inbox.keep();
         }
-        if (stop == Pipeline.Stop.TURN_USED) {
+        if (stop == Pipeline.Stop.TURN_USED || (backlog != null && isDue(backlog))) {
             worker.counters.count(Counter.CONN_YIELDS);
             if (!wakeScheduled) {
                 wakeScheduled = true;
@@ -238,14 +255,24 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
             }
         }
         flush();
-        boolean finished = stop == Pipeline.Stop.NEEDS_INPUT && (commands == null || commands.dependsOnInput());
+        boolean finished = stop == Pipeline.Stop.NEEDS_INPUT
+                && (commands == null || commands.dependsOnInput())
+                && (backlog == null || backlog.isEmpty());
         boolean idle = stopping && inbox.input.remaining() == 0 && (commands == null || !commands.isStreaming());
-        if (stop == Pipeline.Stop.QUIT || ((inputEnded || idle) && finished)) {
+        if (cutOff && finished && commands != null) {
+            commands.refuseRest("pipeline too long: the server buffers " + (budget.backlogLimitBytes() >> 20)
+                    + " MiB for all clients that do not read; read replies sooner");
+            closeAfterReplies();
+        } else if (stop == Pipeline.Stop.QUIT || ((inputEnded || idle) && finished)) {
             closeAfterReplies();
         } else if (commands != null && !closing) {
             noteProgress(commands.progress());
             settleAccount(commands);
         }
+    }
+
+    private boolean isDue(Backlog waiting) {
+        return stop == Pipeline.Stop.NEEDS_INPUT && !waiting.isEmpty() && mayFillInbox();
     }
 
     private void flush() {
@@ -267,10 +294,9 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     }
 
     private void settleAccount(Pipeline commands) {
-        long owed = Math.max(
-                0, inbox.capacity() + commands.heldBytes() + socket.unsentBytes() - BufferBudget.ALLOWANCE_BYTES);
+        long held = inbox.capacity() + commands.heldBytes() + socket.unsentBytes() + settleBacklog();
+        long owed = Math.max(0, held - BufferBudget.ALLOWANCE_BYTES);
         if (owed != chargedBytes) {
-
             budget.add(owed - chargedBytes);
             chargedBytes = owed;
         }
@@ -287,11 +313,28 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
         setReading(mayRead());
     }
 
+    /** Begins or ends the backlog, and returns the memory that it holds. */
+    private long settleBacklog() {
+        boolean full = stop == Pipeline.Stop.OUTPUT_FULL;
+        if (backlog == null && full && !cutOff && inbox.input.remaining() >= BufferBudget.ALLOWANCE_BYTES) {
+            backlog = new Backlog(worker.loop, budget);
+        } else if (backlog != null && !full && backlog.isEmpty() && socket.isWritable()) {
+            backlog = null;
+        }
+        return backlog == null ? 0 : backlog.heldBytes();
+    }
+
     private boolean mayRead() {
+        if (backlog != null && stop == Pipeline.Stop.OUTPUT_FULL) {
+            return backlog.mayGrow();
+        }
+        return cutOff || ((backlog == null || backlog.isEmpty()) && mayFillInbox());
+    }
+
+    private boolean mayFillInbox() {
         int unread = inbox.input.remaining();
         if (stop != Pipeline.Stop.NEEDS_INPUT) {
-            boolean readAhead = stop == Pipeline.Stop.OUTPUT_FULL && budget.isRoomy();
-            return unread < (readAhead ? READ_AHEAD_BYTES : BufferBudget.ALLOWANCE_BYTES);
+            return unread < BufferBudget.ALLOWANCE_BYTES;
         }
         if (unread <= BufferBudget.ALLOWANCE_BYTES || !budget.isSpent()) {
             return true;
@@ -323,19 +366,49 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
 
     /** Called each tick while watched: no event tells a connection that the budget has changed. */
     void reviewBuffers() {
+        noteRepliesTaken();
         long stalledMillis = worker.loop.nowMillis - lastProgressMillis;
+        long timeoutMillis = worker.front.settings().streamTimeoutMillis();
         if (pipeline != null
-                && (closing || pipeline.isStreaming() || loans > 0)
-                && stalledMillis > worker.front.settings().streamTimeoutMillis()) {
+                && (closing || cutOff || pipeline.isStreaming() || loans > 0)
+                && stalledMillis > timeoutMillis) {
             LOG.info("closing {}: its stream has stood still for {} ms", socket.remoteAddress(), stalledMillis);
             worker.counters.count(Counter.STREAM_TIMEOUTS);
             socket.close();
+        } else if (backlog != null
+                && stop == Pipeline.Stop.OUTPUT_FULL
+                && backlog.hasOverflowed(chargedBytes, STALL_MILLIS, timeoutMillis)) {
+            cutOff();
         } else if (chargedBytes > 0 && budget.isSpent() && stalledMillis > STALL_MILLIS) {
             LOG.warn("closing {}: it holds {} buffer bytes that others need", socket.remoteAddress(), chargedBytes);
-            worker.counters.count(Counter.SHED_CONNECTIONS);
+            worker.counters.add(Counter.SHED_CONNECTIONS, cutOff ? 0 : 1);
             socket.close();
         } else {
             wake();
+        }
+    }
+
+    /** Replies that were written far ahead leave for a long time with no other sign of progress. */
+    private void noteRepliesTaken() {
+        long unsentBytes = socket.unsentBytes();
+        if (unsentBytes + Pipeline.PROGRESS_BYTES <= reviewedUnsentBytes) {
+            lastProgressMillis = worker.loop.nowMillis;
+            if (backlog != null) {
+                backlog.tookReplies();
+            }
+        }
+        reviewedUnsentBytes = unsentBytes;
+    }
+
+    /** Input is read on and thrown away, so that the client can finish its write and come to the error. */
+    private void cutOff() {
+        LOG.warn("cutting off {}: it holds {} buffer bytes and reads no replies", socket.remoteAddress(), chargedBytes);
+        worker.counters.count(Counter.SHED_CONNECTIONS);
+        cutOff = true;
+        backlog = null;
+        lastProgressMillis = worker.loop.nowMillis;
+        if (pipeline != null) {
+            settleAccount(pipeline); // At once, so that the next connection to be reviewed finds the room.
         }
     }
 
@@ -346,6 +419,7 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
             pipeline.close();
         }
         inbox.clear();
+        backlog = null;
         if (pipeline != null) {
             settleAccount(pipeline);
         }

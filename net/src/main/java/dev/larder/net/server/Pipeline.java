@@ -287,6 +287,14 @@ final class Pipeline implements Exchange.Owner {
         worker.recycle(first);
     }
 
+    /** Writes an error in the place of the next reply. Only while {@link #dependsOnInput}, and before closing. */
+    void refuseRest(String message) {
+        var result = new Result();
+        result.fail(Status.SERVER_ERROR, message);
+        replies.write(new Command(), result);
+        replies.finishTurn();
+    }
+
     /** Lets go of everything. Commands that are with the backend still take effect, but an unfinished stream does not. */
     void close() {
         closed = true;
