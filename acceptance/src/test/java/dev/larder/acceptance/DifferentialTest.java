@@ -35,7 +35,7 @@ class DifferentialTest {
     /** Each round has keys of its own, so its history is all that is needed to explain a difference. */
     private static void compareRound(
             Target target, Random random, String prefix, Conversation oracle, Conversation subject) {
-        RandomCommands commands = new RandomCommands(random, prefix);
+        RandomCommands commands = new RandomCommands(random, prefix, Target.isMemcachedCurrent());
         StringBuilder history = new StringBuilder();
         for (int i = 0; i < BATCHES_PER_ROUND; i++) {
             int depth = random.nextBoolean() ? 1 : random.nextInt(2, 12);

@@ -20,36 +20,54 @@ import java.util.stream.Stream;
 final class RandomCommands {
     private static final List<String> MALFORMED = List.of(
             "bogus",
-            "",
-            "get",
             "GET a",
-            "set a 0 0",
-            "set a x 0 1",
-            "set a 0 x 1",
             "set a 0 0 -1",
-            "cas a 0 0 1",
-            "incr a",
             "incr a x",
             "decr a -1",
-            "touch a",
             "touch a x",
             "gat x a",
-            "delete",
-            "delete a 5",
             "mg a v v",
-            "mg a !",
+            "mg a y",
             "mg a Tx",
             "ms a",
             "ms a x",
             "ma a MX",
+            "set a 0 0 1\r\nabcbogus");
+
+    /** memcached 1.6.18 answers these in another way than 1.6.45 does. */
+    private static final List<String> MALFORMED_IN_CURRENT = List.of(
+            "",
+            " get a",
+            "bogus noreply",
+            "get",
+            "gat 1",
+            "set a 0 0",
+            "set a x 0 1\r\nx",
+            "set a 0 x 1 noreply\r\nx",
+            "set a 0 0 +1",
+            "cas a 0 0 1\r\nx",
+            "cas a 0 0 1 x\r\nx",
+            "incr a",
+            "incr a +1",
+            "touch a",
+            "delete",
+            "delete a 5",
+            "mg",
+            "mg a !",
+            "md a y",
+            "md a Cx",
+            "ms a 1 M\r\nx",
             "set a 0 0 1\r\nabc");
 
     private final Random random;
     private final String prefix;
+    private final boolean current;
 
-    RandomCommands(Random random, String prefix) {
+    /** With {@code current}, it also uses what only memcached 1.6.45 answers as Larder does. */
+    RandomCommands(Random random, String prefix, boolean current) {
         this.random = random;
         this.prefix = prefix;
+        this.current = current;
     }
 
     /** One command with its data. {@code {key}} stands for the CAS token last seen for that key. */
@@ -59,7 +77,8 @@ final class RandomCommands {
         if (roll == 0) {
             command = "flush_all" + noreply();
         } else if (roll < 10) {
-            command = MALFORMED.get(random.nextInt(MALFORMED.size()));
+            List<String> lines = current && random.nextBoolean() ? MALFORMED_IN_CURRENT : MALFORMED;
+            command = lines.get(random.nextInt(lines.size()));
         } else if (roll < 20) {
             command = onBinaryKey();
         } else if (roll < 45) {

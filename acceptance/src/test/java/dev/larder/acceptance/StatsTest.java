@@ -8,9 +8,12 @@ import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.acceptance.resp.Resp;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 @Tag(Target.TAG)
 class StatsTest {
@@ -69,6 +72,21 @@ class StatsTest {
 
             assertThat(Text.stat(wire, "get_hits")).isEqualTo(hits + 2);
             assertThat(Text.stat(wire, "get_misses")).isEqualTo(misses + 1);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"NODE", "ROUTER_OVER_NODES"})
+    void flushedItemsCountAsReclaimedButNotAsExpired(Target target) {
+        try (Wire wire = target.connectToEmptyCache();
+                Resp resp = new Resp(target.connectResp())) {
+            assertThat(wire.ask("stats reset")).isEqualTo("RESET");
+            Text.setAll(wire, Text.keys("key", 20), "x");
+            assertThat(wire.ask("flush_all")).isEqualTo("OK");
+
+            // A router's own items on its nodes are flushed too.
+            assertThat(Text.stat(wire, "reclaimed")).isBetween(20L, target == Target.NODE ? 20L : 30L);
+            assertThat(resp.call("INFO", "stats").text()).contains("expired_keys:0\r\n");
         }
     }
 

@@ -28,11 +28,18 @@ record Transcript(String name, String scope, List<Step> steps) {
 
     boolean appliesTo(Target target) {
         return switch (scope) {
-            case "" -> true;
+            case "", "1.6.45", "1.6.45-nodes" -> true;
             case "larder" -> target != Target.MEMCACHED;
             case "larder-nodes" -> target.hasLarderNodes();
             default -> throw new IllegalArgumentException(name + ": unknown scope @" + scope);
         };
+    }
+
+    /** Whether the replies on this target come from a memcached, and only one of 1.6.45 gives them. */
+    boolean needsCurrentMemcached(Target target) {
+        return scope.equals("1.6.45")
+                ? target == Target.MEMCACHED
+                : scope.equals("1.6.45-nodes") && !target.hasLarderNodes();
     }
 
     private static Transcript parse(String block) {

@@ -1,6 +1,7 @@
 package dev.larder.acceptance;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
@@ -42,8 +43,12 @@ class TranscriptTest {
         return Stream.of(Target.values())
                 .flatMap(target -> transcripts.stream()
                         .filter(transcript -> transcript.appliesTo(target))
-                        .map(transcript -> DynamicTest.dynamicTest(
-                                target + ": " + transcript.name(), () -> test.accept(target, transcript))));
+                        .map(transcript -> DynamicTest.dynamicTest(target + ": " + transcript.name(), () -> {
+                            assumeTrue(
+                                    !transcript.needsCurrentMemcached(target) || Target.isMemcachedCurrent(),
+                                    "needs MEMCACHED to name a build of 1.6.45");
+                            test.accept(target, transcript);
+                        })));
     }
 
     private static void play(Target target, Transcript transcript, Wire wire, Consumer<String> sender) {

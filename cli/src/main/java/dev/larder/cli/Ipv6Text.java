@@ -1,5 +1,7 @@
 package dev.larder.cli;
 
+import java.net.URL;
+
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.NetworkInterface;

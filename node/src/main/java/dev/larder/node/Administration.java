@@ -73,7 +73,8 @@ final class Administration {
                         (items.now() + unixOffset) / 1000 - item.idleSeconds(),
                         item.cas(),
                         item.wasFetched(),
-                        item.valueLength())));
+                        item.valueLength(),
+                        Integer.toUnsignedLong(item.flags()))));
         result.listed = listed;
     }
 

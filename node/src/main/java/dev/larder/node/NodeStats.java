@@ -55,6 +55,7 @@ final class NodeStats {
                 .put("total_items", now.stored() - atReset.stored())
                 .put("hash_bytes", now.indexBytes())
                 .put("hash_power_level", Long.SIZE - Long.numberOfLeadingZeros(now.indexBytes() / Long.BYTES))
+                .put("larder_flushed_items", now.flushed() - atReset.flushed())
                 .put("larder_dead_bytes", now.deadBytes())
                 .put("larder_held_bytes", now.heldBytes())
                 .zeroes("get_flushed hash_is_expanding evicted_active malloc_fails slabs_moved slab_reassign_running"
@@ -63,7 +64,7 @@ final class NodeStats {
     }
 
     private StatList removals(StatList stats, String prefix, StoreStats now) {
-        return stats.put(prefix + "reclaimed", now.expired() - atReset.expired())
+        return stats.put(prefix + "reclaimed", now.expired() + now.flushed() - atReset.expired() - atReset.flushed())
                 .put(prefix + "expired_unfetched", now.expiredUnfetched() - atReset.expiredUnfetched())
                 .put(prefix + "evicted_unfetched", now.evictedUnfetched() - atReset.evictedUnfetched());
     }

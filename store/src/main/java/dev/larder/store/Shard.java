@@ -37,6 +37,7 @@ final class Shard {
     long evictedUnfetched;
     long expired;
     long expiredUnfetched;
+    long flushed;
 
     private final Pages pages;
     private final PagePool pool;
@@ -218,6 +219,7 @@ final class Shard {
     }
 
     private void clear() {
+        flushed += index.size();
         clear(small);
         clear(main);
         index.clear();

@@ -142,7 +142,8 @@ public final class Store implements AutoCloseable {
                 sum(shard -> shard.evicted),
                 sum(shard -> shard.evictedUnfetched),
                 sum(shard -> shard.expired),
-                sum(shard -> shard.expiredUnfetched));
+                sum(shard -> shard.expiredUnfetched),
+                sum(shard -> shard.flushed));
     }
 
     private long sum(ToLongFunction<Shard> figure) {

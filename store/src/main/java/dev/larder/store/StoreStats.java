@@ -19,4 +19,5 @@ public record StoreStats(
         long evicted,
         long evictedUnfetched,
         long expired,
-        long expiredUnfetched) {}
+        long expiredUnfetched,
+        long flushed) {}

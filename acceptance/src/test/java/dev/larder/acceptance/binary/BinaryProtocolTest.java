@@ -79,9 +79,8 @@ class BinaryProtocolTest {
         try (Wire wire = target.connect();
                 Wire other = target.connect()) {
             wire.send(Packet.store(Opcode.SET, "huge", "").encodeClaiming(0x80000000));
-            wire.halfClose();
 
-            assertThat(Packet.read(wire).status()).isNotEqualTo(Packet.OK);
+            assertThat(Packet.read(wire).value()).isEqualTo("Invalid arguments");
             assertThat(wire.readToEnd()).isEmpty();
             assertThat(Packet.of(Opcode.GET, "huge").ask(other).status()).isEqualTo(Packet.NOT_FOUND);
         }

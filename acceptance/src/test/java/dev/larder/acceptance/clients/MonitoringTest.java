@@ -129,10 +129,28 @@ class MonitoringTest {
         }
     }
 
+    @LarderTargets
+    void aMetadumpShowsFlagsIfTheNodesListThem(Target target) {
+        String end = target.hasLarderNodes() || Target.isMemcachedCurrent() ? " flags=4294967295" : "";
+        try (Wire wire = target.connectToEmptyCache()) {
+            assertThat(wire.ask("ms jar 1 F4294967295\r\nx")).isEqualTo("HD");
+            Poll.until(
+                    "the crawler is free",
+                    () -> wire.ask("lru_crawler metadump hash").equals("OK"));
+
+            assertThat(readDumpLine(wire)).matches("key=jar .* size=\\d+" + end);
+            assertThat(readDumpLine(wire)).isEqualTo("END");
+        }
+    }
+
     private static Set<String> listedKeys(Wire wire, String command) {
         boolean meta = command.startsWith("metadump");
         Set<String> keys = new HashSet<>();
-        wire.send("lru_crawler " + command + Wire.CRLF);
+        String first = wire.ask("lru_crawler " + command);
+        if (first.startsWith("BUSY")) {
+            return keys;
+        }
+        assertThat(first).isEqualTo("OK");
         for (String line = readDumpLine(wire);
                 !line.equals(meta ? "END" : "EN") && !line.startsWith("BUSY");
                 line = readDumpLine(wire)) {

@@ -72,6 +72,7 @@ final class Testbed implements AutoCloseable {
         Poll.until("the crawler of " + node.address() + " is free", () -> {
             try (Wire wire = node.connect()) {
                 String line = wire.ask("lru_crawler metadump hash");
+                line = line.equals("OK") ? wire.readLine() : line; // As from memcached 1.6.43.
                 // memcached ends the lines of a dump with a bare line feed.
                 for (; line.startsWith("key="); line = line.endsWith("END") ? "END" : wire.readLine()) {
                     line.lines()

@@ -23,7 +23,9 @@ class MemcachedFlagsTest {
 
             assertThat(wire.ask("flush_all")).isEqualTo("CLIENT_ERROR flush_all not allowed");
             assertThat(wire.ask("lru_crawler metadump all")).isEqualTo("ERROR metadump not allowed");
-            assertThat(wire.ask("shutdown")).isEqualTo("ERROR: shutdown not enabled");
+            assertThat(wire.ask("lru_crawler mgdump all")).isEqualTo("ERROR key dump not allowed");
+            assertThat(wire.ask("stats cachedump 1 0")).isEqualTo("CLIENT_ERROR stats cachedump not allowed");
+            assertThat(wire.ask("shutdown")).isEqualTo("SERVER_ERROR: shutdown not enabled");
             assertThat(Text.get(wire, "k")).containsEntry("k", "v");
         }
     }
@@ -33,6 +35,7 @@ class MemcachedFlagsTest {
     void shutdownEndsOnlyTheProcessThatWasAsked(Role role) {
         try (Service service = role.start("-A");
                 Wire wire = service.connect()) {
+            assertThat(wire.ask("shutdown sideways")).isEqualTo("CLIENT_ERROR invalid shutdown mode");
             wire.send("shutdown\r\n");
 
             assertThat(service.program().awaitExit()).isZero();

@@ -1,5 +1,7 @@
 package dev.larder.acceptance.release;
 
+import java.util.UUID;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.Poll;

@@ -148,6 +148,7 @@ public final class FrontStats {
                 .put("tcp_backlog", settings.backlog())
                 .put("idle_timeout", settings.idleSeconds())
                 .put("item_size_max", settings.limits().maxItemBytes())
+                .put("client_flags_size", Integer.BYTES)
                 .put("maxconns_fast", true)
                 .put("shutdown_command", access.shutdown() != null)
                 .put("cas_enabled", access.casEnabled())

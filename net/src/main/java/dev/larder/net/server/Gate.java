@@ -15,6 +15,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
+import dev.larder.protocol.text.Listings;
 
 /** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
 final class Gate {
@@ -50,13 +51,13 @@ final class Gate {
             case ANSWER, QUIT -> result.fail(command.refusal, command.text);
             case LOG_IN -> logIn(command, result);
             case VERBOSITY -> front.stats().verbosity(command.number);
-            case SHUTDOWN -> shutDown(result);
+            case SHUTDOWN -> shutDown(command, result);
             case RELOAD_CERTIFICATES -> reloadCertificates(result);
             case FLUSH -> {
                 return !access.flushEnabled() && refuse(result, Status.CLIENT_ERROR, "flush_all not allowed");
             }
             case SCAN -> {
-                return !access.dumpEnabled() && refuse(result, Status.REFUSED, "ERROR metadump not allowed");
+                return !access.dumpEnabled() && refuse(result, Status.REFUSED, Listings.forbidden(command));
             }
             case HELLO -> {
                 result.number = front.settings().clock().nowMillis();
@@ -105,10 +106,12 @@ final class Gate {
         }
     }
 
-    private void shutDown(Result result) {
+    private void shutDown(Command command, Result result) {
         Runnable shutdown = access.shutdown();
         if (shutdown == null) {
-            result.fail(Status.REFUSED, "ERROR: shutdown not enabled");
+            result.fail(Status.REFUSED, "SERVER_ERROR: shutdown not enabled");
+        } else if (command.refusal != Status.OK) {
+            result.fail(command.refusal, command.text);
         } else {
             shutdown.run();
         }

@@ -23,6 +23,7 @@ final class BinaryDecoder {
     static final int HEADER_BYTES = 24;
     static final int NO_REPLY_FORM = -1;
 
+    private static final long MAX_BODY_BYTES = 1 << 30;
     private static final long DO_NOT_CREATE = 0xffffffffL;
 
     private final WireLimits limits;
@@ -50,7 +51,9 @@ final class BinaryDecoder {
         command.form = in.data[at + 1] & 0xff;
         command.opaque = in.getInt(at + 12);
         Opcode opcode = Opcode.of(command.form);
-        if (valueLength < 0 || keyLength > WireLimits.MAX_KEY_BYTES) {
+        if (valueLength < 0
+                || keyLength > WireLimits.MAX_KEY_BYTES
+                || extras + keyLength + valueLength > MAX_BODY_BYTES) {
             return command.refuseAndClose(valueLength < 0 ? Status.UNKNOWN_COMMAND : Status.CLIENT_ERROR, "");
         }
         int headLength = HEADER_BYTES + extras + keyLength;
@@ -101,7 +104,7 @@ final class BinaryDecoder {
                 set(command, Op.ARITHMETIC, mode, compares | (exptime == DO_NOT_CREATE ? 0 : Options.VIVIFY));
                 command.number = in.getLong(extrasAt);
                 command.initial = in.getLong(extrasAt + Long.BYTES);
-                command.vivifyExpiry = command.expiry;
+                command.vivifyExpiry = exptime == DO_NOT_CREATE ? Expiry.NEVER : command.expiry;
                 command.expiry = Expiry.NEVER;
             }
             case QUIT -> command.op = Op.QUIT;

@@ -56,7 +56,9 @@ public final class LinkCodec implements NodeCodec {
         }
         int options =
                 (command.options & ~(Options.SHARED_LINK | Options.DEADLINE)) | (dedicated ? 0 : Options.SHARED_LINK);
-        encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
+        // A node lists flags only if it is asked to, because older routers cannot read them.
+options |= command.op == Op.SCAN ? Options.WANT_DETAILS : 0;
+encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
     }
 
     private void encodeToken(Output out) {
@@ -159,12 +161,19 @@ public final class LinkCodec implements NodeCodec {
 
     private static List<Listed> readListed(Input in, int at, int end) {
         var listed = new ArrayList<Listed>();
-        for (; at < end; at += LISTED_FIGURES_BYTES) {
+        while (at < end) {
             byte[] key = readString(in, at, end - LISTED_FIGURES_BYTES).getBytes(ISO_8859_1);
             at += Integer.BYTES + key.length;
-            boolean fetched = in.data[at + 32] != 0;
+            boolean fetched = (in.data[at + 32] & LinkFormat.LISTED_FETCHED) != 0;
+            boolean withFlags = (in.data[at + 32] & LinkFormat.LISTED_WITH_FLAGS) != 0;
+            int next = at + LISTED_FIGURES_BYTES + (withFlags ? Integer.BYTES : 0);
+            if (next > end) {
+                throw new MalformedReplyException("malformed link frame");
+            }
+            long flags = withFlags ? Integer.toUnsignedLong(in.getInt(next - Integer.BYTES)) : Listed.UNKNOWN_FLAGS;
             listed.add(new Listed(
-                    key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24)));
+                    key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24), flags));
+            at = next;
         }
         return listed;
     }

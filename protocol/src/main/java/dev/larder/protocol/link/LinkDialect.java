@@ -155,7 +155,12 @@ public final class LinkDialect implements Dialect {
             for (Listed item : result.listed) {
                 out.putInt(item.key().length).put(item.key()).putLong(item.expiresUnixSeconds());
                 out.putLong(item.accessUnixSeconds()).putLong(item.cas()).putLong(item.size());
-                out.put(item.fetched() ? 1 : 0);
+                int marks = item.fetched() ? LinkFormat.LISTED_FETCHED : 0;
+                if (command.has(Options.WANT_DETAILS) && item.flags() != Listed.UNKNOWN_FLAGS) {
+                    out.put(marks | LinkFormat.LISTED_WITH_FLAGS).putInt((int) item.flags());
+                } else {
+                    out.put(marks);
+                }
             }
         }
         out.setInt(start, out.length - start - Integer.BYTES);

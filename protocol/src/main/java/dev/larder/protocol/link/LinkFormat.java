@@ -30,6 +30,9 @@ import org.jspecify.annotations.Nullable;
  *  n  value, or the text of a keyless command
  * </pre>
  *
+ * <p>A listed item is its key, then 8 bytes each of expiry, last access, cas and size, and a byte of marks. Its 4
+ * bytes of flags follow if the marks say so, which they do only for a scan that has {@code WANT_DETAILS}.
+ *
  * <p>A streamed write has no value in its request, and is followed by {@link dev.larder.protocol.Frames}.
  *
  * <p>After the greeting and the login, a client of version 2 sends {@link Op#HELLO}. A server of version 1 answers that
@@ -57,6 +60,9 @@ public final class LinkFormat {
 
     static final int REQUEST_HEADER_BYTES = 13;
     static final int REPLY_HEADER_BYTES = 7;
+
+    static final int LISTED_FETCHED = 1;
+    static final int LISTED_WITH_FLAGS = 2;
 
     private static final @Nullable Op[] OPS = new Op[256];
     private static final @Nullable Mode[] MODES = new Mode[256];

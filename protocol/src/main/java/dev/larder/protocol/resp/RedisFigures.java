@@ -71,7 +71,7 @@ final class RedisFigures {
                         "total_net_input_bytes:" + stat("bytes_read"),
                         "total_net_output_bytes:" + stat("bytes_written"),
                         "rejected_connections:" + stat("rejected_connections"),
-                        "expired_keys:" + stat("reclaimed"),
+                        "expired_keys:" + (sum("reclaimed") - sum("larder_flushed_items")),
                         "evicted_keys:" + stat("evictions"),
                         "keyspace_hits:" + stat("get_hits"),
                         "keyspace_misses:" + stat("get_misses")));

@@ -14,6 +14,8 @@ import java.util.Arrays;
 
 /** The meaning of the words of a classic text command. */
 final class ClassicLine {
+    private static final int SLAB_CLASSES = 64;
+
     private ClassicLine() {}
 
     /** Returns the length of the value that follows the line, or -1 if none does. */
@@ -34,7 +36,7 @@ final class ClassicLine {
             case PREPEND, SPREPEND -> {
                 return store(verb, Mode.PREPEND, words, command);
             }
-            case DELETE -> delete(words, command);
+            case DELETE -> keyed(Op.DELETE, words, command, BAD_FORMAT);
             case INCR, DECR -> {
                 command.mode = verb == Verb.INCR ? Mode.INCREMENT : Mode.DECREMENT;
                 command.number = words.unsigned(2, 0);
@@ -66,10 +68,10 @@ final class ClassicLine {
             case SLABS -> tuning(words, command, "automove", "reassign");
             case REFRESH_CERTS -> finish(Op.RELOAD_CERTIFICATES, words, command, "");
             case SHUTDOWN -> {
-                command.op = Op.SHUTDOWN;
-                if (words.count > 1 && !words.is(1, "graceful")) {
+                if (words.count > (words.is(1, "graceful") ? 2 : 1)) {
                     command.refuse(CLIENT_ERROR, "invalid shutdown mode");
                 }
+                finish(Op.SHUTDOWN, words, command, ""); // Whether it is enabled is asked before the mode.
             }
             case QUIT -> command.op = Op.QUIT;
             default -> command.op = Op.ANSWER;
@@ -78,11 +80,16 @@ final class ClassicLine {
     }
 
     private static int store(Verb verb, Mode mode, Words words, Command command) {
-        command.mode = mode;
-        command.flags = words.flags(2, 0);
-        command.expiry = words.expiry(3, 0);
         boolean streamed = verb.writesFrames();
         int length = streamed ? -1 : words.valueLength(4);
+        if (words.hadBadNumber()) {
+            // Only this error leaves the data to be read as commands, and noreply does not hide it.
+            command.refuse(CLIENT_ERROR, BAD_FORMAT);
+            return -1;
+        }
+        command.mode = mode;
+        command.flags = words.storageFlags(2);
+        command.expiry = words.storageExpiry(3);
         command.options = streamed ? Options.STREAMED : 0;
         if (verb == Verb.CAS || verb == Verb.SCAS) {
             command.options |= Options.COMPARE_CAS;
@@ -92,28 +99,31 @@ final class ClassicLine {
         }
         command.options |= Options.NO_TOKEN;
         keyed(Op.STORE, words, command, BAD_FORMAT);
-        return command.refusal == Status.OK ? length : -1;
+        return length;
     }
 
     private static void stats(Words words, Command command) {
         if (!words.is(1, "cachedump")) {
             command.op = Op.STATS;
-            command.text = words.rest(1);
+            command.text = words.count > 1 ? words.text(1) : "";
             return;
         }
-        long slabClass = words.count < 4 ? 0 : words.unsigned(2, 0);
+        long slabClass = words.count < 4 ? 0 : words.flags(2, 0) & 0xffffffffL;
         long limit = words.count < 4 ? 0 : words.flags(3, 0) & 0xffffffffL;
         if (words.count < 4 || words.hadBadNumber()) {
             command.refuse(CLIENT_ERROR, words.count < 4 ? "bad command line" : BAD_FORMAT);
-            return;
+        } else if (slabClass >= SLAB_CLASSES) {
+            command.refuse(CLIENT_ERROR, "Illegal slab id");
+        } else {
+            Listings.begin(command, Listings.CACHEDUMP, slabClass == 1, limit);
         }
-        Listings.begin(command, Listings.CACHEDUMP, slabClass == 1, limit);
     }
 
     private static void crawler(Words words, Command command) {
         if (words.count == 3 && (words.is(1, Listings.METADUMP) || words.is(1, Listings.MGDUMP))) {
             String classes = words.text(2);
-            if (classes.matches("all|hash|\\d{1,3}(,\\d{1,3}){0,63}")) {
+            if (classes.matches("all|hash")
+                    || Arrays.stream(classes.split(",", -1)).allMatch(ClassicLine::isSlabClass)) {
                 Listings.begin(command, words.text(1), classes.matches("all|hash|(.*,)?1(,.*)?"), 0);
             } else {
                 command.refuse(Status.REFUSED, "BADCLASS invalid class id");
@@ -123,21 +133,16 @@ final class ClassicLine {
         }
     }
 
+    private static boolean isSlabClass(String word) {
+        return word.matches("[1-9]\\d?") && Integer.parseInt(word) < SLAB_CLASSES;
+    }
+
     /** Larder has no slabs or LRU to tune, and agrees to whatever is asked of them. */
     private static void tuning(Words words, Command command, String... subcommands) {
         command.quiet = words.endsWithNoreply();
-        if (Arrays.stream(subcommands).noneMatch(subcommand -> words.is(1, subcommand))) {
+        boolean complete = words.count > 2 || words.is(1, "enable") || words.is(1, "disable");
+        if (!complete || Arrays.stream(subcommands).noneMatch(subcommand -> words.is(1, subcommand))) {
             command.refuse(Status.UNKNOWN_COMMAND, "");
-        }
-    }
-
-    /** A delay of 0 is all that remains of a delete's old second argument. */
-    private static void delete(Words words, Command command) {
-        keyed(Op.DELETE, words, command, BAD_FORMAT);
-        command.quiet &= words.count > 2;
-        int extra = words.count - (command.quiet ? 3 : 2);
-        if (extra > 1 || (extra == 1 && !words.is(2, "0"))) {
-            command.refuse(CLIENT_ERROR, BAD_FORMAT + ".  Usage: delete <key> [noreply]");
         }
     }
 

@@ -36,11 +36,23 @@ public final class Listings {
         command.opaque = limit == 0 || limit > Integer.MAX_VALUE ? Integer.MAX_VALUE : (int) limit;
     }
 
+    /** memcached's whole reply to this listing when it runs with {@code -X}. */
+    public static String forbidden(Command command) {
+        return switch (command.text) {
+            case MGDUMP -> "ERROR key dump not allowed";
+            case CACHEDUMP -> "CLIENT_ERROR stats cachedump not allowed";
+            default -> "ERROR metadump not allowed";
+        };
+    }
+
     static boolean isListing(Command command) {
         return command.initial == PAGE_ITEMS;
     }
 
     static void writePage(Command command, Result result, Output out) {
+        if (command.number == 0 && !command.text.equals(CACHEDUMP)) {
+            out.put("OK").endLine();
+        }
         for (Listed item : result.listed) {
             if (command.text.equals(METADUMP)) {
                 metadump(item, out);
@@ -80,7 +92,11 @@ public final class Listings {
         }
         out.put(" exp=").putSigned(item.expiresUnixSeconds()).put(" la=").putSigned(item.accessUnixSeconds());
         out.put(" cas=").putUnsigned(item.cas()).put(item.fetched() ? " fetch=yes" : " fetch=no");
-        out.put(" cls=1 size=").putUnsigned(item.size()).put('\n');
+        out.put(" cls=1 size=").putUnsigned(item.size());
+        if (item.flags() != Listed.UNKNOWN_FLAGS) {
+            out.put(" flags=").putUnsigned(item.flags());
+        }
+        out.put(" \n");
     }
 
     /** Reads one line of memcached's own metadump. */
@@ -98,7 +114,8 @@ public final class Listings {
                     Long.parseLong(fields.getOrDefault("la", "0")),
                     Long.parseUnsignedLong(fields.getOrDefault("cas", "0")),
                     "yes".equals(fields.get("fetch")),
-                    Long.parseLong(fields.getOrDefault("size", "0")));
+                    Long.parseLong(fields.getOrDefault("size", "0")),
+                    fields.containsKey("flags") ? Long.parseLong(fields.get("flags")) : Listed.UNKNOWN_FLAGS);
         } catch (IllegalArgumentException e) {
             throw new MalformedReplyException("it answered \"" + line.strip() + "\" to lru_crawler metadump");
         }

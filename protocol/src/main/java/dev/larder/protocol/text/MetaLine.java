@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The meaning of the words of a meta command. As in memcached, any command accepts any known flag. */
 final class MetaLine {
-    private static final int MAX_WORDS = 19;
+    private static final int MAX_WORDS = 20;
     private static final int MAX_OPAQUE_BYTES = 32;
     private static final String BAD_TOKEN = "bad token in command line format";
 
@@ -23,26 +23,40 @@ final class MetaLine {
     /** Returns the length of the value that follows the line, or -1 if none does. */
     static int read(Verb verb, Words words, Command command) {
         int firstFlag = verb == Verb.MS ? 3 : 2;
-        if (words.count < firstFlag || words.length(1) > WireLimits.MAX_KEY_BYTES) {
-            command.refuse(CLIENT_ERROR, BAD_FORMAT);
-            return -1;
-        }
-        if (words.count > MAX_WORDS) {
-            command.refuse(CLIENT_ERROR, verb == Verb.MG ? "options flags are too long" : "options flags too long");
-            return -1;
-        }
         int valueLength = verb == Verb.MS ? words.valueLength(2) : -1;
-        if (words.hadBadNumber()) {
+        if (words.hadBadNumber() || !areFlagLike(words, firstFlag)) {
             command.refuse(CLIENT_ERROR, BAD_FORMAT);
             return -1;
         }
-        command.key(words.data, words.start(1), words.length(1));
-        command.echo.copy(words.data, words.start(1), words.textEnd - words.start(1));
-        String error = verb == Verb.ME ? inspect(words, command) : flags(verb, words, firstFlag, command);
+        String error;
+        if (words.length(1) > WireLimits.MAX_KEY_BYTES) {
+            error = asWordedBy(verb, BAD_FORMAT);
+        } else if (words.count > MAX_WORDS && verb != Verb.ME) {
+            error = asWordedBy(verb, "options flags are too long");
+        } else {
+            command.key(words.data, words.start(1), words.length(1));
+            command.echo.copy(words.data, words.start(1), words.textEnd - words.start(1));
+            error = verb == Verb.ME ? inspect(words, command) : flags(verb, words, firstFlag, command);
+        }
         if (error != null) {
             command.refuse(CLIENT_ERROR, error);
         }
         return valueLength;
+    }
+
+    /** A word that begins otherwise spoils the whole line, so that memcached does not skip the data of an ms. */
+    private static boolean areFlagLike(Words words, int first) {
+        for (int i = first; i < words.count; i++) {
+            int initial = words.initial(i);
+            if ((initial < 'A' || initial > 'z') && (initial < '0' || initial > '9')) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static String asWordedBy(Verb verb, String error) {
+        return verb == Verb.MA ? "invalid or duplicate flag" : error;
     }
 
     private static @Nullable String inspect(Words words, Command command) {
@@ -65,13 +79,13 @@ final class MetaLine {
                 break;
             }
             String problem = flag(letter, seen, words, i, command);
-            error = problem == null ? error : problem;
+            error = problem == null || (letter == 'F' && error != null) ? error : problem;
             seen |= bit(letter);
-            mode = letter == 'M' ? words.data[words.end(i) - 1] : mode;
+            mode = letter == 'M' ? words.data[words.start(i) + 1] : mode;
             longOpaque |= letter == 'O' && words.length(i) > MAX_OPAQUE_BYTES;
         }
         if (error != null) {
-            return verb == Verb.MD || verb == Verb.MA ? "invalid or duplicate flag" : error;
+            return asWordedBy(verb, error);
         }
         error = operation(verb, mode, command);
         return error == null && longOpaque ? "opaque token too long" : error;
@@ -87,9 +101,6 @@ final class MetaLine {
         switch (letter) {
             case 'b' -> {
                 return decodeKey(command) ? null : "error decoding key";
-            }
-            case 'M' -> {
-                return words.length(word) == 2 ? null : "incorrect length for M token";
             }
             case 'q' -> command.quiet = true;
             case 'v' -> command.options |= Options.WANT_VALUE;
@@ -132,7 +143,7 @@ final class MetaLine {
                 command.initial = words.unsigned(word, 1);
                 ifBadNumber = "invalid numeric initial value";
             }
-            default -> {} // The rest shape the reply, or are hints for proxies.
+            default -> {} // The rest shape the reply, choose the mode, or are hints for proxies.
         }
         return words.hadBadNumber() ? ifBadNumber : null;
     }
@@ -147,6 +158,7 @@ final class MetaLine {
             case MS -> {
                 command.op = Op.STORE;
                 command.options |= Options.DROP_IF_REFUSED;
+                command.options &= command.newCas == 0 ? ~Options.SET_CAS : ~0; // To ms, E0 is no token.
                 switch (mode) {
                     case 0, 'S' -> command.mode = Mode.SET;
                     case 'E' -> command.mode = Mode.ADD;

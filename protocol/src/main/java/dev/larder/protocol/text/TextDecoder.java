@@ -10,12 +10,19 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import java.util.regex.Pattern;
 
-/** Reads text and meta requests. Its errors, and what it does with the bytes after one, are memcached's. */
+/** Reads text and meta requests. Its errors, and what it does with the bytes after one, are memcached 1.6.45's. */
 final class TextDecoder {
     static final String BAD_FORMAT = "bad command line format";
     static final String BAD_EXPTIME = "invalid exptime argument";
 
-    private static final Pattern MANY_KEYS = Pattern.compile(" *(s?gets?|gats?) ");
+    private static final Pattern MANY_KEYS = Pattern.compile(" {0,100}(s?gets?|gats?) ");
+
+    /** With its line end. */
+    private static final int MIN_LINE_BYTES = 4;
+
+    // memcached gives up on a line that has not ended after the first of these, and reads the second at a time.
+    private static final int MAX_UNFINISHED_LINE_BYTES = 2048;
+    private static final int MAX_LINE_BYTES = 16 << 10;
 
     private final WireLimits limits;
     private final Words words = new Words();
@@ -44,8 +51,14 @@ final class TextDecoder {
         }
         int lineFeed = in.indexOf('\n', in.position + searched, in.limit);
         int length = lineFeed < 0 ? in.remaining() : lineFeed - in.position;
-        if (length > WireLimits.MAX_LINE_BYTES && length > maxLineBytes(in)) {
-            return command.refuseAndClose(CLIENT_ERROR, "line is longer than " + maxLineBytes(in) + " bytes");
+        if (length > MAX_UNFINISHED_LINE_BYTES && (lineFeed < 0 || length >= MAX_LINE_BYTES)) {
+            if (!MANY_KEYS.matcher(in.text(in.position, in.position + 128)).lookingAt()) {
+                return hangUp(command);
+            }
+            if (length > WireLimits.MAX_REQUEST_BYTES) {
+                return command.refuseAndClose(
+                        CLIENT_ERROR, "line is longer than " + WireLimits.MAX_REQUEST_BYTES + " bytes");
+            }
         }
         if (lineFeed < 0) {
             searched = length;
@@ -58,23 +71,37 @@ final class TextDecoder {
         return whole;
     }
 
-    private static int maxLineBytes(Input in) {
-        boolean manyKeys =
-                MANY_KEYS.matcher(in.text(in.position, in.position + 128)).lookingAt();
-        return manyKeys ? WireLimits.MAX_REQUEST_BYTES : WireLimits.MAX_LINE_BYTES;
+    /** Closes the connection without a reply, for input that seems to be of another protocol. */
+    private static boolean hangUp(Command command) {
+        command.op = Op.QUIT;
+        command.form = Verb.QUIT.form();
+        return true;
+    }
+
+    private boolean refuseUnknown(Command command) {
+        if (words.count > 1 && words.text(words.count - 1).startsWith("HTTP/")) {
+            return hangUp(command); // A web page must not get to run the lines of its request's body.
+        }
+        command.form = Verb.VERSION.form(); // Any form whose errors noreply hides.
+        command.quiet = words.endsWithNoreply();
+        return command.refuse(Status.UNKNOWN_COMMAND, "");
     }
 
     private boolean decodeLine(Input in, Command command) {
+        if (words.lineLength < MIN_LINE_BYTES) {
+            in.position += words.lineLength;
+            return command.refuse(CLIENT_ERROR, BAD_FORMAT);
+        }
         Verb verb = Verb.of(words);
         if (verb == null) {
             in.position += words.lineLength;
-            return command.refuse(Status.UNKNOWN_COMMAND, "");
+            return refuseUnknown(command);
         }
         command.form = verb.form();
         if (!verb.fits(words)) {
-            // Only a streamed write gets here. Its frames must not be taken for commands.
+            // The frames of a streamed write must not be taken for commands.
             in.position += words.lineLength;
-            command.options = Options.STREAMED;
+            command.options = verb.writesFrames() ? Options.STREAMED : 0;
             return command.refuse(CLIENT_ERROR, BAD_FORMAT);
         }
         if (verb.takesManyKeys()) {
@@ -118,9 +145,6 @@ final class TextDecoder {
         in.position = lineEnd;
         if (words.hadBadNumber()) {
             return command.refuse(CLIENT_ERROR, BAD_EXPTIME);
-        }
-        if (words.count == first) {
-            return true;
         }
         if (words.lineLength > WireLimits.MAX_KEY_BYTES && hasLongKey(in, words.start(first), words.textEnd)) {
             return command.refuse(CLIENT_ERROR, BAD_FORMAT);

@@ -4,53 +4,57 @@ import dev.larder.protocol.Command;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** The first word of a text or meta command, and how many words such a line may have. */
+/** The first word of a text or meta command, and how many words it needs. memcached ignores any further ones. */
 enum Verb {
-    GET(2, Integer.MAX_VALUE),
-    GETS(2, Integer.MAX_VALUE),
-    GAT(2, Integer.MAX_VALUE),
-    GATS(2, Integer.MAX_VALUE),
-    SET(5, 6),
-    ADD(5, 6),
-    REPLACE(5, 6),
-    APPEND(5, 6),
-    PREPEND(5, 6),
-    CAS(6, 7),
-    SGET(2, Integer.MAX_VALUE),
-    SGETS(2, Integer.MAX_VALUE),
+    GET(2),
+    GETS(2),
+    GAT(3),
+    GATS(3),
+    SET(5),
+    ADD(5),
+    REPLACE(5),
+    APPEND(5),
+    PREPEND(5),
+    CAS(5),
+    SGET(2),
+    SGETS(2),
     SSET(4, 5),
     SADD(4, 5),
     SREPLACE(4, 5),
     SAPPEND(4, 5),
     SPREPEND(4, 5),
     SCAS(5, 6),
-    DELETE(2, 4),
-    INCR(3, 4),
-    DECR(3, 4),
-    TOUCH(3, 4),
-    MG(2, Integer.MAX_VALUE),
-    MS(2, Integer.MAX_VALUE),
-    MD(2, Integer.MAX_VALUE),
-    MA(2, Integer.MAX_VALUE),
-    ME(1, Integer.MAX_VALUE),
-    MN(1, Integer.MAX_VALUE),
-    FLUSH_ALL(1, 3),
-    STATS(1, Integer.MAX_VALUE),
-    VERBOSITY(2, 3),
-    VERSION(1, Integer.MAX_VALUE),
-    QUIT(1, Integer.MAX_VALUE),
-    CACHE_MEMLIMIT(2, 3),
-    LRU_CRAWLER(2, 4),
-    LRU(2, 6),
-    SLABS(3, 5),
-    REFRESH_CERTS(1, 2),
-    SHUTDOWN(1, 2);
+    DELETE(2),
+    INCR(3),
+    DECR(3),
+    TOUCH(3),
+    MG(2),
+    MS(3),
+    MD(2),
+    MA(2),
+    ME(2),
+    MN(1),
+    FLUSH_ALL(1),
+    STATS(1),
+    VERBOSITY(1),
+    VERSION(1),
+    QUIT(1),
+    CACHE_MEMLIMIT(1),
+    LRU_CRAWLER(1),
+    LRU(1),
+    SLABS(1),
+    REFRESH_CERTS(1),
+    SHUTDOWN(1);
 
     private static final Verb[] ALL = values();
 
     private final String word = name().toLowerCase(Locale.ROOT);
     private final int minWords;
     private final int maxWords;
+
+    Verb(int minWords) {
+        this(minWords, Integer.MAX_VALUE);
+    }
 
     Verb(int minWords, int maxWords) {
         this.minWords = minWords;
@@ -60,10 +64,18 @@ enum Verb {
     static @Nullable Verb of(Words words) {
         for (Verb verb : ALL) {
             if (words.is(0, verb.word)) {
-                return verb.fits(words) || verb.writesFrames() ? verb : null;
+                return !words.indented || verb.mayBeIndented() ? verb : null;
             }
         }
         return null;
+    }
+
+    /** memcached passes over leading spaces for its rarer commands only. Frames must never be taken for commands. */
+    private boolean mayBeIndented() {
+        return switch (this) {
+            case FLUSH_ALL, VERBOSITY, CACHE_MEMLIMIT, LRU_CRAWLER, LRU, SLABS, REFRESH_CERTS, SHUTDOWN -> true;
+            default -> writesFrames();
+        };
     }
 
     boolean fits(Words words) {

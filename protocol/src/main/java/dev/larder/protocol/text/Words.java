@@ -9,8 +9,12 @@ import java.util.Arrays;
 
 /** The space-separated words of one line of input. */
 final class Words {
-    /** More than any command but a multi-get may have; further words are not counted. */
-    private static final int MAX_WORDS = 24;
+    /** As many as memcached looks at, except in a multi-get. Further words are not counted. */
+    private static final int MAX_WORDS = 23;
+
+    // The longest spellings of a number that memcached reads, leading zeros included.
+    private static final int MAX_INT_BYTES = 11;
+    private static final int MAX_LONG_BYTES = 22;
 
     private static final long MAX_FLAGS = 0xffffffffL;
     private static final byte[] NOREPLY = "noreply".getBytes(ISO_8859_1);
@@ -18,6 +22,7 @@ final class Words {
     final Decimals decimals = new Decimals();
     byte[] data = {};
     int count;
+    boolean indented;
     /** Where the text stops, before its line end. */
     int textEnd;
     /** The line's length with its line end. */
@@ -32,6 +37,7 @@ final class Words {
         lineLength = lineFeed + 1 - in.position;
         textEnd = lineFeed > in.position && data[lineFeed - 1] == '\r' ? lineFeed - 1 : lineFeed;
         decimals.failed = false;
+        indented = data[in.position] == ' ';
         count = 0;
         for (int at = in.position; at < textEnd && count < MAX_WORDS; at++) {
             if (data[at] != ' ') {
@@ -54,10 +60,6 @@ final class Words {
 
     int start(int word) {
         return starts[word];
-    }
-
-    int end(int word) {
-        return ends[word];
     }
 
     int length(int word) {
@@ -85,7 +87,7 @@ final class Words {
     }
 
     boolean endsWithNoreply() {
-        return is(count - 1, NOREPLY, NOREPLY.length);
+        return count > 0 && is(count - 1, NOREPLY, NOREPLY.length);
     }
 
     String text(int word) {
@@ -97,18 +99,20 @@ final class Words {
         return word >= count ? "" : new String(data, starts[word], ends[count - 1] - starts[word], ISO_8859_1);
     }
 
-    // For numbers, skip is the count of bytes before the digits: 1 in a meta flag.
+    // For numbers, skip is the count of bytes before the digits: 1 in a meta flag. A missing word is a bad number.
 
     long unsigned(int word, int skip) {
-        return decimals.unsigned(data, starts[word] + skip, ends[word]);
+        return isPlain(word, skip, MAX_LONG_BYTES) ? decimals.unsigned(data, starts[word] + skip, ends[word]) : 0;
     }
 
     long signed(int word, int skip) {
-        return decimals.signed(data, starts[word] + skip, ends[word]);
+        return signed(word, skip, MAX_LONG_BYTES);
     }
 
     int flags(int word, int skip) {
-        return (int) decimals.atMost(MAX_FLAGS, data, starts[word] + skip, ends[word]);
+        return isPlain(word, skip, MAX_INT_BYTES)
+                ? (int) decimals.atMost(MAX_FLAGS, data, starts[word] + skip, ends[word])
+                : 0;
     }
 
     long expiry(int word, int skip) {
@@ -116,7 +120,34 @@ final class Words {
     }
 
     int valueLength(int word) {
-        return (int) decimals.atMost(Integer.MAX_VALUE - 2, data, starts[word], ends[word]);
+        long length = signed(word, 0, MAX_INT_BYTES);
+        decimals.failed |= length < 0 || length > Integer.MAX_VALUE - 2;
+        return (int) length;
+    }
+
+    /** The flags and the time of a storage command are the only numbers that may have a plus sign. */
+    int storageFlags(int word) {
+        long flags = decimals.signed(data, starts[word], ends[word]);
+        decimals.failed |= flags < 0 || flags > MAX_FLAGS;
+        return (int) flags;
+    }
+
+    long storageExpiry(int word) {
+        return Expiry.fromExptime(decimals.signed(data, starts[word], ends[word]));
+    }
+
+    /** memcached reads a lone minus sign as 0. */
+    private long signed(int word, int skip, int maxBytes) {
+        if (!isPlain(word, skip, maxBytes) || (length(word) == skip + 1 && data[starts[word] + skip] == '-')) {
+            return 0;
+        }
+        return decimals.signed(data, starts[word] + skip, ends[word]);
+    }
+
+    private boolean isPlain(int word, int skip, int maxBytes) {
+        boolean plain = word < count && length(word) - skip <= maxBytes && data[starts[word] + skip] != '+';
+        decimals.failed |= !plain;
+        return plain;
     }
 
     boolean hadBadNumber() {

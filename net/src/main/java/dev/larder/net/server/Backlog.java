@@ -1,6 +1,8 @@
-package dev.larder.net;
+package dev.larder.net.server;
 
-import dev.larder.net.socket.ClientSocket;
+import dev.larder.net.runtime.Inbox;
+import dev.larder.net.runtime.Loop;
+
 import java.util.ArrayDeque;
 
 /**
