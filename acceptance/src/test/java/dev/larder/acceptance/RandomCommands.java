@@ -136,7 +136,7 @@ final class RandomCommands {
         };
     }
 
-    /** No {@code ma T}: memcached 1.6.18 loses the new deadline whenever it has to copy the counter. */
+    /** No {@code ma T}: memcached loses the new deadline whenever it has to copy the counter. */
     private String onCounter(String key) {
         return switch (random.nextInt(8)) {
             case 0 -> storage(pick("set", "add"), key, number(), "");
