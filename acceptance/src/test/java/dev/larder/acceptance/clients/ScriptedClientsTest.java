@@ -20,13 +20,26 @@ class ScriptedClientsTest {
     private static final String PYTHON = "/usr/bin/python3";
 
     @LarderTargets
-    void memccapablePassesInTextAndBinary(Target target) {
-        String memccapable = DebianPackage.LIBMEMCACHED_TOOLS.require();
-        for (String protocol : List.of("-a", "-b")) {
-            assertThat(Program.run(
-                            List.of(memccapable, "-h", Ports.HOST, "-p", "" + target.port(), "-t", "15", protocol)))
-                    .contains("All tests passed");
+    void memccapablePassesInBinary(Target target) {
+        assertThat(Program.run(memccapable(target, "-b"))).contains("All tests passed");
+    }
+
+    /** Its two tests of delete want an error for further words, which memcached 1.6.45 ignores. */
+    @LarderTargets
+    void memccapableFailsInTextOnlyWhereMemcachedDoes(Target target) {
+        try (Program program = new Program(memccapable(target, "-a"))) {
+            program.awaitExit();
+
+            assertThat(program.output())
+                    .containsPattern("ascii delete +\\[FAIL]")
+                    .containsPattern("ascii delete noreply +\\[FAIL]")
+                    .contains("2 of 27 tests failed");
         }
+    }
+
+    private static List<String> memccapable(Target target, String protocol) {
+        String program = DebianPackage.LIBMEMCACHED_TOOLS.require();
+        return List.of(program, "-h", Ports.HOST, "-p", "" + target.port(), "-t", "15", protocol);
     }
 
     @NodeAndRouter
