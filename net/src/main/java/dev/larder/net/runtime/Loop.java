@@ -50,7 +50,7 @@ public abstract class Loop {
     /** For this thread's buffers, so that long values make no garbage. */
     public final ArrayPool arrays = new ArrayPool();
 
-    final byte[] scratch = new byte[SCRATCH_BYTES];
+    public final byte[] scratch = new byte[SCRATCH_BYTES];
 
     private final ArrayDeque<Runnable> afterTurn = new ArrayDeque<>();
     private final Runnable finishTurn = this::finishTurn;

@@ -1,5 +1,7 @@
 package dev.larder.net.server;
 
+import dev.larder.net.socket.StreamSocket;
+
 import dev.larder.net.runtime.Inbox;
 import dev.larder.net.runtime.Loop;
 
@@ -27,7 +29,7 @@ final class Backlog {
     /** Cutting off a client that holds less than this would do little for the others. */
     private static final int SMALL_BYTES = 1 << 20;
 
-    private static final class Chunk implements ClientSocket.Arrival {
+    private static final class Chunk implements StreamSocket.Arrival {
         final byte[] bytes;
         int length;
 
@@ -69,7 +71,7 @@ final class Backlog {
         return heldBytes;
     }
 
-    void add(ClientSocket.Arrival arrival) {
+    void add(StreamSocket.Arrival arrival) {
         int length = arrival.length();
         byte[] bytes = length <= loop.scratch.length ? loop.scratch : new byte[length];
         arrival.copyTo(bytes, 0);
