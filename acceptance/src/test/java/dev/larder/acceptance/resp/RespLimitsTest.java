@@ -41,6 +41,21 @@ class RespLimitsTest {
     }
 
     @LarderTargets
+    void aSetThatIsTooLargeDropsTheOldValueUnlessItOnlyAdds(Target target) {
+        String large = "x".repeat(2 << 20);
+        try (Resp resp = Resp.toEmpty(target)) {
+            assertThat(resp.ask("SET", "lock", "held")).isEqualTo("+OK");
+
+            assertThat(resp.ask("SET", "lock", large, "NX")).startsWith("-ERR");
+            assertThat(resp.ask("SET", "lock", large, "nx", "EX", "10")).startsWith("-ERR");
+            assertThat(resp.ask("GET", "lock")).isEqualTo("$held");
+
+            assertThat(resp.ask("SET", "lock", large, "EX", "10")).startsWith("-ERR");
+            assertThat(resp.ask("GET", "lock")).isEqualTo(Resp.NIL);
+        }
+    }
+
+    @LarderTargets
     void appendCannotGrowAValuePastTheLimit(Target target) {
         String half = "x".repeat(600_000);
         try (Resp resp = Resp.toEmpty(target)) {

@@ -73,6 +73,11 @@ final class RespCommands {
         }
     }
 
+    static void refuseOversizedSet(byte[] key, boolean onlyAdds, Command command) {
+        command.key(key, 0, key.length);
+        set(command, Op.STORE, Mode.SET, Options.OVERSIZED | (onlyAdds ? 0 : DROP_IF_REFUSED));
+    }
+
     private String unknown() {
         var start = new StringBuilder();
         for (int i = 1; i < arguments.count && start.length() < 128; i++) {

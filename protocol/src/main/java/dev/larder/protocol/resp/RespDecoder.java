@@ -1,5 +1,7 @@
 package dev.larder.protocol.resp;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Status;
@@ -31,6 +33,11 @@ final class RespDecoder {
     /** The rest of a refused request is being thrown away. */
     private boolean skipping;
 
+    /** The key of a SET whose value is too large, while its options are still to come. */
+    private byte @Nullable [] refusedKey;
+    /** One of those options was NX, so the old value is to stay. */
+    private boolean refusedOnlyAdds;
+
     private long toDiscard;
     private @Nullable String error;
 
@@ -50,13 +57,20 @@ final class RespDecoder {
                 return false;
             }
             if (toDiscard > 0 && !skipping) {
-                return refuseOversized(in, command);
-            }
-            if (bulksLeft == 0 && arguments.count > 0) {
+                refuseOversized(in, command);
+                if (refusedKey == null) {
+                    return true;
+                }
+            } else if (bulksLeft == 0 && arguments.count > 0) {
                 nextKey = 1;
             } else if (bulksLeft == 0 || skipping) {
                 consume(in);
                 skipping = bulksLeft > 0;
+                if (!skipping && refusedKey != null) {
+                    RespCommands.refuseOversizedSet(refusedKey, refusedOnlyAdds, command);
+                    refusedKey = null;
+                    return true;
+                }
             }
         }
         arguments.lookAt(inlineWords == null ? in.data : inlineWords, inlineWords == null ? in.position : 0);
@@ -118,7 +132,12 @@ final class RespDecoder {
         int start = lineFeed + 1 - in.position;
         if (arguments.decimals.failed || length < 0 || length > Math.max(MAX_BULK_BYTES, limits.maxItemBytes())) {
             error = "invalid bulk length";
+        } else if (refusedKey != null && length == 2 && !in.holds(start + 2)) {
+            return false;
         } else if (skipping || length > Math.max(limits.maxItemBytes(), WireLimits.MAX_LONG_KEY_BYTES)) {
+            refusedOnlyAdds |= refusedKey != null
+                    && length == 2
+                    && in.text(lineFeed + 1, lineFeed + 3).equalsIgnoreCase("nx");
             parsed = start;
             toDiscard = length + 2;
         } else if (start + length > (long) WireLimits.MAX_REQUEST_BYTES + limits.maxItemBytes()) {
@@ -148,13 +167,20 @@ final class RespDecoder {
         return arguments.decimals.failed ? 0 : arguments.decimals.canonical(in.data, digits, lineFeed - 1);
     }
 
-    /** The error goes out at once, before the value has arrived. */
-    private boolean refuseOversized(Input in, Command command) {
+    /** The error goes out at once, before the value has arrived. Only a SET with options waits for them. */
+    private void refuseOversized(Input in, Command command) {
         arguments.lookAt(in.data, in.position);
-        commands.refuseOversized(command);
+        if (bulksLeft > 0
+                && arguments.count == 2
+                && arguments.is(0, "set")
+                && arguments.length(1) <= WireLimits.MAX_LONG_KEY_BYTES) {
+            refusedKey = arguments.text(1).getBytes(ISO_8859_1);
+            refusedOnlyAdds = false;
+        } else {
+            commands.refuseOversized(command);
+        }
         arguments.release();
         consume(in);
         skipping = bulksLeft > 0;
-        return true;
     }
 }
