@@ -1,13 +1,12 @@
 package dev.larder.acceptance.release;
 
-import java.util.UUID;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import java.util.UUID;
 import java.util.regex.Matcher;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;

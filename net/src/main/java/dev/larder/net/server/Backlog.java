@@ -1,10 +1,8 @@
 package dev.larder.net.server;
 
-import dev.larder.net.socket.StreamSocket;
-
 import dev.larder.net.runtime.Inbox;
 import dev.larder.net.runtime.Loop;
-
+import dev.larder.net.socket.StreamSocket;
 import java.util.ArrayDeque;
 
 /**

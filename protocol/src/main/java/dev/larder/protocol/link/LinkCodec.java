@@ -57,8 +57,8 @@ public final class LinkCodec implements NodeCodec {
         int options =
                 (command.options & ~(Options.SHARED_LINK | Options.DEADLINE)) | (dedicated ? 0 : Options.SHARED_LINK);
         // A node lists flags only if it is asked to, because older routers cannot read them.
-options |= command.op == Op.SCAN ? Options.WANT_DETAILS : 0;
-encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
+        options |= command.op == Op.SCAN ? Options.WANT_DETAILS : 0;
+        encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
     }
 
     private void encodeToken(Output out) {

@@ -19,7 +19,6 @@ import dev.larder.router.control.context.Journal;
 import dev.larder.router.control.context.NodeWatch;
 import dev.larder.router.control.context.Problems;
 import dev.larder.router.control.context.Watches;
-import dev.larder.router.control.fencing.Claims;
 import dev.larder.router.control.leader.Sweeps;
 import dev.larder.router.control.membership.OperatorEdits;
 import dev.larder.router.control.membership.Warnings;
@@ -92,10 +91,10 @@ public final class AdaptiveCluster implements PoolCluster {
         return reports.answer(group);
     }
 
+    /** A router that only follows writes nothing, so it learns of a full etcd from its leader. */
     private @Nullable String problemAsLeader() {
-        return Claims.CONTESTED.equals(controller.problem())
-                ? Claims.CONTESTED
-                : context.problems().summary();
+        String own = controller.problem();
+        return own != null ? own : context.problems().summary();
     }
 
     private CompletableFuture<?> visit(NodeWatch watch) {

@@ -22,7 +22,7 @@ public final class Mover extends MapFollower {
     @Override
     protected @Nullable Route movingRoute(View.Moving moving) {
         if (!moving.here() || moving.phase() == View.Phase.RESUMING) {
-            return refusal("the key is moving, and another router is taking the move over");
+            return refusal("the key is moving, and the move has paused to change router or direction");
         }
         return moving.phase() == View.Phase.COPYING ? handover : null;
     }

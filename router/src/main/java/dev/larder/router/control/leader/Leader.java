@@ -64,6 +64,7 @@ public final class Leader {
             context.problems().clear(MOVE);
         }
         planner.review(map);
+        health.reportStranded(map);
         boolean passed = barrier.isPassed(snapshot, map);
         boolean outvoted = context.reach().isOutvoted();
         Change change = first(List.of(() -> takeOverMove(map, snapshot.self()), () -> callRoll(snapshot, map)));

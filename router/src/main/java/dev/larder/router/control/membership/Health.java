@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The leader's view of which nodes are fit to serve. */
 public final class Health {
+    private static final String STRANDED = "leader/failover";
     private static final long FIRST_HOLD_MILLIS = 2000;
     private static final long MAX_HOLD_MILLIS = 300_000;
     /** Failures count against a node until it has gone this long without one. */
@@ -21,6 +22,7 @@ public final class Health {
     private record Failures(int count, long lastAtMillis) {}
 
     private final ControlContext context;
+    private List<String> stranded = List.of();
     private final Map<NodeAddress, Failures> failures = new HashMap<>();
 
     public Health(ControlContext context) {
@@ -51,6 +53,28 @@ public final class Health {
             }
         }
         return null;
+    }
+
+    /** A node may fail in another way at each attempt, so the cause is read only when the set of nodes changes. */
+    public void reportStranded(ClusterMap map) {
+        List<Member> silent = map.members().stream()
+                .filter(member -> member.state() == Member.State.ACTIVE
+                        && context.watches().of(member).silentMillis()
+                                >= context.tuning().get().downAfterMillis()
+                        && !anotherServes(map, member))
+                .toList();
+        List<String> names = silent.stream().map(Member::name).toList();
+        if (names.isEmpty()) {
+            context.problems().clear(STRANDED);
+        } else if (!names.equals(stranded)) {
+            String cause = context.contacts().node(silent.getFirst().address()).lastFailure();
+            context.problems()
+                    .report(
+                            STRANDED,
+                            "no other node can take over from " + names.getFirst() + ", which does not answer: "
+                                    + cause);
+        }
+        stranded = names;
     }
 
     private boolean anotherServes(ClusterMap map, Member silent) {
