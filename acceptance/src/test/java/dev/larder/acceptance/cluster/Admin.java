@@ -15,9 +15,11 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A router's admin API. */
 record Admin(int port) {
@@ -68,6 +70,10 @@ record Admin(int port) {
         return send(request("nodes/" + URLEncoder.encode(name, UTF_8), headers).DELETE());
     }
 
+    HttpResponse<String> tryCancel(String name) {
+        return call("POST", "nodes/" + URLEncoder.encode(name, UTF_8) + "/cancel", "");
+    }
+
     HttpResponse<String> call(String method, String path, String body, String... headers) {
         return send(request(path, headers)
                 .header("Content-Type", "application/json")
@@ -82,6 +88,17 @@ record Admin(int port) {
     void drain(String name) {
         HttpResponse<String> response = tryDrain(name);
         assertThat(response.statusCode()).as(response.body()).isEqualTo(202);
+    }
+
+    void cancel(String name) {
+        HttpResponse<String> response = tryCancel(name);
+        assertThat(response.statusCode()).as(response.body()).isEqualTo(202);
+    }
+
+    void awaitProblem(String... parts) {
+        await(
+                "the problem says " + List.of(parts),
+                cluster -> Stream.of(parts).allMatch(cluster.path("problem").asText()::contains));
     }
 
     void awaitState(String name, String state) {

@@ -62,6 +62,9 @@ class EtcdSettingsTest {
         List<ServerProcess> nodes = bed.memcached(2);
         RouterProcess router = bed.router(nodes.subList(0, 1), Testbed.PATIENT, "--etcd", etcd.url());
         Admin admin = router.admin();
+        admin.await("it leads", cluster -> cluster.path("leader").asBoolean());
+        Admin follower = bed.router(nodes.subList(0, 1), Testbed.PATIENT, "--etcd", etcd.url())
+                .admin();
         String alarm = "{\"action\": \"%s\", \"alarm\": \"NOSPACE\", \"memberID\": 1}";
         etcd.call("maintenance/alarm", alarm.formatted("ACTIVATE"));
 
@@ -74,9 +77,11 @@ class EtcdSettingsTest {
             return etcd.raftIndex() > index;
         });
         assertThat(router.log()).containsOnlyOnce("out of space");
+        follower.awaitProblem("out of space");
 
         etcd.call("maintenance/alarm", alarm.formatted("DEACTIVATE"));
         admin.await("the problem is gone", cluster -> !cluster.hasNonNull("problem"));
+        follower.await("the problem is gone", cluster -> !cluster.hasNonNull("problem"));
         admin.add(Testbed.member(1, nodes.get(1)));
     }
 }

@@ -8,11 +8,21 @@ import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /** A loopback link that can be cut. As on a broken network, connections stay open and their bytes arrive late. */
 final class Relay implements AutoCloseable {
+    /** What one read from the target gave, with what the client last sent on that connection. */
+    record Piece(String request, boolean isFirst, String text) {}
+
+    private final List<Function<Piece, String>> editors = new CopyOnWriteArrayList<>();
     private final ServerSocket listener;
     private final int targetPort;
     private volatile CompletableFuture<Void> whole = CompletableFuture.completedFuture(null);
@@ -38,6 +48,11 @@ final class Relay implements AutoCloseable {
         this.spy = spy;
     }
 
+    /** Clients get what the editors, in turn, make of each piece of a reply. */
+    void editReplies(Function<Piece, String> editor) {
+        editors.add(editor);
+    }
+
     void cut() {
         whole = new CompletableFuture<>();
     }
@@ -60,14 +75,30 @@ final class Relay implements AutoCloseable {
     private void serve(Socket client) {
         try (client;
                 Socket target = new Socket(InetAddress.ofLiteral(Ports.HOST), targetPort)) {
-            Thread.startVirtualThread(() -> pump(target, client, reply -> {}));
-            pump(client, target, request -> spy.accept(request));
+            var lastRequest = new AtomicReference<>("");
+            var unanswered = new AtomicBoolean();
+            Thread.startVirtualThread(
+                    () -> pump(target, client, reply -> edit(lastRequest.get(), unanswered.getAndSet(false), reply)));
+            pump(client, target, request -> {
+                spy.accept(request);
+                lastRequest.set(request);
+                unanswered.set(true);
+                return request;
+            });
         } catch (IOException targetIsDown) {
             // The client sees its connection close.
         }
     }
 
-    private void pump(Socket from, Socket to, Consumer<String> seen) {
+    private String edit(String request, boolean isFirst, String reply) {
+        String text = reply;
+        for (Function<Piece, String> editor : editors) {
+            text = editor.apply(new Piece(request, isFirst, text));
+        }
+        return text;
+    }
+
+    private void pump(Socket from, Socket to, UnaryOperator<String> passed) {
         byte[] bytes = new byte[16 << 10];
         try (from;
                 to) {
@@ -75,8 +106,9 @@ final class Relay implements AutoCloseable {
             InputStream in = from.getInputStream();
             for (int length = in.read(bytes); length >= 0; length = in.read(bytes)) {
                 whole.join();
-                seen.accept(new String(bytes, 0, length, ISO_8859_1));
-                to.getOutputStream().write(bytes, 0, length);
+                to.getOutputStream()
+                        .write(passed.apply(new String(bytes, 0, length, ISO_8859_1))
+                                .getBytes(ISO_8859_1));
             }
         } catch (IOException closed) {
             // Closing both sockets passes the news on.

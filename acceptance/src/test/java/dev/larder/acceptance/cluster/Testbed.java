@@ -28,6 +28,10 @@ final class Testbed implements AutoCloseable {
         return own(ServerProcess.memcached("-t", "2", "-m", "256"));
     }
 
+    ServerProcess memcachedWith(String... flags) {
+        return own(ServerProcess.memcached(flags));
+    }
+
     List<ServerProcess> memcached(int count) {
         return Stream.generate(this::memcached).limit(count).toList();
     }
@@ -42,9 +46,13 @@ final class Testbed implements AutoCloseable {
     }
 
     RouterProcess launchRouter(List<ServerProcess> nodes, String flags, String... more) {
+        return launchRouter(members(nodes), flags, more);
+    }
+
+    RouterProcess launchRouter(String members, String flags, String... more) {
         List<String> all = new ArrayList<>(List.of(flags.split(" ", -1)));
         Collections.addAll(all, more);
-        Collections.addAll(all, "--nodes", members(nodes));
+        Collections.addAll(all, "--nodes", members);
         return own(new RouterProcess(all));
     }
 

@@ -79,6 +79,33 @@ class DashboardTest {
     }
 
     @Test
+    void aWarningAndTheCauseOfAStuckAddAreShownAndTheAddCanBeCalledOff() {
+        try (ServerProcess unlisted = ServerProcess.memcached("-X");
+                ServerProcess second = ServerProcess.memcached();
+                ServerProcess _ = ServerProcess.router(
+                        List.of(unlisted), "--http-port", "" + httpPort, "--timeout", "10s", "--down-after", "30s")) {
+            browser.emulate(1280, "light");
+            browser.open(httpPort);
+            browser.await("#nodes", "active");
+
+            browser.click("#add");
+            browser.type("#address", second.address());
+            browser.click("#proceed");
+            browser.await("#alert", "cannot begin.*-X");
+            browser.await("#nodes tr:nth-child(2) button", "Cancel");
+            browser.click("#nodes tr:nth-child(2) button");
+            browser.click("#proceed");
+            browser.await("#summary", "^1 node ");
+            browser.await("#alert", "^$");
+
+            browser.click("#add");
+            browser.type("#address", Ports.address(Ports.free()));
+            browser.click("#proceed");
+            browser.await("#confirm-error", "Accepted, but .*connection refused");
+        }
+    }
+
+    @Test
     void nodesAreAddedAndDrainedOnlyOnceConfirmedAndHostileNamesStayText() throws IOException {
         Path token = Files.writeString(Program.newDirectory("token").resolve("token"), "a-long-secret-token\n");
         try (ServerProcess first = ServerProcess.memcached();

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 
@@ -33,6 +34,19 @@ public record Resp(Wire wire) implements AutoCloseable {
     /** Returns the string form of the reply. */
     public String ask(String... words) {
         return call(words).toString();
+    }
+
+    /** The keys of a whole {@code SCAN}. */
+    public List<String> scanAll(String pattern) {
+        List<String> keys = new ArrayList<>();
+        String cursor = "0";
+        do {
+            Reply page = call("SCAN", cursor, "MATCH", pattern, "COUNT", "1000");
+            assertThat(page.elements()).as("%s", page).hasSize(2);
+            cursor = page.elements().getFirst().text();
+            keys.addAll(page.elements().getLast().texts());
+        } while (!cursor.equals("0"));
+        return keys;
     }
 
     /** Sends the commands in one write, and returns a reply for each. */
