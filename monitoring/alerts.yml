@@ -13,7 +13,7 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "Router {{ $labels.instance }} reports a problem, such as a lost etcd; see larder cluster status."
+          summary: "Router {{ $labels.instance }} reports a problem, such as a lost etcd or a stuck move; see larder cluster status."
       - alert: LarderNodeDown
         expr: min by (job, node) (larder_router_node_up) == 0
         for: 2m
