@@ -16,6 +16,7 @@ module dev.larder.protocol {
             dev.larder.net;
     exports dev.larder.protocol.link to
             dev.larder.net,
+            dev.larder.node,
             dev.larder.routing;
     exports dev.larder.protocol.text to
             dev.larder.net,

@@ -55,7 +55,8 @@ public final class Node implements AutoCloseable {
     /** What serves a store's commands on each of a front's loops. */
     public static Front.BackendFactory backends(Store store, NodeSettings settings, Clock clock) {
         var administration = new Administration(store, settings);
-        var fences = new Fences(clock);
+        // A key that has just come from another node must not get a token that it has had there.
+var fences = new Fences(clock, () -> store.skipTokensTo(firstCas(clock)));
         return (front, loop, counters) ->
                 new StoreBackend(store, settings, administration, fences, front, loop, counters);
     }

@@ -29,17 +29,24 @@ enum Fault {
     /** An add or a drain that is called off. */
     CANCEL,
     /** A member is added again under another name. */
-    ADD_TWIN;
+    ADD_TWIN,
+    /** A node of another cluster is added. */
+    ADD_FOREIGN;
 
     /** Whether the cluster must come through it with every key. */
     boolean isPlanned() {
-        return this == ADD || this == DRAIN || this == CANCEL || this == ADD_TWIN || this == FLUSH;
+        return this == ADD
+                || this == DRAIN
+                || this == CANCEL
+                || this == ADD_TWIN
+                || this == ADD_FOREIGN
+                || this == FLUSH;
     }
 
     boolean fits(Topology topology) {
         return switch (this) {
             case STOP_ETCD, CUT_ETCD -> topology.authority() == Topology.Authority.ETCD;
-            case RESTORE_MAP, LOSE_MAP, ADD, DRAIN, CANCEL, ADD_TWIN -> topology.isAdaptive();
+            case RESTORE_MAP, LOSE_MAP, ADD, DRAIN, CANCEL, ADD_TWIN, ADD_FOREIGN -> topology.isAdaptive();
             default -> true;
         };
     }

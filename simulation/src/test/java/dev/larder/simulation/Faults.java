@@ -2,9 +2,9 @@ package dev.larder.simulation;
 
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.map.ClusterMap;
-import dev.larder.routing.NodeAddress;
 import dev.larder.simulation.checks.Operation;
 import dev.larder.simulation.cluster.Host;
+import dev.larder.simulation.cluster.NeighbourCluster;
 import dev.larder.simulation.cluster.NodeHost;
 import dev.larder.simulation.cluster.RouterHost;
 import dev.larder.simulation.cluster.SimulatedCluster;
@@ -25,7 +25,6 @@ final class Faults {
     private final Network network;
     private EtcdModel.Backup backup;
     private Map<String, ClusterMap> oldFolder;
-    private int twins;
 
     Faults(SimulatedCluster cluster) {
         this.cluster = cluster;
@@ -74,7 +73,8 @@ final class Faults {
             case ADD -> once(router, () -> router.cluster().add(cluster.newNode(node.address.rack()).address));
             case DRAIN -> once(router, () -> router.cluster().drain(node.name));
             case CANCEL -> cancel(router, node);
-            case ADD_TWIN -> once(router, () -> router.cluster().add(twinOf(node)));
+            case ADD_FOREIGN -> addForeign(router, node.address.rack());
+            case ADD_TWIN -> once(router, () -> router.cluster().add(cluster.twinOf(node)));
         };
     }
 
@@ -153,10 +153,12 @@ final class Faults {
         return () -> {};
     }
 
-    private NodeAddress twinOf(NodeHost node) {
-        String name = "twin" + twins++;
-        network.alias(name, node.name);
-        return new NodeAddress(name, name, node.address.port(), node.address.rack());
+    private Runnable addForeign(RouterHost router, String rack) {
+        if (cluster.neighbour == null) {
+            NeighbourCluster neighbour = cluster.startNeighbour();
+            world.after(500, () -> once(router, () -> router.cluster().add(neighbour.addressIn(rack))));
+        }
+        return () -> {};
     }
 
     /** An operator's request may be refused, or get no answer. */

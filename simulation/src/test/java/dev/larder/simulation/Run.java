@@ -117,6 +117,9 @@ final class Run {
         load.stop();
         require(world.runUntil(ANSWER_MILLIS, load::isAnswered), "left a request unanswered");
         readEverything();
+        if (cluster.neighbour != null) {
+            cluster.neighbour.check();
+        }
         for (RouterHost router : cluster.routers) {
             require(world.runUntil(ANSWER_MILLIS, () -> serves(router, newKeys())), "does not serve after the faults");
         }

@@ -36,7 +36,9 @@ public final class Store implements AutoCloseable {
     final boolean evicts;
     final QueueBalance balance = new QueueBalance();
 
-    private final Hasher64 hasher;
+    private final AtomicLong casSource;
+private final AtomicLong casFloor = new AtomicLong();
+private final Hasher64 hasher;
     private final Reclaimer maintainer;
 
     /**
@@ -51,9 +53,9 @@ public final class Store implements AutoCloseable {
         int pageBytes = Math.clamp(Long.highestOneBit(limitBytes / 8192), MIN_PAGE_BYTES, MAX_PAGE_BYTES);
         pages = new Pages(pageBytes, (int) (Math.min(limitBytes * MAX_GROWTH, MAX_BYTES) / pageBytes));
         pool = new PagePool(pages, (int) (limitBytes / pageBytes));
-        var casSource = new AtomicLong(firstCas);
+        casSource = new AtomicLong(firstCas);
         shards = new Shard[Math.clamp(pool.limit() / PAGES_PER_SHARD, 1, MAX_SHARDS)];
-        Arrays.setAll(shards, _ -> new Shard(pages, pool, casSource));
+        Arrays.setAll(shards, _ -> new Shard(pages, pool, casSource, casFloor));
         maintainer = new Reclaimer(this);
     }
 
@@ -74,7 +76,10 @@ public final class Store implements AutoCloseable {
         return pages.lock(pool.limit());
     }
 
-    public Cursor newCursor() {
+    /** Every later CAS token will be above this one. It takes no lock, so a thread that holds a key may call it. */
+public void skipTokensTo(long cas) { casSource.accumulateAndGet(cas, Math::max); casFloor.accumulateAndGet(cas, Math::max); }
+
+public Cursor newCursor() {
         return new Cursor(this);
     }
 

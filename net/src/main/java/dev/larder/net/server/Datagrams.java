@@ -66,7 +66,7 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         private final Output reply = new Output(256);
         private Runnable serve = () -> {};
 
-        public Request(Channel channel, InetSocketAddress sender, int id) {
+        Request(Channel channel, InetSocketAddress sender, int id) {
             this.channel = channel;
             this.sender = sender;
             this.id = id;

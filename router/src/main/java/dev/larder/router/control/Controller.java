@@ -21,9 +21,11 @@ import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.router.map.Peer;
+import dev.larder.routing.NodeAddress;
 import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.ArrayDeque;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -72,7 +74,7 @@ final class Controller {
     private long busyUntilMillis;
     private long askLeaderAtMillis;
     private Loop.Pending fencing = () -> {};
-    private Set<String> voters = Set.of();
+    private Set<NodeAddress> voters = Set.of();
     private boolean stopped;
     private volatile MapStore.@Nullable Snapshot snapshot;
     private volatile @Nullable String storeProblem = "this router has no map yet";
@@ -255,7 +257,7 @@ final class Controller {
         }
         storeProblem = null;
         fence.polled(now);
-        keepContacts(now, map);
+        countVoters(now, map);
         boolean leaderIsContested = !now.leads() && Claims.CONTESTED.equals(reports.leadersProblem());
         Set<RemoteNode> unverified = admission.review(now, map, leaderIsContested);
         snapshot = now;
@@ -274,16 +276,22 @@ final class Controller {
     }
 
     /** A node that is to join has no vote, unless it had one before it went down. */
-    private void keepContacts(MapStore.Snapshot now, ClusterMap map) {
-        context.watches().keepOnly(map.members());
-        Map<String, Boolean> answering = map.members().stream()
-                .filter(member -> member.state() != Member.State.JOINING
-                        || voters.contains(member.address().address()))
-                .collect(Collectors.toMap(
-                        member -> member.address().address(),
-                        member -> !context.watches().of(member).isLate()));
+    private void countVoters(MapStore.Snapshot now, ClusterMap map) {
+        if (snapshot == null || !snapshot.equals(now)) {
+            forgetOthers(now, map);
+        }
+        var answering = new HashMap<NodeAddress, Boolean>();
+        for (Member member : map.members()) {
+            if (member.state() != Member.State.JOINING || voters.contains(member.address())) {
+                answering.put(member.address(), !context.watches().of(member).isLate());
+            }
+        }
         voters = answering.keySet();
         context.reach().update(this, answering);
+    }
+
+    private void forgetOthers(MapStore.Snapshot now, ClusterMap map) {
+        context.watches().keepOnly(map.members());
         Stream<Peer> peers = Stream.concat(
                 now.routers().stream().map(MapStore.Registration::peer),
                 Stream.ofNullable(map.migration()).map(ClusterMap.Migration::mover));

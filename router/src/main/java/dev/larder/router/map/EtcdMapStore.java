@@ -41,11 +41,14 @@ public final class EtcdMapStore implements MapStore {
     private final String mapKey;
     private final String leaderKey;
     private final String routersKey;
+    private final List<ObjectNode> reads;
 
     private @Nullable Registration own;
     private Permit permit = new Permit();
     private @Nullable ClusterMap map;
     private Map<JsonNode, Registration> registrations = Map.of();
+    private @Nullable JsonNode leaderEntry;
+    private @Nullable Peer leader;
     private long mapRevision;
     private long lease;
     private long campaignAtMillis;
@@ -62,6 +65,7 @@ public final class EtcdMapStore implements MapStore {
         mapKey = folder + "map";
         leaderKey = folder + "leader";
         routersKey = folder + "routers/";
+        reads = List.of(Etcd.list(routersKey), Etcd.get(leaderKey), Etcd.get(mapKey));
     }
 
     @Override
@@ -116,7 +120,7 @@ public final class EtcdMapStore implements MapStore {
         }
         Peer me = own.peer();
         long askedAtMillis = clock.nowMillis();
-        List<ObjectNode> reads = List.of(Etcd.list(routersKey), Etcd.get(leaderKey), Etcd.get(mapKey));
+
         JsonNode responses = etcd.ifUnchanged(mapKey, mapRevision, reads.subList(0, 2), reads)
                 .path("responses");
         List<Registration> routers = readRouters(entries(responses, 0));
@@ -137,16 +141,19 @@ public final class EtcdMapStore implements MapStore {
             readMap(entries(responses, 2).path(0));
         }
         permit.extendTo(askedAtMillis + PERMIT_MILLIS);
-        JsonNode leader = entries(responses, 1).path(0);
-        if (leader.isMissingNode() && askedAtMillis >= campaignAtMillis) {
+        JsonNode leading = entries(responses, 1).path(0);
+        if (leading.isMissingNode() && askedAtMillis >= campaignAtMillis) {
             campaign(me);
         }
-        return new Snapshot(
-                map,
-                me,
-                permit,
-                leader.isMissingNode() ? null : MapFormat.readPeer(MapFormat.JSON.readTree(Etcd.value(leader))),
-                routers);
+        return new Snapshot(map, me, permit, leaderOf(leading), routers);
+    }
+
+    private @Nullable Peer leaderOf(JsonNode entry) throws IOException {
+        if (!entry.equals(leaderEntry)) {
+            leader = entry.isMissingNode() ? null : MapFormat.readPeer(MapFormat.JSON.readTree(Etcd.value(entry)));
+            leaderEntry = entry;
+        }
+        return leader;
     }
 
     private static JsonNode entries(JsonNode responses, int index) {

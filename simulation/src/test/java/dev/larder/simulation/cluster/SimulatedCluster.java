@@ -26,7 +26,11 @@ public final class SimulatedCluster implements AutoCloseable {
     public final List<NodeHost> nodes = new ArrayList<>();
     public final List<RouterHost> routers = new ArrayList<>();
 
+    /** Null until a fault needs it. */
+    public NeighbourCluster neighbour;
+
     private final Loop clientLoop;
+    private int twins;
 
     public SimulatedCluster(World world, Topology topology, Consumer<ClusterMap> onPublished) {
         this.world = world;
@@ -40,7 +44,10 @@ public final class SimulatedCluster implements AutoCloseable {
         if (topology.scheme() == Layout.Scheme.DIRECTORY && world.chance(0.4)) {
             newNode("");
         }
-        List<NodeAddress> seeds = nodes.stream().map(node -> node.address).toList();
+        List<NodeAddress> seeds = nodes.stream().map(node -> node.address).collect(Collectors.toList());
+        if (topology.isAdaptive() && world.chance(0.05)) {
+            seeds.add(twinOf(nodes.getFirst()));
+        }
         var settings = new Layout.Settings(topology.scheme(), topology.replicas(), true, true);
         for (int i = 0; i < topology.routers(); i++) {
             var router = new RouterHost(
@@ -61,6 +68,18 @@ public final class SimulatedCluster implements AutoCloseable {
         nodes.add(node);
         node.start();
         return node;
+    }
+
+    public NeighbourCluster startNeighbour() {
+        neighbour = new NeighbourCluster(this, clientLoop);
+        return neighbour;
+    }
+
+    /** Gives a node a second name. */
+    public NodeAddress twinOf(NodeHost node) {
+        String name = "twin" + twins++;
+        world.network.alias(name, node.name);
+        return new NodeAddress(name, name, Host.PORT, node.address.rack());
     }
 
     public Client newClient(RouterHost router) {
@@ -113,5 +132,8 @@ public final class SimulatedCluster implements AutoCloseable {
     @Override
     public void close() {
         nodes.forEach(NodeHost::close);
+        if (neighbour != null) {
+            neighbour.close();
+        }
     }
 }

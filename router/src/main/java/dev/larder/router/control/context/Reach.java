@@ -20,7 +20,7 @@ public final class Reach {
     /** Whether each pool is a rack, which the others can do without. */
     public final boolean hasRacks;
 
-    private final Map<Object, Map<String, Boolean>> byPool = new IdentityHashMap<>();
+    private final Map<Object, Map<NodeAddress, Boolean>> byPool = new IdentityHashMap<>();
     private final List<String> seeds;
     private volatile List<String> voters = List.of();
     private volatile boolean outvoted;
@@ -44,13 +44,13 @@ public final class Reach {
         return Stream.concat(voters.stream(), seeds.stream()).distinct().toList();
     }
 
-    /** {@code answering} has the addresses of the pool's voters. */
-    public synchronized void update(Object pool, Map<String, Boolean> answering) {
+    /** {@code answering} says of each of the pool's voters whether it answers. */
+    public synchronized void update(Object pool, Map<NodeAddress, Boolean> answering) {
         if (answering.equals(byPool.put(pool, answering))) {
             return;
         }
         var all = new TreeMap<String, Boolean>();
-        byPool.values().forEach(all::putAll);
+        byPool.values().forEach(nodes -> nodes.forEach((node, answers) -> all.put(node.address(), answers)));
         // Every router picks the same ones, and from all over the cluster.
         voters = all.keySet().stream()
                 .sorted(Comparator.comparingInt(address -> address.hashCode() * 0x9E3779B9))

@@ -105,11 +105,15 @@ public final class Claims {
 
     /** A node that has joined since the first map was checked and flushed by the leader. */
     public void follow(ClusterMap next) {
-        map = next;
         if (takeover != null && takeover.isDone()) {
             takeover.result(PROBLEM, "taking the nodes over");
             takeover = null;
         }
+        if (clear && next.equals(map) && !isContested()) {
+            return;
+        }
+        map = next;
+
         List<Member> inUse = map.members().stream().filter(Member::isInUse).toList();
         slots.keySet().retainAll(inUse.stream().map(Member::address).collect(Collectors.toSet()));
         for (Member member : inUse) {

@@ -80,6 +80,7 @@ public final class Leader {
                     () -> health.revive(map),
                     () -> planner.failOver(map),
                     () -> removeDrained(map),
+                    () -> keepLastNode(map),
                     () -> health.returning(map),
                     () -> membership.discover(map),
                     () -> membership.scale(snapshot, map),
@@ -199,6 +200,16 @@ public final class Leader {
             }
         }
         return null;
+    }
+
+    /** The node that was to take its keys may have been refused, or called off, after the drain began. */
+    private static @Nullable Change keepLastNode(ClusterMap map) {
+        return map.members().stream().allMatch(Member::leaving) && map.migration() == null
+                ? new Change(
+                        map.withMember(0, Member::toStay),
+                        "no longer draining " + map.members().getFirst().name()
+                                + ": no other node is left to take its keys")
+                : null;
     }
 
     private void cancelSweep() {
