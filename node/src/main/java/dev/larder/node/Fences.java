@@ -25,7 +25,7 @@ final class Fences {
     private record Membership(long cluster, long floor) {}
 
     private final Clock clock;
-private final Runnable onNewMap;
+    private final Runnable onNewMap;
 
     /** When the last write of each replaced connection expires. */
     private final Map<Long, Long> replacedUntilMillis = new ConcurrentHashMap<>();
@@ -34,7 +34,10 @@ private final Runnable onNewMap;
     private volatile Membership membership = new Membership(0, 0);
 
     /** {@code onNewMap} runs before the first command under a new floor, or of a new cluster. */
-Fences(Clock clock, Runnable onNewMap) { this.clock = clock; this.onNewMap = onNewMap; }
+    Fences(Clock clock, Runnable onNewMap) {
+        this.clock = clock;
+        this.onNewMap = onNewMap;
+    }
 
     /** Returns false if there is no room to note it. The client must then wait for the deadlines. */
     synchronized boolean replace(long connection, long validMillis) {
@@ -86,7 +89,9 @@ Fences(Clock clock, Runnable onNewMap) { this.clock = clock; this.onNewMap = onN
 
     private synchronized Membership advance(FencingToken token, boolean takesOver) {
         Membership old = membership;
-        if (old.cluster == token.cluster() ? old.floor < token.floor() : old.cluster == 0 || takesOver) { onNewMap.run(); membership = new Membership(token.cluster(), token.floor());
+        if (old.cluster == token.cluster() ? old.floor < token.floor() : old.cluster == 0 || takesOver) {
+            onNewMap.run();
+            membership = new Membership(token.cluster(), token.floor());
         }
         return membership;
     }

@@ -56,7 +56,7 @@ public final class Node implements AutoCloseable {
     public static Front.BackendFactory backends(Store store, NodeSettings settings, Clock clock) {
         var administration = new Administration(store, settings);
         // A key that has just come from another node must not get a token that it has had there.
-var fences = new Fences(clock, () -> store.skipTokensTo(firstCas(clock)));
+        var fences = new Fences(clock, () -> store.skipTokensTo(firstCas(clock)));
         return (front, loop, counters) ->
                 new StoreBackend(store, settings, administration, fences, front, loop, counters);
     }

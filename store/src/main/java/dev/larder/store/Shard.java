@@ -42,13 +42,14 @@ final class Shard {
     private final Pages pages;
     private final PagePool pool;
     private final AtomicLong casSource;
-private final AtomicLong casFloor;
+    private final AtomicLong casFloor;
     private long lastCas;
     private int casLeft;
     /** One segment's survivors always fit in one page, so reclaiming never waits for the memory it is to free. */
     private int spare;
 
-    Shard(Pages pages, PagePool pool, AtomicLong casSource, AtomicLong casFloor) { this.casFloor = casFloor;
+    Shard(Pages pages, PagePool pool, AtomicLong casSource, AtomicLong casFloor) {
+        this.casFloor = casFloor;
         this.pages = pages;
         this.pool = pool;
         this.casSource = casSource;

@@ -37,8 +37,8 @@ public final class Store implements AutoCloseable {
     final QueueBalance balance = new QueueBalance();
 
     private final AtomicLong casSource;
-private final AtomicLong casFloor = new AtomicLong();
-private final Hasher64 hasher;
+    private final AtomicLong casFloor = new AtomicLong();
+    private final Hasher64 hasher;
     private final Reclaimer maintainer;
 
     /**
@@ -77,9 +77,12 @@ private final Hasher64 hasher;
     }
 
     /** Every later CAS token will be above this one. It takes no lock, so a thread that holds a key may call it. */
-public void skipTokensTo(long cas) { casSource.accumulateAndGet(cas, Math::max); casFloor.accumulateAndGet(cas, Math::max); }
+    public void skipTokensTo(long cas) {
+        casSource.accumulateAndGet(cas, Math::max);
+        casFloor.accumulateAndGet(cas, Math::max);
+    }
 
-public Cursor newCursor() {
+    public Cursor newCursor() {
         return new Cursor(this);
     }
 

@@ -181,6 +181,7 @@ public final class RackCluster implements Cluster {
                 .orElseThrow(() -> new Refusal(404, "no node is named " + name));
     }
 
+    @Override
     public CompletableFuture<?> stop() {
         return Futures.each(pools, pool -> pool.stop().thenRun(() -> {}));
     }

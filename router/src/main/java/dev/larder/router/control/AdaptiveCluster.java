@@ -290,6 +290,7 @@ public final class AdaptiveCluster implements PoolCluster {
         return context.loop().submit(() -> controller.edit(edit));
     }
 
+    @Override
     public CompletableFuture<?> stop() {
         return context.loop().submit(() -> {
             controller.stop();

@@ -227,6 +227,7 @@ public final class EtcdMapStore implements MapStore {
         return replace(mapKey, mapRevision, MapFormat.write(next));
     }
 
+    @Override
     public boolean report(Report report) throws IOException {
         return own != null && write(own, report, false);
     }

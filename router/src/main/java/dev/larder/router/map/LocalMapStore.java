@@ -88,6 +88,7 @@ public final class LocalMapStore implements MapStore {
         return true;
     }
 
+    @Override
     public boolean report(Report next) {
         report = next;
         return true;

@@ -28,6 +28,11 @@ class EtcdRepliesTest {
         }
 
         @Override
+        public long nanos() {
+            return nowMillis() * 1_000_000;
+        }
+
+        @Override
         public long unixMillis() {
             return elapsedMillis;
         }
@@ -128,7 +133,7 @@ class EtcdRepliesTest {
                     .filteredOn(request -> request.body().contains("request_put"))
                     .hasSize(5);
             full.set(false);
-            assertThat(store.expel(new MapStore.Registration(self, 1, false, 1)))
+            assertThat(store.expel(new MapStore.Registration(self, MapStore.Report.NONE, false, 1)))
                     .isTrue();
         }
     }

@@ -3,7 +3,6 @@ package dev.larder.simulation.cluster;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Peer;
-import dev.larder.tools.report.Report;
 import java.io.IOException;
 import java.util.function.Consumer;
 
@@ -23,6 +22,7 @@ record WatchedStore(MapStore store, Consumer<ClusterMap> onPublished) implements
         return store.poll(self);
     }
 
+    @Override
     public boolean report(Report report) throws IOException {
         return store.report(report);
     }

@@ -3,7 +3,7 @@ package dev.larder.router.control.context;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.racks.request.Layout;
 import java.util.Comparator;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -20,7 +20,7 @@ public final class Reach {
     /** Whether each pool is a rack, which the others can do without. */
     public final boolean hasRacks;
 
-    private final Map<Object, Map<NodeAddress, Boolean>> byPool = new IdentityHashMap<>();
+    private final Map<Object, Map<NodeAddress, Boolean>> byPool = new HashMap<>();
     private final List<String> seeds;
     private volatile List<String> voters = List.of();
     private volatile boolean outvoted;

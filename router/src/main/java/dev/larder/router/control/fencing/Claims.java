@@ -94,6 +94,10 @@ public final class Claims {
         return new Slot(new ClaimItem(context, context.contacts().node(member.address())));
     }
 
+    private Slot slotOf(Member inUse) {
+        return requireNonNull(slots.get(inUse.address()));
+    }
+
     public String cluster() {
         return map.cluster();
     }
@@ -127,7 +131,7 @@ public final class Claims {
         boolean looked = witnessed.isDone()
                 && highestEpoch() == map.epoch()
                 && inUse.stream()
-                        .allMatch(member -> requireNonNull(slots.get(member.address())).looked
+                        .allMatch(member -> slotOf(member).looked
                                 || context.watches().of(member).isLate());
         clear = (clear || looked) && !isContested();
         rivalAlive &= isContested();
@@ -228,7 +232,7 @@ public final class Claims {
      */
     public boolean isRecorded() {
         List<NodeWatch> behind = map.members().stream()
-                .filter(member -> slots.get(member.address()) instanceof Slot slot && slot.recordedEpoch < map.epoch())
+                .filter(member -> member.isInUse() && slotOf(member).recordedEpoch < map.epoch())
                 .map(context.watches()::of)
                 .filter(watch -> !watch.isLate())
                 .toList();

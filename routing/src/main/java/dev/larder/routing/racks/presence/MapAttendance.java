@@ -8,7 +8,6 @@ import dev.larder.routing.racks.request.Attendance;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +29,8 @@ public final class MapAttendance implements Attendance.Source {
     /** The pools are the racks in order, and then the directory. */
     public MapAttendance(List<MapFollower> pools) {
         this.pools = pools;
-        latest = new ArrayList<>(Collections.nCopies(pools.size(), null));
+        latest = new ArrayList<@Nullable View>();
+        pools.forEach(pool -> latest.add(null));
         seen = see();
     }
 
@@ -55,7 +55,7 @@ public final class MapAttendance implements Attendance.Source {
 
     private Seen see() {
         return new Seen(
-                new ArrayList<>(latest),
+                new ArrayList<@Nullable View>(latest),
                 latest.stream()
                         .map(view -> view == null ? new Permit() : view.permit())
                         .toList());
