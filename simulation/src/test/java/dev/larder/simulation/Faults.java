@@ -15,7 +15,6 @@ import dev.larder.simulation.world.World;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Makes faults happen, and ends them. */
@@ -144,9 +143,7 @@ final class Faults {
         NodeHost node = world.chance(0.5) ? member : cluster.newNode(member.address.rack());
         once(
                 router,
-                () -> node == member
-                        ? router.cluster().drain(node.name)
-                        : router.cluster().add(node.address));
+                node == member ? () -> router.cluster().drain(node.name) : () -> router.cluster().add(node.address));
         world.after(
                 world.random.nextLong(800),
                 () -> once(router, () -> router.cluster().cancel(node.name)));
@@ -162,10 +159,10 @@ final class Faults {
     }
 
     /** An operator's request may be refused, or get no answer. */
-    private Runnable once(RouterHost router, Supplier<?> request) {
+    private Runnable once(RouterHost router, Runnable request) {
         try {
             if (router.isListening() && router.process().isRunning()) {
-                request.get();
+                request.run();
             }
         } catch (Cluster.Refusal refusal) {
             world.note("refused: " + refusal.getMessage());

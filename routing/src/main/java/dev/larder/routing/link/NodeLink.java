@@ -239,6 +239,10 @@ public final class NodeLink extends Link implements Dialer.Listener {
         long allowanceMillis = settings.tls() == null ? 0 : HANDSHAKE_MILLIS;
         if (dialedAtMillis < expiredMillis - allowanceMillis) {
             dialing.dialer().cancel();
+            if (!dialing.dialer().hasReachedHost()) {
+                // The network is cut. Closing drops the writes that the kernel would send again when it heals.
+                drains.closeOlderThan(Long.MAX_VALUE);
+            }
             failed(timeoutReason, false);
             timedOut = true;
         } else if (dialedAtMillis < suspectMillis() - allowanceMillis) {

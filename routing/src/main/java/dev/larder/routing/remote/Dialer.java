@@ -197,4 +197,9 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
             listener.failed(reason, refused);
         }
     }
+
+    /** Whether the node's host has answered, as it does even for a frozen process. */
+    public boolean hasReachedHost() {
+        return socket != null;
+    }
 }

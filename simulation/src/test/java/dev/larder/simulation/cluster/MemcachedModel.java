@@ -15,14 +15,25 @@ import dev.larder.simulation.world.SimulatedSocket;
 import dev.larder.simulation.world.World;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 
 /**
  * A memcached, as a router sees one: it speaks only text and meta commands, and refuses no write for being late. It is
  * Larder's own server for those commands, which the differential tests compare with the real memcached.
  */
-record MemcachedModel(World world, SimulatedProcess process, History history) {
+final class MemcachedModel {
 
     private static final int VALUE_DIGITS = 13;
+
+    private final World world;
+    private final SimulatedProcess process;
+    private final History history;
+
+    MemcachedModel(World world, SimulatedProcess process, History history) {
+        this.world = world;
+        this.process = process;
+        this.history = history;
+    }
 
     void listen(FrontSettings settings, Front.BackendFactory store) {
         Front front = process.newFront(
@@ -31,39 +42,9 @@ record MemcachedModel(World world, SimulatedProcess process, History history) {
                 (self, loop, counters) ->
                         new Disguise(store.create(self, loop, counters), process.unixMillis() / 1000));
         process.listen(Host.PORT, socket -> {
-            watch(socket);
+            socket.onArrival = new Arrivals(socket);
             process.later(() -> front.accept(0, socket));
         });
-    }
-
-    /** To memcached, the link's greeting is a line that it does not know. */
-    private void watch(SimulatedSocket socket) {
-        int[] greetingLeft = {LinkFormat.GREETING.length()};
-        socket.onArrival = bytes -> {
-            if (greetingLeft[0] == 0) {
-                noteValues(bytes, socket.isGivenUp());
-                return bytes;
-            }
-            greetingLeft[0] -= bytes.length;
-            return greetingLeft[0] == 0 ? "unknown\r\n".getBytes(ISO_8859_1) : null;
-        };
-    }
-
-    private void noteValues(byte[] bytes, boolean givenUp) {
-        long number = 0;
-        int digits = 0;
-        for (byte next : bytes) {
-            if (next >= '0' && next <= '9') {
-                number = 10 * number + next - '0';
-                digits++;
-                continue;
-            }
-            if (digits == VALUE_DIGITS) {
-                history.reachedMemcached(number, givenUp, world.nowNanos());
-            }
-            number = 0;
-            digits = 0;
-        }
     }
 
     /** Gives the statistics by which a router tells what kind of server it has, and which run of it. */
@@ -91,6 +72,46 @@ record MemcachedModel(World world, SimulatedProcess process, History history) {
         @Override
         public ValueSink open(Exchange exchange) {
             return store.open(exchange);
+        }
+    }
+
+    /** Turns the link's greeting into a line that memcached does not know, and tells the history of each value that comes. */
+    private final class Arrivals implements UnaryOperator<byte[]> {
+        private final SimulatedSocket socket;
+        private int greetingLeft = LinkFormat.GREETING.length();
+        private long number;
+        private int digits;
+        private long value;
+
+        Arrivals(SimulatedSocket socket) {
+            this.socket = socket;
+        }
+
+        @Override
+        public byte[] apply(byte[] bytes) {
+            if (greetingLeft > 0) {
+                greetingLeft -= bytes.length;
+                return greetingLeft == 0 ? "unknown\r\n".getBytes(ISO_8859_1) : null;
+            }
+            for (byte next : bytes) {
+                read(next);
+            }
+            return bytes;
+        }
+
+        private void read(byte next) {
+            if (next >= '0' && next <= '9') {
+                number = 10 * number + next - '0';
+                digits++;
+                return;
+            }
+            value = digits == VALUE_DIGITS ? number : value;
+            number = 0;
+            digits = 0;
+            if (next == '\n' && value != 0) {
+                history.reachedMemcached(value, socket.isGivenUp(), world.nowNanos());
+                value = 0;
+            }
         }
     }
 }

@@ -129,7 +129,7 @@ public final class SimulatedSocket implements StreamSocket {
     }
 
     private void deliver(Segment next) {
-        if (underWay.peek() != next) {
+        if (!next.equals(underWay.peek())) {
             return;
         }
         if (path.cuts > 0) {
