@@ -2,8 +2,10 @@ package dev.larder.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.larder.protocol.ValueSource;
 import java.util.ArrayList;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
 
 class FaultSimulationTest {
     private static final int SEEDS = 300;
@@ -14,6 +16,13 @@ class FaultSimulationTest {
         assertThat(FaultSimulation.run(0, SEEDS, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();
+    }
+
+    /** Each of these has found a fault in the product. A change to the simulation's choices makes them other runs. */
+    @ParameterizedTest
+    @ValueSource(longs = {478, 1226})
+    void aSeedThatOnceFailedHolds(long seed) {
+        assertThat(Run.of(seed, null).failure()).isNull();
     }
 
     @Test

@@ -143,7 +143,9 @@ final class Faults {
         NodeHost node = world.chance(0.5) ? member : cluster.newNode(member.address.rack());
         once(
                 router,
-                node == member ? () -> router.cluster().drain(node.name) : () -> router.cluster().add(node.address));
+                node == member
+                        ? () -> router.cluster().drain(node.name)
+                        : () -> router.cluster().add(node.address));
         world.after(
                 world.random.nextLong(800),
                 () -> once(router, () -> router.cluster().cancel(node.name)));

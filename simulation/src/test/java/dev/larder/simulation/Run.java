@@ -39,6 +39,11 @@ final class Run {
     /** The time beyond {@code --down-after} in which the larger side of a cut must serve again. */
     private static final long RECOVERY_MILLIS = 3000;
 
+    /** Every link has probed its node by then, and waited half the longest timeout. */
+    private static final long SUSPECT_MILLIS = 1700;
+
+    private static final long AT_ONCE_MILLIS = 150;
+
     private final World world;
     private final Set<String> reached = new TreeSet<>();
     private SimulatedCluster cluster;
@@ -198,8 +203,14 @@ final class Run {
                 : Faults.all(lost.stream()
                         .map(world.chance(0.5) ? Faults::kill : Faults::freeze)
                         .toArray(Runnable[]::new));
+        long cutAtMillis = world.nowMillis();
+        world.runFor(SUSPECT_MILLIS);
+        Client reader = cluster.newClient(survivor);
+        Workload.STILL_KEYS.forEach(key -> reader.ask(Operation.Verb.GET, key));
+        require(world.runUntil(AT_ONCE_MILLIS, () -> reader.unanswered() == 0), "a suspect node holds up a client");
         // With a shorter --down-after, a lost leader's lease and then its permit take longer than that to run out.
-        world.runFor(Math.max(cluster.topology.downAfterMillis(), 3000) + RECOVERY_MILLIS);
+        world.runFor(
+                cutAtMillis + Math.max(cluster.topology.downAfterMillis(), 3000) + RECOVERY_MILLIS - world.nowMillis());
         require(serves(survivor, newKeys()) || losesEveryReplica(lost), "the larger side of a cut does not serve");
         reached.add("serving through a cut");
         heal.run();

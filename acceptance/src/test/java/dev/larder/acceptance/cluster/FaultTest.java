@@ -1,6 +1,5 @@
 package dev.larder.acceptance.cluster;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.cluster.Operation.Kind;
@@ -9,23 +8,23 @@ import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
+import dev.larder.protocol.ValueSource;
+import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
-import java.util.TreeMap;
-import java.util.stream.Collectors;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
 
-/** {@code -Dlarder.faultSeconds=N} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
+/** Faults on real processes and sockets, which prove the wiring of what the simulation tries in depth. */
 class FaultTest {
-    private static final int SECONDS = Integer.getInteger("larder.faultSeconds", 22);
-    private static final int KEYS = 1500;
-    private static final int CLIENTS = 8;
+
+    private static final int KEYS = 300;
+    private static final int CLIENTS = 4;
     private static final List<Kind> MIX = Stream.of(
                     Collections.nCopies(9, Kind.GET),
                     Collections.nCopies(3, Kind.GETS),
@@ -41,50 +40,75 @@ class FaultTest {
 
     private final History history = new History();
 
-    @Test
-    @Timeout(24 * 3600)
-    void noValueComesBackAndNoUpdateIsDecidedTwiceWhateverFailsDuringMoves() throws Exception {
-        long seed = Seed.VALUE;
-        System.out.println("-Dlarder.seed=" + seed);
-        var random = new Random(seed);
+    /** The follower must win the election, expel the leader on the nodes, resume its move and route round a node. */
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void noValueComesBackWhenTheLeaderLosesEtcdInMidMoveAndANodeFreezes(boolean memcached) throws IOException {
+        var random = new Random(Seed.VALUE);
         Etcd etcd = bed.etcd();
-        List<ServerProcess> nodes = bed.memcached(5);
+        List<ServerProcess> nodes = memcached
+                ? bed.memcached(3)
+                : Stream.generate(() -> bed.own(ServerProcess.node("-t", "1")))
+                        .limit(3)
+                        .toList();
         List<Relay> relays = List.of(bed.own(new Relay(etcd.port())), bed.own(new Relay(etcd.port())));
-        String flags = "--timeout 500ms --down-after 1500ms --interval 2s --move-keys 300 --etcd ";
         List<RouterProcess> routers = relays.stream()
-                .map(relay -> bed.launchRouter(nodes.subList(0, 3), flags + relay.url()))
+                .map(relay -> bed.launchRouter(
+                        nodes, "--timeout 1s --down-after 1500ms --move-keys 50 --etcd " + relay.url()))
                 .toList();
         routers.forEach(RouterProcess::awaitServing);
-        long firstEpoch = routers.getFirst().admin().cluster().path("epoch").asLong();
         var sweeper = bed.own(new RecordingClient(routers.getFirst(), history));
         Text.keys("key", KEYS).forEach(key -> sweeper.run(Kind.SET, key));
+        int leader = routers.getFirst().admin().leads() ? 0 : 1;
+        Admin follower = routers.get(1 - leader).admin();
 
-        var saboteur = new Saboteur(nodes, routers, relays, etcd, history, new Random(random.nextLong()));
         try (var _ = new Traffic(IntStream.range(0, CLIENTS)
                 .mapToObj(i -> client(routers.get(i % 2), new Random(random.nextLong())))
                 .toList())) {
-            long endMicros = history.nowMicros() + SECONDS * 1_000_000L;
-            while (history.nowMicros() < endMicros) {
-                saboteur.strike();
-            }
+            follower.drain("node0");
+            follower.await(
+                    "keys move", cluster -> cluster.at("/move/keys_moved").asLong() > 0);
+            relays.get(leader).cut();
+            nodes.get(1).freeze();
+            follower.await("the drain ends", cluster -> cluster.path("nodes").size() == 2);
+            follower.awaitState("node1", "down");
+            nodes.get(1).thaw();
+            relays.get(leader).mend();
             routers.forEach(this::awaitRecovery);
         }
         Text.keys("key", KEYS).forEach(key -> sweeper.run(Kind.GET, key));
 
         List<Operation> operations = history.operations();
-        Map<String, Long> tally = operations.stream()
-                .collect(Collectors.groupingBy(
-                        each -> each.kind() + " " + each.outcome(), TreeMap::new, Collectors.counting()));
-        System.out.println(tally);
         assertThat(HistoryChecker.check(operations).stream().limit(10))
-                .as("seed %d", seed)
+                .as("seed %d", Seed.VALUE)
                 .isEmpty();
-        for (Kind kind : Kind.values()) {
-            assertThat(operations.stream().anyMatch(each -> each.isDone(kind)))
-                    .as("some %s succeeded", kind)
-                    .isTrue();
-        }
-        assertThat(routers.getFirst().admin().cluster().path("epoch").asLong()).isGreaterThan(firstEpoch);
+        assertThat(Kind.values()).allMatch(kind -> operations.stream().anyMatch(each -> each.isDone(kind)));
+    }
+
+    @Test
+    void aLarderNodeRefusesAFailedWriteThatTheNetworkDeliversLate() throws IOException {
+        ServerProcess node = bed.own(ServerProcess.node("-t", "1"));
+        Relay relay = bed.own(new Relay(node.port()));
+        RouterProcess router = bed.launchRouter("node=" + relay.address(), "--partition even --timeout 1s")
+                .awaitServing();
+        Wire client = bed.own(router.connect());
+        Wire direct = bed.own(node.connect());
+
+        var heal = new CompletableFuture<Void>();
+        relay.spy(request -> {
+            if (request.contains("delayed")) {
+                heal.join();
+            }
+        });
+        assertThat(Text.set(client, "key", "delayed")).startsWith("SERVER_ERROR");
+        // The router would delete the key when it next reaches the node, which must not be all that keeps the promise.
+        router.kill();
+        assertThat(Text.set(direct, "key", "later")).isEqualTo("STORED");
+        long setsBeforeHealing = Text.stat(direct, "cmd_set");
+        heal.complete(null);
+
+        Poll.until("the failed write arrives", () -> Text.stat(direct, "cmd_set") > setsBeforeHealing);
+        assertThat(Text.get(direct, "key").values()).doesNotContain("delayed");
     }
 
     @Test

@@ -11,18 +11,15 @@ import dev.larder.client.Cache;
 import dev.larder.client.Ttl;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** {@code -Dlarder.rackRounds=N} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
+/** Java clients under the rack schemes, on real sockets. The simulation tries many more schedules. */
 class RackHistoryTest {
-    private static final int ROUNDS = Integer.getInteger("larder.rackRounds", 1);
+
     private static final List<String> KEYS = Text.keys("key", 60);
     private static final List<Kind> MIX = List.of(
             Kind.GET,
@@ -39,14 +36,16 @@ class RackHistoryTest {
             Kind.DELETE);
 
     @AutoClose
-    private final RackBed bed = new RackBed().withStockRacks(5).withTimeout(Duration.ofMillis(500));
+    private final RackBed bed = new RackBed().withTimeout(Duration.ofMillis(500));
 
     private final History history = new History();
 
     @ParameterizedTest
-    @ValueSource(strings = {"central", "spread", "replicated", "snoop", "directory"})
-    @Timeout(3600)
-    void noValueComesBackAndAllRacksAgreeThoughOneIsKilledAndOneFrozen(String scheme) {
+    @CsvSource({"replicated,false", "snoop,false", "directory,true"})
+    void noValueComesBackAndAllRacksAgreeThoughOneIsKilledAndOneFrozen(String scheme, boolean memcached) {
+        for (int rack = 0; rack < 5; rack++) {
+            bed.withRack(memcached ? ServerProcess.memcached() : ServerProcess.node("-t", "1"));
+        }
         long seed = Seed.VALUE;
         System.out.println("-Dlarder.seed=" + seed);
         var random = new Random(seed);
@@ -55,19 +54,16 @@ class RackHistoryTest {
         try (var _ = new Traffic(Stream.concat(caches.stream(), caches.stream())
                 .map(cache -> client(cache, new Random(random.nextLong())))
                 .toList())) {
-            for (int round = 0; round < ROUNDS; round++) {
-                awaitOperations(1500);
-                strike(scheme);
-                caches.forEach(RackHistoryTest::awaitRecovery);
-            }
+            awaitOperations(1500);
+            strike(caches.getFirst());
+            caches.forEach(RackHistoryTest::awaitRecovery);
             awaitOperations(1500);
         }
 
         caches.forEach(cache -> KEYS.forEach(key -> new RecordingCache(cache, history).run(Kind.GET, key)));
         List<Operation> operations = history.operations();
-        List<Operation> judged =
-                scheme.matches("snoop|directory") ? excuseUpdatesDuringTheirSet(operations) : operations;
-        assertThat(HistoryChecker.check(judged).stream().limit(5))
+
+        assertThat(HistoryChecker.check(operations).stream().limit(5))
                 .as("seed %d", seed)
                 .isEmpty();
         assertThat(Kind.values()).allMatch(kind -> operations.stream().anyMatch(each -> each.isDone(kind)));
@@ -78,27 +74,12 @@ class RackHistoryTest {
         }
     }
 
-    /** Under these schemes a set that races a change of owner may be applied twice, and undo an update in between. */
-    private static List<Operation> excuseUpdatesDuringTheirSet(List<Operation> operations) {
-        Map<Long, Long> endOfSet = operations.stream()
-                .filter(each -> each.kind() == Kind.SET)
-                .collect(Collectors.toMap(Operation::written, Operation::endMicros));
-        return operations.stream()
-                .map(each -> each.isDone(Kind.INCR, Kind.CAS)
-                                && each.startMicros() < endOfSet.getOrDefault(each.origin(), 0L)
-                        ? each.unanswered()
-                        : each)
-                .toList();
-    }
-
-    /** The outage is long enough for a scheme that passes silent racks by to do so. */
-    private void strike(String scheme) {
-        ServerProcess frozen = scheme.equals("central") ? bed.backbone() : bed.node("d");
-        long endMicros = history.nowMicros() + (scheme.matches("central|spread") ? 700_000 : 2_500_000);
-        frozen.freeze();
+    /** The outage lasts until both racks are passed by. */
+    private void strike(Cache<String> cache) {
+        bed.node("d").freeze();
         bed.node("b").kill();
-        Poll.until("the outage is over", () -> history.nowMicros() > endMicros);
-        frozen.thaw();
+        awaitRecovery(cache);
+        bed.node("d").thaw();
         bed.node("b").restart();
     }
 

@@ -47,6 +47,11 @@ enum Impersonation {
             while (true) {
                 ByteBuffer frame = ByteBuffer.allocate(in.readInt());
                 in.readFully(frame.array());
+                if (frame.get(0) == Op.HELLO.code) {
+                    // It keeps to version 1 of the link.
+                    out.write(linkReply(Status.UNKNOWN_COMMAND, 0, 0).getBytes(ISO_8859_1));
+                    continue;
+                }
                 if (frame.get(0) != Op.ANSWER.code && frame.get(0) != Op.DELETE.code) {
                     int keyAt = 9 + Long.BYTES * Integer.bitCount(frame.get(8) & 0xff);
                     return new String(frame.array(), keyAt, frame.getShort(6), ISO_8859_1);

@@ -56,8 +56,8 @@ public final class LinkCodec implements NodeCodec {
         }
         int options =
                 (command.options & ~(Options.SHARED_LINK | Options.DEADLINE)) | (dedicated ? 0 : Options.SHARED_LINK);
-        // A node lists flags only if it is asked to, because older routers cannot read them.
-        options |= command.op == Op.SCAN ? Options.WANT_DETAILS : 0;
+        // A node lists flags only if it is asked to, because version 1 has none.
+        options |= versionTwo && command.op == Op.SCAN ? Options.WANT_DETAILS : 0;
         encodeFrame(command, versionTwo && command.changesItems() ? options | Options.DEADLINE : options, out);
     }
 

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * </pre>
  *
  * <p>A listed item is its key, then 8 bytes each of expiry, last access, cas and size, and a byte of marks. Its 4
- * bytes of flags follow if the marks say so, which they do only for a scan that has {@code WANT_DETAILS}.
+ * bytes of flags follow if the marks say so, which they do only for a scan of version 2 that has {@code WANT_DETAILS}.
  *
  * <p>A streamed write has no value in its request, and is followed by {@link dev.larder.protocol.Frames}.
  *

@@ -243,11 +243,13 @@ public final class NodeLink extends Link implements Dialer.Listener {
                 // The network is cut. Closing drops the writes that the kernel would send again when it heals.
                 drains.closeOlderThan(Long.MAX_VALUE);
             }
+            node.stalled(true);
             failed(timeoutReason, false);
             timedOut = true;
         } else if (dialedAtMillis < suspectMillis() - allowanceMillis) {
             lastFailure = "it has stopped answering";
             timedOut = true;
+            node.stalled(true);
         }
     }
 
@@ -259,6 +261,9 @@ public final class NodeLink extends Link implements Dialer.Listener {
             return;
         }
         connection.review(suspectMillis());
+        if (connection.isSuspect()) {
+            node.stalled(true);
+        }
         Stall stall = connection.stall;
         if (stall != null
                 && (!drains.isEmpty() || (oldest != null && stall.isLate(oldest.sentAtMillis, loop.nowMillis)))) {
@@ -362,6 +367,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         lastFailure = reason;
         node.lost(reason, loop.nowMillis);
         if (refused) {
+            node.stalled(false);
             unsettled.connectionEnded();
         }
         waiting.drain(this::fail);
@@ -378,6 +384,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
 
     private void timeOut(SharedConnection late) {
         timedOut = true;
+        node.stalled(true);
         lastFailure = timeoutReason;
         node.lost(lastFailure, loop.nowMillis);
         if (late.stall == null) {

@@ -1,5 +1,7 @@
 package dev.larder.routing.racks;
 
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.NoteKeys;
@@ -41,6 +43,7 @@ final class RacksBackend implements NodesBackend {
     private static final int RACK_POSITION_SHIFT = 56;
 
     private static final int CATCH_UP_MILLIS = 2;
+    private static final int RETRY_MILLIS = 50;
 
     private record Turn(Object sender, long position) {}
 
@@ -152,7 +155,18 @@ final class RacksBackend implements NodesBackend {
                     Objects.requireNonNullElse(objection, "earlier commands on the key took too long"));
         }
         request.begin();
-        return replicated ? new Replication(request, repairs).run() : new Ownership(request, hints).run();
+        CompletableFuture<Result> outcome =
+                replicated ? new Replication(request, repairs).run() : new Ownership(request, hints).run();
+        return outcome.exceptionallyCompose(failure -> {
+            if (!request.shouldBeginAgain()) {
+                return failedFuture(failure);
+            }
+            request.leave();
+            return request.pause(RETRY_MILLIS).thenCompose(paused -> {
+                request.restartClock();
+                return run(request);
+            });
+        });
     }
 
     /** A flush is sent twice: an item may have been copied to a rack that had had the first, from one that had not. */

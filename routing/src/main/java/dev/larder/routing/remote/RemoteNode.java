@@ -59,6 +59,7 @@ public final class RemoteNode {
     private volatile long casOffset;
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
+    private volatile boolean stalled;
 
     private volatile long outages;
 
@@ -152,6 +153,15 @@ public final class RemoteNode {
         return address;
     }
 
+    /** Whether it lets requests wait, as a frozen or cut-off node does. A dead one refuses them at once. */
+    public boolean isStalled() {
+        return stalled;
+    }
+
+    public void stalled(boolean is) {
+        stalled = is;
+    }
+
     public boolean isReachable() {
         return Boolean.TRUE.equals(reachable);
     }
@@ -199,6 +209,7 @@ public final class RemoteNode {
         }
 
         reachable = true;
+        stalled = false;
     }
 
     public synchronized void lost(String reason, long nowMillis) {

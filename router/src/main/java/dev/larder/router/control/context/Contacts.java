@@ -9,7 +9,6 @@ import dev.larder.net.security.ClientTls;
 import dev.larder.net.security.Login;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.FencingToken;
-import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
@@ -135,14 +134,6 @@ public final class Contacts {
 
     public CompletableFuture<Result> stats(RemoteNode node) {
         return send(node, Op.STATS, "", 0, _ -> {});
-    }
-
-    /** Stores one of the router's own items if it still has this token, or for 0 if it is absent. */
-    public CompletableFuture<Result> swap(RemoteNode node, String key, String value, long cas, int options) {
-        return store(node, key, value, options | (cas == 0 ? 0 : Options.COMPARE_CAS), exchange -> {
-            exchange.command.mode = cas == 0 ? Mode.ADD : Mode.SET;
-            exchange.command.cas = cas;
-        });
     }
 
     /** Stores one of the router's own items. */

@@ -2,6 +2,7 @@ package dev.larder.router.control.fencing;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
@@ -53,7 +54,7 @@ public final class ClaimItem {
     /** Writes this claim, or changes its token if it is there already. Gives false if another write came first. */
     CompletableFuture<Boolean> hold(Claim own, int options) {
         CompletableFuture<Result> change = !own.equals(claim)
-                ? contacts.swap(node, OwnKeys.CLAIM, own.text(), claim == null ? 0 : cas, options)
+                ? write(own, options)
                 : contacts.ask(
                                 node,
                                 Op.DELETE,
@@ -70,6 +71,17 @@ public final class ClaimItem {
             }
             return changed.status == Status.OK;
         });
+    }
+
+    /** A memcached without CAS shows the token 0, and can only be written blindly. */
+    private CompletableFuture<Result> write(Claim own, int options) {
+        long expected = claim == null ? 0 : cas;
+        Mode mode = claim == null ? Mode.ADD : Mode.SET;
+        return contacts.store(
+                node, OwnKeys.CLAIM, own.text(), options | (expected == 0 ? 0 : Options.COMPARE_CAS), exchange -> {
+                    exchange.command.mode = mode;
+                    exchange.command.cas = expected;
+                });
     }
 
     /** Whether a cluster other than this one is using the node. Finding out may take as long as a claim takes to fall silent. */

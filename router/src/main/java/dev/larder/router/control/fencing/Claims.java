@@ -297,18 +297,31 @@ public final class Claims {
                                 && outages.stream().allMatch(epoch -> epoch == 0)
                         ? Futures.done()
                         : flush(job, all))
-                .thenCompose(_ -> Futures.each(
-                        all,
-                        slot -> job.step(() -> slot.item.hold(own, Options.TAKE_OVER))
-                                .thenAccept(held -> {
-                                    if (held) {
-                                        slot.rival = null;
-                                        slot.held = true;
-                                        slot.verified = true;
-                                        slot.looked = true;
-                                    }
-                                })))
+                .thenCompose(_ -> Futures.each(all, slot -> job.step(() -> claim(slot, own))))
                 .thenApply(_ -> true);
+    }
+
+    /** The rival may have woken, or another router may have come first. */
+    private CompletableFuture<Void> claim(Slot slot, Claim own) {
+        return slot.item.look().thenCompose(changed -> {
+            Claim found = slot.item.claim;
+            if (changed
+                    && found != null
+                    && found.silenceMillis() > 0
+                    && !(found.cluster().equals(own.cluster())
+                            && found.session().equals(session))) {
+                suspect(slot, found);
+                return Futures.done();
+            }
+            return slot.item.hold(own, Options.TAKE_OVER).thenAccept(held -> {
+                if (held) {
+                    slot.rival = null;
+                    slot.held = true;
+                    slot.verified = true;
+                    slot.looked = true;
+                }
+            });
+        });
     }
 
     /** The rival's claims go last, since they keep the other routers from serving. */
@@ -321,8 +334,7 @@ public final class Claims {
                         all.stream()
                                 .filter(slot -> (slot.rival != null) == claimed)
                                 .toList(),
-                        slot -> job.step(() -> context.contacts().takeAndFlush(slot.item.node, Options.CLEANING))
-                                .thenCompose(_ -> slot.item.look())));
+                        slot -> job.step(() -> context.contacts().takeAndFlush(slot.item.node, Options.CLEANING))));
     }
 
     public void cancelTakeover() {

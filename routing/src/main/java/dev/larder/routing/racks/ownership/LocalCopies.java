@@ -76,7 +76,8 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                 || local.is(Note.Kind.CLAIM)
                 || local.is(Note.Kind.COPY)
                 || !farReads.count(request.position, item.cas)
-                || local.is(Note.Kind.FILLING)) {
+                || local.is(Note.Kind.FILLING)
+                || request.isAnyRackChanging()) {
             return;
         }
         var copy = ByteBuffer.allocate(HEADER_BYTES + item.value.length)

@@ -14,6 +14,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -124,6 +125,10 @@ public final class Ownership {
 
     /** The value is written first, unseen unless the rack is the owner, so a write that is refused changes nothing. */
     private CompletableFuture<Result> set(Rack rack) {
+        return request.require(List.of(rack)).thenCompose(usable -> setIn(rack));
+    }
+
+    private CompletableFuture<Result> setIn(Rack rack) {
         return request.inOrder(rack, () -> notes.read(rack, 0), () -> runAndCheck(rack))
                 .thenCompose(steps -> {
                     Request.Both<Result, Note> both = steps.second();
@@ -133,6 +138,9 @@ public final class Ownership {
                     mayHaveBeenSeen = before.cas() != both.second().cas()
                             || before.is(Note.Kind.OWNER)
                             || before.is(Note.Kind.CLAIM);
+                    request.mayShow(mayHaveBeenSeen
+                            || command.has(Options.STREAMED)
+                            || both.second().is(Note.Kind.OWNER));
                     Result stored = both.first();
                     if (stored.status == Status.OK) {
                         return Request.after(own(rack, both.second(), stored, request.now()), stored);
@@ -144,6 +152,7 @@ public final class Ownership {
     /** Makes the rack, in which the value has been written, the owner. */
     private CompletableFuture<Void> own(Rack rack, Note note, Result stored, long sinceMillis) {
         if (note.is(Note.Kind.OWNER)) {
+            request.mayShow(true);
             return settle(rack, note, stored);
         }
         if (request.isLate() || request.isGone(rack)) {
@@ -213,10 +222,13 @@ public final class Ownership {
                         withdraw(rack, before, claim);
                     }
                 })
-                .thenCompose(won -> won
-                        ? notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis)
-                        : CompletableFuture.completedFuture(0L))
+                .thenCompose(won -> won ? becomeOwner(rack, claim, ttlMillis) : CompletableFuture.completedFuture(0L))
                 .thenApply(cas -> cas != 0);
+    }
+
+    private CompletableFuture<Long> becomeOwner(Rack rack, long claim, long ttlMillis) {
+        request.mayShow(true);
+        return notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis);
     }
 
     /** The claim may have replaced the pointer of the writer that won, without which this rack would only miss. */

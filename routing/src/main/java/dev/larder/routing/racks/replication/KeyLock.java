@@ -53,7 +53,9 @@ final class KeyLock {
             return Request.unavailable("all the racks that hold the key are out");
         }
         long askedAtMillis = request.now();
-        return notes.swap(place, 0, Note.Kind.LOCK.flags(0, false), request.leaseMillis(), nonce)
+        return request.require(replicas)
+                .thenCompose(
+                        usable -> notes.swap(place, 0, Note.Kind.LOCK.flags(0, false), request.leaseMillis(), nonce))
                 .thenCompose(cas -> {
                     if (cas == 0) {
                         return request.isLate()

@@ -41,6 +41,9 @@ public final class Request {
     public static final int INSPECT = Options.INSPECT | Options.NO_BUMP | Options.WANT_DETAILS;
     public static final int PEEK = Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP;
 
+    /** Leaves time for a rack that has just died to be recorded as out. */
+    private static final long FAILOVER_MILLIS = 2500;
+
     public final RackSet set;
     public final Exchange exchange;
 
@@ -57,11 +60,19 @@ public final class Request {
     /** From this time on the request stops waiting for other writers. */
     private long patientUntilMillis;
 
+    private final long startMillis;
+
     /** From this time on none of its writes may take effect, because the key's lock may have run out. */
     private long lockedUntilMillis = Long.MAX_VALUE;
 
     private Term term;
     private boolean open;
+
+    /** Whether the command may have had an effect that a client can see. If not, it may begin again. */
+    private boolean mayShow;
+
+    /** The rack in which a step has failed, or null. */
+    private @Nullable Rack failedIn;
 
     public Request(RackSet set, Exchange exchange) {
         this.set = set;
@@ -73,6 +84,7 @@ public final class Request {
         sink = exchange.sink instanceof PendingSink pending ? pending : null;
         expectsBulk = exchange.expectsBulk;
         timeoutMillis = set.links.timeoutMillis();
+        startMillis = set.loop.nowMillis;
         term = set.term();
         restartClock();
     }
@@ -82,6 +94,7 @@ public final class Request {
         term = set.term();
         term.users++;
         open = true;
+        failedIn = null;
     }
 
     public void leave() {
@@ -92,6 +105,35 @@ public final class Request {
     /** Whether a rack has left or returned since it began. */
     public boolean isOutdated() {
         return !term.equals(set.term());
+    }
+
+    public void mayShow(boolean may) {
+        mayShow = may;
+    }
+
+    /**
+     * After a failure: whether to begin again in a moment, because a rack is on its way out or back. Nobody waits for a node
+     * that has stalled, as every other command of the same client would wait too.
+     */
+    public boolean shouldBeginAgain() {
+        RemoteNode node = failedIn == null ? null : failedIn.pool().nodeAt(position);
+        return node != null
+                && !node.isStalled()
+                && !mayShow
+                && command.writes()
+                && !set.isClosed()
+                && now() - startMillis < timeoutMillis + FAILOVER_MILLIS;
+    }
+
+    /** Fails unless each of these racks can be either used or passed by. */
+    public CompletableFuture<Void> require(List<Rack> racks) {
+        for (Rack rack : racks) {
+            if (!isGone(rack) && !isUsable(rack)) {
+                failedIn = rack;
+                return unavailable("rack " + rack.name() + " does not answer, or is leaving or returning");
+            }
+        }
+        return Futures.done();
     }
 
     public void lockedUntil(long millis) {
@@ -120,8 +162,17 @@ public final class Request {
         return Expiry.toSeconds(timeoutMillis) * 1000 + 2000;
     }
 
+    /** A miss is never wrong, so a plain read passes by a rack that is leaving or returning. */
     public Presence presence(Rack rack) {
-        return term.attendance.of(rack, rack.pool().nodeAt(position));
+        Presence presence = term.attendance.of(rack, rack.pool().nodeAt(position));
+        return presence == Presence.CHANGING && !command.writes() && !command.has(Options.RECACHE)
+                ? Presence.OUT
+                : presence;
+    }
+
+    public boolean isAnyRackChanging() {
+        return set.pools.stream()
+                .anyMatch(rack -> term.attendance.of(rack, rack.pool().nodeAt(position)) == Presence.CHANGING);
     }
 
     /** Whether the rack is in, and its node is not known to be silent. */
@@ -174,6 +225,7 @@ public final class Request {
 
     /** Like {@link #ask}, for a command of the user's that every replica runs. */
     public CompletableFuture<Result> repeat(Rack rack, Command user) {
+        mayShow = true;
         return ask(rack, toRack(rack, user)).thenApply(result -> fromRack(rack, result));
     }
 
@@ -198,6 +250,7 @@ public final class Request {
     /** Runs the user's command, once, whatever comes of it. {@code gate} stands between a stream and its node. */
     public CompletableFuture<Result> run(Rack rack, Command user, UnaryOperator<ValueSink> gate) {
 
+        mayShow |= user.writes() && presence(rack) == Presence.IN;
         return send(rack, toRack(rack, user), expectsBulk, gate).thenApply(result -> {
             if (user.isBulky() && result.status != Status.UNAVAILABLE) {
                 restartClock();
@@ -213,6 +266,7 @@ public final class Request {
     private CompletableFuture<Result> send(Rack rack, Command step, boolean bulk, UnaryOperator<ValueSink> gate) {
         String objection = objection(rack);
         if (objection != null) {
+            failedIn = rack;
             return completedFuture(failure(objection));
         }
         var answer = new CompletableFuture<Result>();
@@ -227,6 +281,7 @@ public final class Request {
                 if (stream != null) {
                     stream.become(null);
                 }
+                failedIn = done.result.status == Status.UNAVAILABLE ? rack : failedIn;
                 done.result.value.detach();
                 answer.complete(done.result);
                 held.users -= stream == null ? 1 : 0;
