@@ -8,7 +8,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
-import io.netty.channel.ChannelOption;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -55,9 +54,6 @@ final class NettyConnect implements Loop.Pending {
                     @Override
                     protected void initChannel(Channel fresh) {
                         loop.transport.configure(fresh);
-                        // A close then drops what is unsent. The kernel would else go on sending writes that have been
-                        // given up.
-                        fresh.config().setOption(ChannelOption.SO_LINGER, 0);
                     }
                 })
                 .connect(new InetSocketAddress(addresses[index], port));

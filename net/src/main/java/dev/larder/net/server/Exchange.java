@@ -6,6 +6,7 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** A command on its way, and the place for its result. It stays on one thread from start to end. */
@@ -43,6 +44,9 @@ public final class Exchange {
     public @Nullable Owner observer;
     /** Sees the result once, just before the owner does. */
     public @Nullable Consumer<Exchange> witness;
+
+    /** If set, it gives a further deadline when a big value has been sent to its end. */
+    public @Nullable LongSupplier lateDeadline;
 
     /** For the witness. */
     public long startNanos;

@@ -78,6 +78,13 @@ public final class ChannelSocket implements StreamSocket {
     }
 
     @Override
+    public void abortOnClose() {
+        if (channel.isActive()) {
+            channel.config().setOption(ChannelOption.SO_LINGER, 0);
+        }
+    }
+
+    @Override
     public void close() {
         channel.close();
     }

@@ -69,6 +69,9 @@ public interface StreamSocket {
     /** Tells the client that no more will come, and goes on reading. All writes must be done. */
     void endOutput();
 
+    /** From now on a close, or the death of this process, also drops what the kernel has yet to deliver. */
+    default void abortOnClose() {}
+
     /** Drops what is unsent. */
     void close();
 

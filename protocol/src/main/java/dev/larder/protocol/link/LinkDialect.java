@@ -100,7 +100,7 @@ public final class LinkDialect implements Dialect {
         if (streamed && command.has(Options.DEADLINE)) {
             command.unreadValue = new ValueWithDeadline(new Frames());
         } else if (trailerLength > 0) {
-            // A write that is too large only deletes its key, so it needs no deadline, and is answered before its end.
+            // A write that is too large is answered before its end, and can only delete its key.
             command.deadlineMillis = fits ? in.getLong(in.position - Long.BYTES) : 0;
         }
         if (op == null || mode == null || (op != Op.STORE && command.has(Options.STREAMED))) {

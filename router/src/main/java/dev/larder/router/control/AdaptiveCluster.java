@@ -72,6 +72,8 @@ public final class AdaptiveCluster implements PoolCluster {
         listener = new PeerListener(settings, clients, platform, this::report);
         Mover mover = listener.backend.mover();
         var contacts = new Contacts(listener.backend.messenger(), settings.links(), listener.tls);
+        settings.seeds().forEach(contacts::node);
+        settings.reach().addPool(contacts);
         context = new ControlContext(
                 mover.loop,
                 settings.tuning(),

@@ -75,6 +75,7 @@ final class Controller {
     private long askLeaderAtMillis;
     private Loop.Pending fencing = () -> {};
     private Set<NodeAddress> voters = Set.of();
+    private boolean edited;
     private boolean stopped;
     private volatile MapStore.@Nullable Snapshot snapshot;
     private volatile @Nullable String storeProblem = "this router has no map yet";
@@ -109,7 +110,9 @@ final class Controller {
 
     private void turn() {
         nextTurn = null;
-        Edit edit = edits.poll();
+        // Edits take every other turn at most, so that a run of them holds up no failover.
+        Edit edit = edited ? null : edits.poll();
+        edited = edit != null;
         CompletableFuture<?> work = edit == null ? refresh().thenCompose(this::step) : apply(edit, EDIT_ATTEMPTS);
         work.whenComplete((_, failure) -> {
             if (failure != null && edit != null) {

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A connection to a node that serves one {@link BulkTransfer} at a time, and waits in a pool between them. */
 final class BulkConnection extends ReplyListener {
+    private static final int MAX_CLOCK_AGE_MILLIS = 5000;
+
     final Handshake handshake;
     final StreamSocket socket;
     final NodeCodec codec;
@@ -32,6 +34,11 @@ final class BulkConnection extends ReplyListener {
     void serve(BulkTransfer next) {
         transfer = next;
         next.begin(this);
+    }
+
+    /** A clock that nothing probes grows slack, so a connection with one of its own is not kept for long. */
+    boolean isWornOut() {
+        return handshake.clock() != null && handshake.clock().ageMillis(loop.nowMillis) > MAX_CLOCK_AGE_MILLIS;
     }
 
     void rest() {

@@ -17,6 +17,7 @@ import dev.larder.routing.remote.Location;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import java.util.ArrayDeque;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -100,7 +101,11 @@ final class BulkTransfer implements ValueSink, ValueSource {
         if (committed && deadlineMillis == 0) {
             BulkConnection open = requireNonNull(connection);
             deadlineMillis = loop.nowMillis + link.settings.timeoutMillis();
-            open.handshake.writeDeadline(exchange.command, deadlineMillis, output);
+            LongSupplier limit = exchange.lateDeadline;
+            open.handshake.writeDeadline(
+                    exchange.command,
+                    limit == null ? deadlineMillis : Math.min(deadlineMillis, limit.getAsLong()),
+                    output);
             open.socket.write(Loop.drain(output), null);
         }
     }

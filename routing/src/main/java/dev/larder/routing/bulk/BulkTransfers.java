@@ -75,7 +75,7 @@ public final class BulkTransfers {
         }
         if (connection != null) {
             connection.rest();
-            if (inStep) {
+            if (inStep && !connection.isWornOut()) {
                 idle.add(connection);
             } else {
                 connection.socket.close();

@@ -38,6 +38,7 @@ final class Drains {
                 late.close();
             }
         });
+        late.abortOnClose();
         late.endOutput();
     }
 

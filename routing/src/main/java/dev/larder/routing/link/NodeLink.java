@@ -24,6 +24,7 @@ import dev.larder.routing.remote.Dialer;
 import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.NodeClock;
 import dev.larder.routing.remote.PendingInvalidations;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.function.Consumer;
@@ -128,7 +129,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         if (objection != null) {
             exchange.fail(Status.CLIENT_ERROR, objection);
         } else if (command.deadlineMillis != 0 && command.deadlineMillis <= loop.nowMillis) {
-            fail(exchange, "the write's deadline passed before it could be sent");
+            refuse(exchange, "the write's deadline passed before it could be sent");
         } else if (command.op == Op.FLUSH && open.flushes() != null) {
             open.flushes().run(exchange);
         } else if (command.has(Options.STREAMED)) {
@@ -287,15 +288,22 @@ public final class NodeLink extends Link implements Dialer.Listener {
     private void probe(LinkState.Open open) {
         long askedAtMillis = loop.nowMillis;
         probedAtMillis = askedAtMillis;
-        boolean hasClock = open.connection().handshake.clock() != null;
-        sendAsItIs(Route.own(hasClock ? Op.HELLO : Op.ANSWER, new byte[0], 0, 0, reply -> {
-            if (reply.status == Status.OK && hasClock) {
-                observeClock(reply, askedAtMillis);
+        NodeClock clock = open.connection().handshake.clock();
+        sendAsItIs(Route.own(clock != null ? Op.HELLO : Op.ANSWER, new byte[0], 0, 0, reply -> {
+            if (reply.status == Status.OK && clock != null) {
+                clock.observe(reply.number, askedAtMillis, loop.nowMillis);
             }
             if (reply.status == Status.OK && stamps.allowUse()) {
                 node.reached();
             }
         }));
+    }
+
+    @Override
+    protected @Nullable NodeClock probedClock() {
+        return state instanceof LinkState.Open open
+                ? open.connection().handshake.clock()
+                : null;
     }
 
     private static boolean isOlder(@Nullable Exchange exchange, long thanMillis) {

@@ -281,6 +281,10 @@ final class RacksBackend implements NodesBackend {
     @Override
     public void close() {
         set.close();
+        List.copyOf(lines.values()).forEach(line -> {
+            open.addAll(line.waiting);
+            line.waiting.clear();
+        });
         for (Request request : List.copyOf(open)) {
             if (open.remove(request)) {
                 request.end(null, new Request.Unavailable("the connection was closed"));

@@ -169,7 +169,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
             NodeClock clock = null;
             if (reply.status == Status.OK) {
                 spoken.useVersionTwo();
-                clock = link.observeClock(reply, askedAtMillis);
+                clock = link.clockOf(reply, askedAtMillis);
             }
             succeed(new Handshake(requireNonNull(socket), spoken, id, clock, (reply.flags & LinkFormat.FORWARDS) != 0));
         });

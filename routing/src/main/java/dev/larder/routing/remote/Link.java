@@ -16,8 +16,6 @@ public abstract class Link implements Route {
     public final RemoteNode node;
     public final LinkSettings settings;
 
-    private @Nullable NodeClock clock;
-
     protected Link(Loop loop, RemoteNode node, LinkSettings settings) {
         this.loop = loop;
         this.node = node;
@@ -39,14 +37,21 @@ public abstract class Link implements Route {
     /** Ends a write that was sent with this deadline and not answered, once it can no longer take effect. */
     public abstract void failAfter(long deadlineMillis, Exchange exchange, String reason);
 
-    /** Takes in the reply to a {@code HELLO}. All connections to one run of the node share its clock. */
-    public NodeClock observeClock(Result hello, long askedAtMillis) {
-        if (clock == null || clock.incarnation != hello.cas) {
-            clock = new NodeClock(hello.cas, hello.number, loop.nowMillis);
-        }
+    /**
+     * Takes in the reply to a new connection's {@code HELLO}. A connection to the same run of the server as the probed one
+     * shares its clock, which then stays fresh through a long upload. Behind a load balancer it may be another server's.
+     */
+    NodeClock clockOf(Result hello, long askedAtMillis) {
+        NodeClock probed = probedClock();
+        NodeClock clock = probed != null && probed.incarnation == hello.cas
+                ? probed
+                : new NodeClock(hello.cas, hello.number, loop.nowMillis);
         clock.observe(hello.number, askedAtMillis, loop.nowMillis);
         return clock;
     }
+
+    /** The clock of the server that the link's probes go to, or null. */
+    protected abstract @Nullable NodeClock probedClock();
 
     /** Ends a command that the node did not answer. If it wrote, its key is deleted before the node serves again. */
     public void fail(Exchange exchange, String reason) {

@@ -41,4 +41,8 @@ public final class NodeClock {
         long elapsed = atOwnMillis - ownMillis;
         return Math.max(1, nodeMillis + elapsed - Math.abs(elapsed) / DRIFT_DIVISOR - ROUNDING_MILLIS);
     }
+
+    public long ageMillis(long nowMillis) {
+        return nowMillis - ownMillis;
+    }
 }

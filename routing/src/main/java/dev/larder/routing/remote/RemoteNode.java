@@ -73,7 +73,7 @@ public final class RemoteNode {
     }
 
     /**
-     * Another router, or a node that is only asked for its vote. It holds none of this pool's keys, so nothing on it is
+     * Another router, or a node that has left the map. It holds none of this pool's keys, so nothing on it is
      * ever invalidated, and its silence is not logged.
      */
     public static RemoteNode withoutKeys(NodeAddress address) {

@@ -46,6 +46,7 @@ public final class SimulatedSocket implements StreamSocket {
     private Listener listener;
     private boolean wantsInput = true;
     private boolean outputEnded;
+    private boolean abortsOnClose;
     private boolean closed;
 
     SimulatedSocket(SimulatedProcess process, Network.Path path, boolean dialled) {
@@ -200,7 +201,7 @@ public final class SimulatedSocket implements StreamSocket {
     public void close() {
         if (!closed) {
             closed = true;
-            if (dialled && peer != null) {
+            if (abortsOnClose) {
                 abort();
             } else {
                 endOutput();
@@ -214,7 +215,12 @@ public final class SimulatedSocket implements StreamSocket {
         }
     }
 
-    /** Larder closes the connections that it has dialled without lingering, so what a cut holds back is never sent. */
+    @Override
+    public void abortOnClose() {
+        abortsOnClose = true;
+    }
+
+    /** What a cut holds back is never sent. */
     private void abort() {
         if (path.cuts > 0) {
             underWay.clear();

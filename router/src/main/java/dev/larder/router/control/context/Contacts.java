@@ -33,8 +33,6 @@ import org.jspecify.annotations.Nullable;
 public final class Contacts {
     public static final int INSPECT = Options.INSPECT | Options.NO_BUMP;
 
-    private static final int MAX_VOTERS_KNOWN = 2 * ClusterMap.MAX_MEMBERS;
-
     private final Messenger messenger;
     private final LinkSettings nodeLinks;
     private final Location peerLocation;
@@ -42,7 +40,8 @@ public final class Contacts {
     private final @Nullable ClientTls peerTls;
     private final Map<NodeAddress, RemoteNode> nodes = new ConcurrentHashMap<>();
     private final Map<String, RemoteNode> peers = new ConcurrentHashMap<>();
-    private final Map<String, RemoteNode> voters = new ConcurrentHashMap<>();
+    private final Map<String, RemoteNode> byAddress = new ConcurrentHashMap<>();
+    private final Map<String, RemoteNode> formerNodes = new ConcurrentHashMap<>();
     private volatile @Nullable FencingToken token;
 
     public Contacts(Messenger messenger, LinkSettings nodeLinks, @Nullable ClientTls peerTls) {
@@ -61,15 +60,25 @@ public final class Contacts {
 
     /** The one object by which all of this router knows the node. */
     public RemoteNode node(NodeAddress address) {
-        return nodes.computeIfAbsent(address, RemoteNode::new);
+        return nodes.computeIfAbsent(address, _ -> {
+            var node = new RemoteNode(address);
+            byAddress.put(address.address(), node);
+            return node;
+        });
     }
 
-    /** A voter may be in any pool, or have left. */
-    public RemoteNode voter(String address) {
-        if (voters.size() > MAX_VOTERS_KNOWN) {
-            voters.clear();
+    /** Null unless this pool has a node there. */
+    @Nullable
+    RemoteNode nodeAt(String address) {
+        return byAddress.get(address);
+    }
+
+    /** A node that has left every map may still be among the voters of a router that is behind. */
+    RemoteNode formerNode(String address) {
+        if (formerNodes.size() > ClusterMap.MAX_MEMBERS) {
+            formerNodes.clear();
         }
-        return voters.computeIfAbsent(address, _ -> RemoteNode.withoutKeys(NodeAddress.parse(address)));
+        return formerNodes.computeIfAbsent(address, _ -> RemoteNode.withoutKeys(NodeAddress.parse(address)));
     }
 
     /** The token of the map that this router uses now. */
@@ -104,6 +113,7 @@ public final class Contacts {
         known.forEach((key, remote) -> {
             if (!wanted.contains(key)) {
                 known.remove(key);
+                byAddress.remove(remote.address().address(), remote);
                 messenger.forget(remote);
             }
         });

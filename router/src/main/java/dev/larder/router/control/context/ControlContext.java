@@ -21,4 +21,8 @@ public record ControlContext(
     public <T> Job<T> start(Function<Job<?>, CompletableFuture<T>> work) {
         return new Job<>(loop, problems, work);
     }
+
+    public Voters voters() {
+        return new Voters(loop, contacts, reach);
+    }
 }

@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 
 /**
@@ -22,6 +23,7 @@ public final class Reach {
 
     private final Map<Object, Map<NodeAddress, Boolean>> byPool = new HashMap<>();
     private final List<String> seeds;
+    private final List<Contacts> pools = new CopyOnWriteArrayList<>();
     private volatile List<String> voters = List.of();
     private volatile boolean outvoted;
     private volatile boolean anyAnswers;
@@ -62,6 +64,14 @@ public final class Reach {
                                 .count()
                 <= voters.size();
         anyAnswers = all.containsValue(true);
+    }
+
+    public void addPool(Contacts contacts) {
+        pools.add(contacts);
+    }
+
+    List<Contacts> pools() {
+        return pools;
     }
 
     public List<String> voters() {

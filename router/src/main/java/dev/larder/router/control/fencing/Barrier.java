@@ -4,10 +4,12 @@ import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.SerialCalls;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
+import dev.larder.router.map.Peer;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Waits until every router has taken up the present epoch, and expels those that do not. */
 public final class Barrier {
@@ -47,15 +49,26 @@ public final class Barrier {
         }
         waits.keySet().retainAll(behind);
         expulsions.keySet().retainAll(behind);
-        if (expulsions.values().stream().anyMatch(expulsion -> expulsion.ageMillis() > 2 * MapStore.PERMIT_MILLIS)) {
+        Peer stuck = snapshot.routers().stream()
+                .map(MapStore.Registration::peer)
+                .filter(router -> isStuck(expulsions.get(router.session())))
+                .findFirst()
+                .orElse(null);
+        if (stuck != null) {
             context.problems()
                     .report(
                             PROBLEM,
-                            "the map cannot change: a router has lost etcd, and this one reaches too few nodes to stop it");
+                            "the map cannot change: the router at " + stuck
+                                    + " has lost etcd, and too few nodes answer to stop it. If it is dead, delete its key in etcd, which ends in routers/"
+                                    + stuck.session());
         } else {
             context.problems().clear(PROBLEM);
         }
         return behind.isEmpty();
+    }
+
+    private static boolean isStuck(@Nullable Expulsion expulsion) {
+        return expulsion != null && expulsion.ageMillis() > 2 * MapStore.PERMIT_MILLIS;
     }
 
     /** Starts the clocks anew. While this router could not reach etcd, the others may not have either. */

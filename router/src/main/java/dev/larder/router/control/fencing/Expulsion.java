@@ -11,7 +11,6 @@ import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Peer;
 import dev.larder.routing.remote.NodeClock;
-import dev.larder.routing.remote.RemoteNode;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -64,12 +63,12 @@ final class Expulsion {
     }
 
     private void look(String voter) {
-        RemoteNode node = context.contacts().voter(voter);
+
         long askedAtMillis = context.now();
         dueMillis.put(voter, Long.MAX_VALUE);
-        context.contacts()
-                .ask(node, Op.GET, key, Contacts.INSPECT)
-                .thenCompose(found -> found.status == Status.OK ? completedFuture(found) : write(voter, node))
+        context.voters()
+                .ask(voter, Op.GET, key, Contacts.INSPECT)
+                .thenCompose(found -> found.status == Status.OK ? completedFuture(found) : write(voter))
                 .whenComplete((found, failure) -> {
                     dueMillis.put(voter, context.now() + LOOK_MILLIS);
                     if (failure == null && found.status == Status.OK) {
@@ -84,11 +83,8 @@ final class Expulsion {
                 });
     }
 
-    private CompletableFuture<Result> write(String voter, RemoteNode node) {
+    private CompletableFuture<Result> write(String voter) {
         marks.remove(voter);
-        return context.contacts().store(node, key, "", 0, exchange -> {
-            exchange.command.mode = Mode.ADD;
-            exchange.command.expiry = MARK_MILLIS;
-        });
+        return context.voters().store(voter, key, "", Mode.ADD, MARK_MILLIS);
     }
 }

@@ -77,10 +77,10 @@ public final class Fence {
         long askedAtMillis = context.now();
         for (String voter :
                 electorates.stream().flatMap(List::stream).filter(asking::add).toList()) {
-            context.contacts()
-                    .send(context.contacts().voter(voter), Op.GET, mark(last.self()), Contacts.INSPECT, _ -> {})
+            context.voters()
+                    .ask(voter, Op.GET, mark(last.self()), Contacts.INSPECT)
+                    .whenComplete((_, _) -> asking.remove(voter))
                     .thenAccept(found -> {
-                        asking.remove(voter);
                         if (found.status == Status.OK) {
                             last.permit()
                                     .veto("this router has lost etcd, and the others have changed the map without it");

@@ -1,8 +1,11 @@
 package dev.larder.router.control.fencing;
 
 import dev.larder.net.runtime.Futures;
+import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.routing.OwnKeys;
@@ -38,8 +41,8 @@ final class Witnesses {
             dueMillis = context.now() + WRITE_MILLIS;
             attemptedEpoch = map.epoch();
             for (String voter : context.reach().voters()) {
-                context.contacts()
-                        .store(context.contacts().voter(voter), key(map.cluster()), "1 " + map.epoch(), 0, _ -> {})
+                context.voters()
+                        .store(voter, key(map.cluster()), "1 " + map.epoch(), Mode.SET, Expiry.NEVER)
                         .thenRun(() -> writtenEpoch = Math.max(writtenEpoch, map.epoch()));
             }
         }
@@ -51,13 +54,9 @@ final class Witnesses {
         List<String> voters = context.reach().hasRacks ? context.reach().everyAddress() : List.of();
         return Futures.each(
                         voters,
-                        voter -> context.contacts()
-                                .send(
-                                        context.contacts().voter(voter),
-                                        Op.GET,
-                                        key(cluster),
-                                        Options.WANT_VALUE,
-                                        _ -> {}))
+                        voter -> context.voters()
+                                .ask(voter, Op.GET, key(cluster), Options.WANT_VALUE)
+                                .exceptionally(_ -> new Result()))
                 .thenApply(items -> items.stream()
                         .map(item -> item.value.toString())
                         .filter(text -> text.matches("1 \\d{1,18}"))

@@ -7,6 +7,7 @@ import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.fencing.ClaimItem;
+import dev.larder.router.control.membership.Refusals;
 import dev.larder.router.control.membership.Twins;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Member;
@@ -36,11 +37,13 @@ final class Cleanings {
 
     private final ControlContext context;
     private final Sweeps sweeps;
+    private final Refusals refusals;
     private final Map<NodeAddress, Cleaning> running = new LinkedHashMap<>();
     private final Map<NodeAddress, Long> retryAtMillis = new HashMap<>();
     private final Set<NodeAddress> failedFlushes = new HashSet<>();
 
-    Cleanings(ControlContext context, Sweeps sweeps) {
+    Cleanings(ControlContext context, Sweeps sweeps, Refusals refusals) {
+        this.refusals = refusals;
         this.sweeps = sweeps;
         this.context = context;
     }
@@ -194,6 +197,7 @@ final class Cleanings {
             return null;
         }
         if (objection.get().isPresent()) {
+            refusals.add(member.address());
             return new Change(
                     (joins ? map : map.withMemberDown(index)).withMember(index, Member::toLeave),
                     "refusing %s: %s".formatted(member.name(), objection.get().get()));

@@ -10,6 +10,7 @@ import dev.larder.router.control.fencing.Barrier;
 import dev.larder.router.control.membership.Health;
 import dev.larder.router.control.membership.Membership;
 import dev.larder.router.control.membership.NodeSource;
+import dev.larder.router.control.membership.Refusals;
 import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
@@ -50,8 +51,9 @@ public final class Leader {
         this.barrier = barrier;
         this.sweeps = sweeps;
         health = new Health(context);
-        planner = new Planner(context, reports, sweeps);
-        membership = new Membership(context, reports, source);
+        var refusals = new Refusals(context.loop());
+        planner = new Planner(context, reports, sweeps, refusals);
+        membership = new Membership(context, reports, refusals, source);
     }
 
     /** Returns the map to publish next, or null. */

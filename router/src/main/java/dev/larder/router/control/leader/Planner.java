@@ -10,6 +10,7 @@ import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.Tuning;
+import dev.larder.router.control.membership.Refusals;
 import dev.larder.router.control.reports.LoadReport;
 import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
@@ -47,11 +48,11 @@ final class Planner {
     private long lastRoundMillis;
     private long failingOverSinceMillis;
 
-    Planner(ControlContext context, PeerReports reports, Sweeps sweeps) {
+    Planner(ControlContext context, PeerReports reports, Sweeps sweeps, Refusals refusals) {
         this.reports = reports;
         this.sweeps = sweeps;
         this.context = context;
-        cleanings = new Cleanings(context, sweeps);
+        cleanings = new Cleanings(context, sweeps, refusals);
         failingOverSinceMillis = context.now();
         policyTuning = context.tuning().get();
         policy = newPolicy(policyTuning);
@@ -166,13 +167,17 @@ final class Planner {
                 && context.now() - lastRoundMillis >= context.tuning().get().intervalMillis()) {
             lastRoundMillis = context.now();
             boolean copies = !context.tuning().get().paperPolicy();
-            round = context.start(_ -> reports.load(snapshot).thenApply(report -> {
-                Set<String> hot = copies
-                        ? HotKeys.choose(
-                                report.busiest(), HotKeyEntries.keys(map), report.requestsPerSecond(), holders.size())
-                        : Set.of();
-                return new Round(report, hot, report.toLoad(hot));
-            }));
+            round = context.start(_ -> reports.load(snapshot)
+                    .thenCompose(report -> context.loop().offload(() -> {
+                        Set<String> hot = copies
+                                ? HotKeys.choose(
+                                        report.busiest(),
+                                        HotKeyEntries.keys(map),
+                                        report.requestsPerSecond(),
+                                        holders.size())
+                                : Set.of();
+                        return new Round(report, hot, report.toLoad(hot));
+                    })));
         }
         if (job == null || !job.isDone()) {
             return null;

@@ -21,6 +21,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Adds and drains nodes without an operator: as the load asks, and as a DNS name changes. */
@@ -30,6 +31,7 @@ public final class Membership {
 
     private final ControlContext context;
     private final PeerReports reports;
+    private final Refusals refusals;
     private final @Nullable SerialCalls<NodeSource> source;
     private final Scaling scaling = new Scaling();
     private final Queue<NodeAddress> started = new ArrayDeque<>();
@@ -40,7 +42,8 @@ public final class Membership {
     private long measuredAtMillis;
     private long lookedUpAtMillis;
 
-    public Membership(ControlContext context, PeerReports reports, @Nullable NodeSource source) {
+    public Membership(ControlContext context, PeerReports reports, Refusals refusals, @Nullable NodeSource source) {
+        this.refusals = refusals;
         this.context = context;
         this.reports = reports;
         this.source = source == null ? null : new SerialCalls<>(context.loop(), source);
@@ -77,7 +80,7 @@ public final class Membership {
         ClusterMap next = map;
         var reasons = new ArrayList<String>();
         for (NodeAddress address : found) {
-            if (isNew(map, address)) {
+            if (isNew(map, address) && !refusals.recent().contains(address)) {
                 next = next.withJoining(address, Member.Origin.DNS);
                 reasons.add(name.host() + " now has " + address.name());
             }
@@ -137,8 +140,9 @@ public final class Membership {
         Scaling.Verdict verdict = scaling.observe(limits, context.now(), serving, requestsPerSecond);
         if (verdict.change() > 0) {
             context.journal().record("scaling up: " + verdict.reason());
-            List<NodeAddress> inUse =
-                    map.members().stream().map(Member::address).toList();
+            List<NodeAddress> inUse = Stream.concat(
+                            map.members().stream().map(Member::address), refusals.recent().stream())
+                    .toList();
             starting = context.start(_ -> from.call(nodes -> nodes.start(inUse)).thenApply(started::add));
         } else if (verdict.change() < 0) {
             context.problems().clear("leader/start");
@@ -162,7 +166,9 @@ public final class Membership {
     }
 
     private void stop(Member member) {
-        if (source == null || member.origin() != Member.Origin.SCALING) {
+        if (source == null
+                || member.origin() != Member.Origin.SCALING
+                || refusals.recent().contains(member.address())) {
             return;
         }
         source.call(nodes -> {

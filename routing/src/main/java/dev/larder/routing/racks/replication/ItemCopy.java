@@ -164,6 +164,7 @@ final class ItemCopy {
         });
         exchange.command.copyFrom(command);
         exchange.hash = request.position;
+        exchange.lateDeadline = request::limitMillis;
         return exchange;
     }
 }

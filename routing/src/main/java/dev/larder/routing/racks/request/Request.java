@@ -294,7 +294,11 @@ public final class Request {
         });
         part.command.copyFrom(step);
         part.command.options |= Options.STRICT;
-        part.command.deadlineMillis = step.writes() && !step.isBulky() ? command.deadlineNoLaterThan(limitMillis()) : 0;
+        // A big value may take long to send, and permits and locks are renewed meanwhile.
+        part.command.deadlineMillis = !step.writes()
+                ? 0
+                : step.isBulky() ? command.deadlineMillis : command.deadlineNoLaterThan(limitMillis());
+        part.lateDeadline = this::limitMillis;
         part.hash = position;
         part.expectsBulk = bulk;
         if (stream == null) {
@@ -317,7 +321,7 @@ public final class Request {
     }
 
     /** No write may take effect after its permits or its lock have run out. Without either, any far time will do. */
-    private long limitMillis() {
+    public long limitMillis() {
         return Math.min(Math.min(term.untilMillis(), lockedUntilMillis), Long.MAX_VALUE / 2);
     }
 
