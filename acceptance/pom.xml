@@ -79,7 +79,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Most tests wait for timeouts and processes, so they run side by side. Quick compilation suits them. -->
-          <forkCount>2</forkCount>
+          <forkCount>3</forkCount>
           <environmentVariables>
             <LARDER_JAVA_OPTS>${larder.testJavaOpts}</LARDER_JAVA_OPTS>
           </environmentVariables>

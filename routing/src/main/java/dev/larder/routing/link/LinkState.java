@@ -13,7 +13,8 @@ sealed interface LinkState {
     record Dialing(Dialer dialer) implements LinkState {}
 
     /** {@code flushes} is null unless the node is a memcached. */
-    record Open(SharedConnection connection, @Nullable MemcachedFlushes flushes, long sinceMillis)
+    record Open(
+            SharedConnection connection, @Nullable MemcachedFlushes flushes, Invalidator invalidator, long sinceMillis)
             implements LinkState {}
 
     /** The link will never be used again. */

@@ -9,7 +9,6 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
-import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.text.MemcachedCodec;
 import dev.larder.routing.ExchangeQueue;
@@ -25,9 +24,7 @@ import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.NodeClock;
-import dev.larder.routing.remote.PendingInvalidations;
 import dev.larder.routing.remote.RemoteNode;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +39,9 @@ public final class NodeLink extends Link implements Dialer.Listener {
 
     /** A JVM's first TLS handshake is slow. Commands that wait for it still end by their own deadlines. */
     private static final int HANDSHAKE_MILLIS = 3000;
+
+    /** How much longer than the timeout a connection that was accepted may stay silent. */
+    private static final int ACCEPTED_MILLIS = 10_000;
 
     /** A node that refuses connections costs little to try, so a command may ask for an attempt this often. */
     private static final int EAGER_RETRY_MILLIS = 10;
@@ -58,9 +58,6 @@ public final class NodeLink extends Link implements Dialer.Listener {
     private LinkState state = new LinkState.Idle();
     private long dialedAtMillis = -RETRY_MILLIS;
     private long probedAtMillis;
-
-    /** The invalidations up to this version have been sent on the present connection. */
-    private long sentInvalidations;
 
     /** The last failure was a timeout, so commands fail at once and do not wait for another. */
     private boolean timedOut;
@@ -118,9 +115,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
     private void transmit(LinkState.Open open, Exchange exchange) {
         Command command = exchange.command;
         NodeCodec codec = open.connection().codec;
-        if (node.invalidations.version() != sentInvalidations) {
-            sendInvalidations(open);
-        }
+        open.invalidator().sendDue();
         if (codec instanceof MemcachedCodec memcached && memcached.isTooLarge(command)) {
             command.options |= Options.OVERSIZED;
             command.value.length = 0;
@@ -186,36 +181,6 @@ public final class NodeLink extends Link implements Dialer.Listener {
         }
     }
 
-    /** The connection keeps order, so later commands need not wait for these replies. */
-    private void sendInvalidations(LinkState.Open open) {
-        PendingInvalidations.Snapshot due = node.invalidations.since(sentInvalidations);
-        sentInvalidations = due.version();
-        if (due.everything()) {
-            Consumer<Result> check = flushed -> {
-                if (flushed.status != Status.OK && flushed.status != Status.UNAVAILABLE && state.equals(open)) {
-                    node.lost("it missed too many writes to be trusted, and refuses flush_all", loop.nowMillis);
-                    broke("it may hold replaced values, and refuses flush_all");
-                }
-            };
-            if (open.flushes() != null) {
-                open.flushes().flushAhead(check);
-            } else {
-                sendAsItIs(Route.own(Op.FLUSH, new byte[0], 0, Options.CLEANING, check));
-            }
-        }
-        for (byte[] key : due.keys()) {
-            Exchange delete = Route.own(Op.DELETE, key, key.length, 0, deleted -> {});
-            if (open.connection().codec.objection(delete.command) == null) {
-                sendAsItIs(delete);
-            }
-        }
-        sendAsItIs(Route.own(Op.ANSWER, new byte[0], 0, 0, done -> {
-            if (done.status == Status.OK) {
-                node.invalidations.resolve(due.version());
-            }
-        }));
-    }
-
     public void tick() {
         long expiredMillis = loop.nowMillis - settings.timeoutMillis();
         if (state instanceof LinkState.Open open) {
@@ -236,21 +201,28 @@ public final class NodeLink extends Link implements Dialer.Listener {
         return loop.nowMillis - Math.max(MIN_SUSPECT_MILLIS, settings.timeoutMillis() / 2);
     }
 
+    /** A server that has accepted the connection is waited for longer, as new ones would only add to its backlog. */
     private void review(LinkState.Dialing dialing, long expiredMillis) {
         long allowanceMillis = settings.tls() == null ? 0 : HANDSHAKE_MILLIS;
-        if (dialedAtMillis < expiredMillis - allowanceMillis) {
-            dialing.dialer().cancel();
-            if (!dialing.dialer().hasReachedHost()) {
-                // The network is cut. Closing drops the writes that the kernel would send again when it heals.
-                drains.closeOlderThan(Long.MAX_VALUE);
-            }
-            node.stalled(true);
-            failed(timeoutReason, false);
-            timedOut = true;
-        } else if (dialedAtMillis < suspectMillis() - allowanceMillis) {
+        if (dialedAtMillis < suspectMillis() - allowanceMillis || dialedAtMillis < expiredMillis - allowanceMillis) {
             lastFailure = "it has stopped answering";
             timedOut = true;
             node.stalled(true);
+        }
+        if (dialedAtMillis >= expiredMillis - allowanceMillis) {
+            return;
+        }
+        lastFailure = timeoutReason;
+        node.lost(lastFailure, loop.nowMillis);
+        waiting.drain(this::fail);
+        boolean isCut = !dialing.dialer().hasReachedHost();
+        if (isCut) {
+            // Closing drops the writes that the kernel would send again when the network heals.
+            drains.closeOlderThan(Long.MAX_VALUE);
+        }
+        if (isCut || dialedAtMillis < expiredMillis - ACCEPTED_MILLIS) {
+            dialing.dialer().cancel();
+            state = new LinkState.Idle();
         }
     }
 
@@ -279,8 +251,8 @@ public final class NodeLink extends Link implements Dialer.Listener {
                 || (oldest == null && (!drains.isEmpty() || (stall != null && stall.lacksEvidence(loop.nowMillis))))) {
             probe(open);
         }
-        if (node.invalidations.version() != sentInvalidations && isClear(open)) {
-            sendInvalidations(open);
+        if (isClear(open)) {
+            open.invalidator().sendDue();
         }
     }
 
@@ -328,16 +300,14 @@ public final class NodeLink extends Link implements Dialer.Listener {
             connection.stall.suspect(loop.nowMillis);
         }
         timedOut = false;
-        sentInvalidations = 0;
+
         probedAtMillis = loop.nowMillis;
         node.connected(handshake.codec());
         stamps.connected();
-        var open = new LinkState.Open(
-                connection,
-                handshake.codec() instanceof MemcachedCodec memcached
-                        ? new MemcachedFlushes(this, memcached.traits())
-                        : null,
-                loop.nowMillis);
+        MemcachedFlushes flushes = handshake.codec() instanceof MemcachedCodec memcached
+                ? new MemcachedFlushes(this, memcached.traits())
+                : null;
+        var open = new LinkState.Open(connection, flushes, new Invalidator(this, connection, flushes), loop.nowMillis);
         state = open;
         if (!handshake.forwards()) {
             unsettled.connectionEnded();

@@ -26,6 +26,7 @@ import dev.larder.routing.racks.request.Layout;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.RackSet;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -151,7 +152,7 @@ final class RacksBackend implements NodesBackend {
             return request.pause(CATCH_UP_MILLIS).thenCompose(paused -> run(request));
         }
         if (objection != null || request.isLate() || !open.contains(request)) {
-            return Request.unavailable(
+            return Steps.unavailable(
                     Objects.requireNonNullElse(objection, "earlier commands on the key took too long"));
         }
         request.begin();
@@ -273,7 +274,7 @@ final class RacksBackend implements NodesBackend {
         for (Request request : List.copyOf(open)) {
             if (request.isOutdated() && request.exchange.sink instanceof PendingSink sink && !sink.isCommitted()) {
                 sink.abort();
-                request.end(null, new Request.Unavailable("a rack left or returned during the upload; send it again"));
+                request.end(null, new Steps.Unavailable("a rack left or returned during the upload; send it again"));
             }
         }
     }
@@ -287,7 +288,7 @@ final class RacksBackend implements NodesBackend {
         });
         for (Request request : List.copyOf(open)) {
             if (open.remove(request)) {
-                request.end(null, new Request.Unavailable("the connection was closed"));
+                request.end(null, new Steps.Unavailable("the connection was closed"));
             }
         }
     }

@@ -86,9 +86,12 @@ public final class Barrier {
                         ? old
                         : now);
         long waited = context.now() - wait.sinceMillis;
-        // A router of the first release does not say what it has seen.
-        boolean isAlive = wait.hasSeen || (report.voters().isEmpty() && report.epoch() > 0);
-        if (waited > (isAlive ? 2 * context.contacts().timeoutMillis() + PATIENCE_MILLIS : SEEN_MILLIS)) {
+        // A router of the first release does not say what it has seen, and one that has just started may be slow.
+        long patienceMillis = wait.hasSeen || report.voters().isEmpty()
+                ? PATIENCE_MILLIS
+                        + (report.seenEpoch() == 0 ? 0 : 2 * context.contacts().timeoutMillis())
+                : SEEN_MILLIS;
+        if (waited > patienceMillis) {
             store.call(each -> each.expel(router)).thenAccept(done -> {
                 if (done) {
                     context.journal()

@@ -6,6 +6,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +47,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
                         return cas != 0 ? Futures.done() : deleteAllBut(taker);
                     }
                     return request.isLate()
-                            ? Request.unavailable("the key changes racks too often")
+                            ? Steps.unavailable("the key changes racks too often")
                             : takeOver(taker, before, ttlMillis).thenRun(() -> {});
                 });
     }
@@ -57,18 +58,18 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
         boolean vouches = old != null && !entry.shared();
         List<Rack> racks = old != null && vouches ? List.of(old) : request.order;
         return Futures.each(
-                Request.except(racks, taker),
+                Steps.except(racks, taker),
                 rack -> !rack.equals(old)
                         ? notes.delete(rack)
                         : request.inOrder(
                                         rack,
                                         () -> notes.write(rack, entry(taker, false), request.leaseMillis()),
                                         () -> request.deleteItem(rack))
-                                .thenApply(Request.Both::first));
+                                .thenApply(Steps.Both::first));
     }
 
     private CompletableFuture<Void> deleteAllBut(Rack taker) {
-        return Futures.each(Request.except(request.order, taker), notes::delete).thenRun(() -> {});
+        return Futures.each(Steps.except(request.order, taker), notes::delete).thenRun(() -> {});
     }
 
     /** The swap comes first, so that a writer that loses it has harmed nobody. */

@@ -10,6 +10,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -156,7 +157,7 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
         if (note.is(Note.Kind.OWNER) && !note.shared()) {
             return Futures.done();
         }
-        return Futures.each(Request.except(request.order, owner), this::clear)
+        return Futures.each(Steps.except(request.order, owner), this::clear)
                 .thenCompose(cleared ->
                         note.is(Note.Kind.OWNER) ? mark(owner, note, false) : CompletableFuture.completedFuture(0L));
     }
@@ -173,7 +174,7 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                             return Futures.done();
                         }
                         return request.isLate()
-                                ? Request.unavailable("a copy of the key cannot be removed")
+                                ? Steps.unavailable("a copy of the key cannot be removed")
                                 : clear(rack);
                     });
         });

@@ -6,7 +6,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.RackSet;
-import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -49,7 +49,7 @@ public final class Overflow {
                 .thenCompose(usage -> {
                     // Once the overflow works the rack stops evicting, and is no less full for that.
                     ownIsFull = evicts(own, usage) || usage.share() >= (ownIsFull ? ROOMY : FULL);
-                    List<Rack> others = ownIsFull ? Request.except(set.racks, own) : List.of();
+                    List<Rack> others = ownIsFull ? Steps.except(set.racks, own) : List.of();
                     return Futures.each(others, Overflow::measure).thenAccept(usages -> choose(others, usages));
                 })
                 .whenComplete((done, failure) -> dueMillis =

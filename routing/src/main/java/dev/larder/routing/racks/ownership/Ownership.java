@@ -14,6 +14,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -111,7 +112,7 @@ public final class Ownership {
             }
             return search.goOn(local).thenApply(found -> {
                 if (found.rack() == null || found.item() == null) {
-                    return Request.result(Status.NOT_FOUND);
+                    return Steps.result(Status.NOT_FOUND);
                 }
                 copies.consider(read, local.note(), found.rack(), found.item());
                 return found.item();
@@ -119,7 +120,7 @@ public final class Ownership {
         });
     }
 
-    private CompletableFuture<Request.Both<Result, Note>> runAndCheck(Rack rack) {
+    private CompletableFuture<Steps.Both<Result, Note>> runAndCheck(Rack rack) {
         return request.inOrder(rack, () -> request.run(rack, command), () -> notes.read(rack, Options.WANT_DETAILS));
     }
 
@@ -131,7 +132,7 @@ public final class Ownership {
     private CompletableFuture<Result> setIn(Rack rack) {
         return request.inOrder(rack, () -> notes.read(rack, 0), () -> runAndCheck(rack))
                 .thenCompose(steps -> {
-                    Request.Both<Result, Note> both = steps.second();
+                    Steps.Both<Result, Note> both = steps.second();
                     Note before = steps.first();
                     // Whoever claims a rack first replaces the item that it finds there, so only a later write can
                     // show.
@@ -143,9 +144,9 @@ public final class Ownership {
                             || both.second().is(Note.Kind.OWNER));
                     Result stored = both.first();
                     if (stored.status == Status.OK) {
-                        return Request.after(own(rack, both.second(), stored, request.now()), stored);
+                        return Steps.after(own(rack, both.second(), stored, request.now()), stored);
                     }
-                    return Request.after(Commands.dropsOldValue(command, stored) ? disown() : Futures.done(), stored);
+                    return Steps.after(Commands.dropsOldValue(command, stored) ? disown() : Futures.done(), stored);
                 });
     }
 
@@ -156,7 +157,7 @@ public final class Ownership {
             return settle(rack, note, stored);
         }
         if (request.isLate() || request.isGone(rack)) {
-            return Request.unavailable(
+            return Steps.unavailable(
                     request.isGone(rack) ? "rack " + rack.name() + " is gone" : "the key changes racks too often");
         }
         Supplier<CompletableFuture<Void>> again = () -> request.backOff(waits++)
@@ -252,13 +253,13 @@ public final class Ownership {
             }
             Result absent = Commands.resultWithoutItem(command);
             boolean removes = Commands.removes(command) || Commands.dropsOldValue(command, absent);
-            return Request.after(removes ? disown() : Futures.done(), absent);
+            return Steps.after(removes ? disown() : Futures.done(), absent);
         });
     }
 
     private CompletableFuture<Result> changeAt(Rack owner) {
         return runAndCheck(owner)
-                .thenCompose(both -> Request.after(
+                .thenCompose(both -> Steps.after(
                         both.first().status == Status.BULKY
                                 ? Futures.done()
                                 : settle(owner, both.second(), both.first()),
@@ -274,7 +275,7 @@ public final class Ownership {
                 return changeAt(rack);
             }
             return request.isLate()
-                    ? Request.unavailable("the key changes racks too often")
+                    ? Steps.unavailable("the key changes racks too often")
                     : request.backOff(waits++).thenCompose(paused -> changeWhereOwned(rack));
         });
     }

@@ -7,6 +7,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -94,7 +95,7 @@ final class Search {
 
     private CompletableFuture<Outcome> again() {
         return request.isLate()
-                ? Request.unavailable("another writer has claimed the key and not finished")
+                ? Steps.unavailable("another writer has claimed the key and not finished")
                 : request.backOff(waits++).thenCompose(paused -> run());
     }
 

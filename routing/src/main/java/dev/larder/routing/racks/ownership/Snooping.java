@@ -6,6 +6,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -34,11 +35,11 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
     @Override
     public CompletableFuture<?> takeOver(Rack taker, Note before, long ttlMillis) {
         Rack old = request.rackOf(before);
-        return Futures.each(Request.except(request.order, taker), rack -> {
+        return Futures.each(Steps.except(request.order, taker), rack -> {
             Supplier<CompletableFuture<Result>> tell = () -> notes.write(rack, pointerTo(taker), ttlMillis);
             return rack.equals(old)
                     ? request.inOrder(rack, tell, () -> request.deleteItem(rack))
-                            .thenApply(Request.Both::first)
+                            .thenApply(Steps.Both::first)
                     : tell.get();
         });
     }
@@ -49,7 +50,7 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
                 ? CompletableFuture.completedFuture(true)
                 : notes.swap(homeRack, home.cas(), pointerTo(taker), ttlMillis).thenApply(cas -> cas != 0);
         return won.thenCompose(first -> {
-            List<Rack> rest = first ? Request.except(Request.except(request.order, taker), homeRack) : List.of();
+            List<Rack> rest = first ? Steps.except(Steps.except(request.order, taker), homeRack) : List.of();
             return Futures.each(rest, rack -> notes.write(rack, pointerTo(taker), ttlMillis))
                     .thenApply(told -> first);
         });
@@ -58,14 +59,14 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
     /** A writer that claims after this look will overwrite the placeholder. One that has claimed may have been here. */
     @Override
     public CompletableFuture<Boolean> admitCopy(Rack reader, Rack owner) {
-        return Futures.each(Request.except(Request.except(request.order, reader), owner), rack -> notes.read(rack, 0))
+        return Futures.each(Steps.except(Steps.except(request.order, reader), owner), rack -> notes.read(rack, 0))
                 .thenApply(others ->
                         others.stream().noneMatch(note -> note.is(Note.Kind.CLAIM) || note.is(Note.Kind.OWNER)));
     }
 
     @Override
     public CompletableFuture<?> retime(Rack owner, long ttlMillis) {
-        return Futures.each(Request.except(request.order, owner), rack -> notes.touch(rack, ttlMillis));
+        return Futures.each(Steps.except(request.order, owner), rack -> notes.touch(rack, ttlMillis));
     }
 
     private static int pointerTo(Rack rack) {

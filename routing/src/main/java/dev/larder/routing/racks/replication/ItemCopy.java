@@ -15,6 +15,7 @@ import dev.larder.routing.bulk.ValuePump;
 import dev.larder.routing.pool.Presence;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.Map;
@@ -62,7 +63,7 @@ final class ItemCopy {
 
     private CompletableFuture<Void> conflict(Rack rack) {
         return request.deleteItem(rack)
-                .thenCompose(deleted -> Request.unavailable("another writer changed the key at the same time"));
+                .thenCompose(deleted -> Steps.unavailable("another writer changed the key at the same time"));
     }
 
     private CompletableFuture<Void> copy(Result item, List<Rack> others, long readAtMillis) {
@@ -114,7 +115,7 @@ final class ItemCopy {
 
     private CompletableFuture<Result> stream(Rack rack) {
         if (request.presence(rack) != Presence.IN) {
-            return CompletableFuture.completedFuture(Request.result(Status.NOT_FOUND));
+            return CompletableFuture.completedFuture(Steps.result(Status.NOT_FOUND));
         }
         long readAtMillis = request.now();
         var read = new CompletableFuture<Result>();
@@ -124,7 +125,7 @@ final class ItemCopy {
         return read.thenCompose(item -> {
             var stored = new CompletableFuture<Result>();
             if (!isPlain(request.giveBackLease(from, item))) {
-                stored.complete(Request.result(Status.NOT_FOUND));
+                stored.complete(Steps.result(Status.NOT_FOUND));
             } else if (item.source == null) {
                 rack.pool().execute(exchange(write(rack, item, readAtMillis), stored));
             } else {

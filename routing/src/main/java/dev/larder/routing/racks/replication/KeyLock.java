@@ -11,6 +11,7 @@ import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -50,7 +51,7 @@ final class KeyLock {
                 .findFirst()
                 .orElse(null);
         if (place == null) {
-            return Request.unavailable("all the racks that hold the key are out");
+            return Steps.unavailable("all the racks that hold the key are out");
         }
         long askedAtMillis = request.now();
         return request.require(replicas)
@@ -59,7 +60,7 @@ final class KeyLock {
                 .thenCompose(cas -> {
                     if (cas == 0) {
                         return request.isLate()
-                                ? Request.unavailable("another writer has locked the key and not finished")
+                                ? Steps.unavailable("another writer has locked the key and not finished")
                                 : request.backOff(attempts++).thenCompose(paused -> holding(work));
                     }
                     holdFrom(askedAtMillis);

@@ -10,6 +10,7 @@ import dev.larder.routing.pool.Presence;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.RackSet;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.ArrayList;
 import java.util.List;
@@ -62,7 +63,7 @@ public final class Refills {
         return new KeyLock(own, List.of(rack)).holding(() -> {
             LoggerFactory.getLogger(Refills.class).info("refilling rack {} from the others", rack.name());
             var done = new CompletableFuture<Void>();
-            nextPage(rack, Request.except(set.racks, rack), 0, done);
+            nextPage(rack, Steps.except(set.racks, rack), 0, done);
             return done.thenApply(refilled -> true);
         });
     }

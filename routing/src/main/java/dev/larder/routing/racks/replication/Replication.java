@@ -11,6 +11,7 @@ import dev.larder.routing.racks.request.Commands;
 import dev.larder.routing.racks.request.HeldCommit;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
+import dev.larder.routing.racks.request.Steps;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -92,7 +93,7 @@ public final class Replication {
                 repairs.inBackground(command.key, command.keyLength);
             }
             return CompletableFuture.completedFuture(
-                    missed && result.status == Status.UNAVAILABLE ? Request.result(Status.NOT_FOUND) : result);
+                    missed && result.status == Status.UNAVAILABLE ? Steps.result(Status.NOT_FOUND) : result);
         });
     }
 
@@ -103,14 +104,14 @@ public final class Replication {
                             result -> result.status == Status.OK ? 0 : result.status.isError() ? 1 : 2))
                     .orElseThrow();
             if (first.status == Status.NOT_FOUND && command.op == Op.STORE) {
-                return Request.unavailable("all the racks that hold the key are out");
+                return Steps.unavailable("all the racks that hold the key are out");
             }
             List<Rack> behind = IntStream.range(0, results.size())
                     .filter(i ->
                             first.status == Status.OK && results.get(i).status.isError())
                     .mapToObj(replicas::get)
                     .toList();
-            return Request.after(Futures.each(behind, request::deleteItem), first);
+            return Steps.after(Futures.each(behind, request::deleteItem), first);
         });
     }
 
@@ -164,7 +165,7 @@ public final class Replication {
 
     /** Brings the other replicas in line with the one that has run the command. */
     private CompletableFuture<Result> spread(Rack decider, Result result) {
-        List<Rack> others = Request.except(replicas, decider);
+        List<Rack> others = Steps.except(replicas, decider);
         // An item that may be stale is not read back, since on memcached that would change its token.
         boolean mayBeStale = command.has(Options.INVALIDATE)
                 || (command.op == Op.ARITHMETIC
@@ -173,17 +174,17 @@ public final class Replication {
                                         .count()
                                 == 1);
         if (Commands.dropsOldValue(command, result) || (mayBeStale && result.status == Status.OK)) {
-            return Request.after(new ItemCopy(request, decider, inspected).drop(others), result);
+            return Steps.after(new ItemCopy(request, decider, inspected).drop(others), result);
         }
         if (result.status != Status.OK || others.isEmpty()) {
             return CompletableFuture.completedFuture(result);
         }
         if (command.op != Op.GET || result.has(Result.WON | Result.STALE | Result.TOKEN_SENT)) {
-            return Request.after(new ItemCopy(request, decider, inspected).to(others), result);
+            return Steps.after(new ItemCopy(request, decider, inspected).to(others), result);
         }
         Command touch = request.onItem(Op.GET, Options.TOUCH);
         touch.expiry = command.expiry;
-        return Request.after(
+        return Steps.after(
                 Futures.each(command.has(Options.TOUCH) ? others : List.of(), rack -> request.ask(rack, touch)),
                 result);
     }

@@ -44,12 +44,12 @@ public final class Commands {
     /** A node's answer, for a key that it does not hold, to a command that {@linkplain #creates creates} nothing. */
     public static Result resultWithoutItem(Command command) {
         if (command.has(Options.OVERSIZED)) {
-            return Request.result(Status.TOO_LARGE);
+            return Steps.result(Status.TOO_LARGE);
         }
         boolean declined = command.op == Op.STORE
                 ? command.mode.joins() || !command.has(Options.COMPARE_CAS)
                 : command.op == Op.REWRITE && command.mode != Mode.TAKE;
-        Result result = Request.result(declined ? Status.NOT_STORED : Status.NOT_FOUND);
+        Result result = Steps.result(declined ? Status.NOT_STORED : Status.NOT_FOUND);
         result.size = command.value.length;
         return result;
     }

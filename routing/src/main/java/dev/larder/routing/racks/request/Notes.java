@@ -55,7 +55,7 @@ public final class Notes {
         swap.value.view(value);
         return request.ask(rack, swap).thenApply(stored -> {
             if (stored.status.isError()) {
-                throw new Request.Unavailable("rack " + rack.name() + " has no room for a note");
+                throw new Steps.Unavailable("rack " + rack.name() + " has no room for a note");
             }
             if (stored.status == Status.OK && stored.cas == 0) {
                 throw withoutCas(rack);
@@ -88,7 +88,7 @@ public final class Notes {
     }
 
     private Command step(Op op, int options) {
-        return Request.step(op, options | stepOptions, key, key.length);
+        return Steps.step(op, options | stepOptions, key, key.length);
     }
 
     private long expiry(Rack rack, long ttlMillis) {
@@ -98,8 +98,7 @@ public final class Notes {
                 : node.expiryOfCopy(ttlMillis, ttlMillis, request.set.loop.clock.unixMillis());
     }
 
-    private static Request.Unavailable withoutCas(Rack rack) {
-        return new Request.Unavailable(
-                "this scheme needs CAS, which a node of rack " + rack.name() + " has turned off");
+    private static Steps.Unavailable withoutCas(Rack rack) {
+        return new Steps.Unavailable("this scheme needs CAS, which a node of rack " + rack.name() + " has turned off");
     }
 }

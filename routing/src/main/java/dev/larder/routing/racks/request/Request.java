@@ -25,18 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One command on its way through a scheme, and the steps that schemes are made of. Every future completes on the event
- * loop. A step that cannot be taken fails its future with {@link Unavailable}.
+ * loop. A step that cannot be taken fails its future with {@link Steps.Unavailable}.
  */
 public final class Request {
-    public static final class Unavailable extends RuntimeException {
-        private static final long serialVersionUID = 1;
-
-        public Unavailable(String reason) {
-            super(reason, null, false, false);
-        }
-    }
-
-    public record Both<A, B>(A first, B second) {}
 
     public static final int INSPECT = Options.INSPECT | Options.NO_BUMP | Options.WANT_DETAILS;
     public static final int PEEK = Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP;
@@ -130,7 +121,7 @@ public final class Request {
         for (Rack rack : racks) {
             if (!isGone(rack) && !isUsable(rack)) {
                 failedIn = rack;
-                return unavailable("rack " + rack.name() + " does not answer, or is leaving or returning");
+                return Steps.unavailable("rack " + rack.name() + " does not answer, or is leaving or returning");
             }
         }
         return Futures.done();
@@ -202,25 +193,18 @@ public final class Request {
 
     /** A command of the scheme's own on the user's key. */
     public Command onItem(Op op, int options) {
-        return step(op, options, command.key, command.keyLength);
-    }
-
-    static Command step(Op op, int options, byte[] key, int keyLength) {
-        var step = new Command();
-        step.op = op;
-        step.options = options;
-        step.key(key, 0, keyLength);
-        return step;
+        return Steps.step(op, options, command.key, command.keyLength);
     }
 
     /** Takes a step, whose future fails if the node does not answer. A rack that is out answers {@link Status#NOT_FOUND}. */
     public CompletableFuture<Result> ask(Rack rack, Command step) {
         if (isGone(rack)) {
-            return completedFuture(result(Status.NOT_FOUND));
+            return completedFuture(Steps.result(Status.NOT_FOUND));
         }
         return send(rack, step, false, UnaryOperator.identity())
-                .thenCompose(result ->
-                        result.status == Status.UNAVAILABLE ? unavailable(result.message) : completedFuture(result));
+                .thenCompose(result -> result.status == Status.UNAVAILABLE
+                        ? Steps.unavailable(result.message)
+                        : completedFuture(result));
     }
 
     /** Like {@link #ask}, for a command of the user's that every replica runs. */
@@ -267,7 +251,7 @@ public final class Request {
         String objection = objection(rack);
         if (objection != null) {
             failedIn = rack;
-            return completedFuture(failure(objection));
+            return completedFuture(Steps.failure(objection));
         }
         var answer = new CompletableFuture<Result>();
         PendingSink stream = step.has(Options.STREAMED) ? sink : null;
@@ -342,7 +326,7 @@ public final class Request {
     }
 
     /** Has two steps take effect in this order: in one round trip if they will share a connection. */
-    public <A, B> CompletableFuture<Both<A, B>> inOrder(
+    public <A, B> CompletableFuture<Steps.Both<A, B>> inOrder(
             Rack rack, Supplier<CompletableFuture<A>> first, Supplier<CompletableFuture<B>> second) {
         boolean oneWrite = rack.pool().keepsOrder(position)
                 && !expectsBulk
@@ -350,8 +334,8 @@ public final class Request {
                 && MemcachedCodec.isOneRequest(command);
         CompletableFuture<A> before = first.get();
         return oneWrite
-                ? before.thenCombine(second.get(), Both::new)
-                : before.thenCompose(done -> second.get().thenApply(then -> new Both<>(done, then)));
+                ? before.thenCombine(second.get(), Steps.Both::new)
+                : before.thenCompose(done -> second.get().thenApply(then -> new Steps.Both<>(done, then)));
     }
 
     /** Reads an item's TTL and marks without disturbing it. */
@@ -376,7 +360,7 @@ public final class Request {
 
     public CompletableFuture<Void> pause(long millis) {
         if (set.isClosed()) {
-            return unavailable("the connection was closed");
+            return Steps.unavailable("the connection was closed");
         }
 
         return set.loop.after(millis);
@@ -394,7 +378,7 @@ public final class Request {
             exchange.result.source = result.source;
         } else {
             Throwable cause = Futures.cause(requireNonNull(failure));
-            if (!(cause instanceof Unavailable)) {
+            if (!(cause instanceof Steps.Unavailable)) {
                 set.loop.failed(cause);
             }
             exchange.result.fail(Status.UNAVAILABLE, String.valueOf(cause.getMessage()));
@@ -404,35 +388,5 @@ public final class Request {
         set.links.softenToMiss(exchange);
         set.counts.count(command, exchange.result.status);
         exchange.complete();
-    }
-
-    /** Passes a result on after more work, and lets go of its value if that work fails. */
-    public static CompletableFuture<Result> after(CompletableFuture<?> work, Result result) {
-        return work.whenComplete((done, failure) -> {
-                    if (failure != null) {
-                        result.reset();
-                    }
-                })
-                .thenApply(done -> result);
-    }
-
-    public static Result result(Status status) {
-        var result = new Result();
-        result.status = status;
-        return result;
-    }
-
-    private static Result failure(String reason) {
-        var result = new Result();
-        result.fail(Status.UNAVAILABLE, reason);
-        return result;
-    }
-
-    public static <T> CompletableFuture<T> unavailable(String reason) {
-        return CompletableFuture.failedFuture(new Unavailable(reason));
-    }
-
-    public static List<Rack> except(List<Rack> racks, Rack left) {
-        return racks.stream().filter(rack -> rack.index() != left.index()).toList();
     }
 }
