@@ -2,10 +2,10 @@ package dev.larder.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.larder.protocol.ValueSource;
 import java.util.ArrayList;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class FaultSimulationTest {
     private static final int SEEDS = 300;

@@ -8,7 +8,6 @@ import dev.larder.acceptance.fixture.Seed;
 import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
-import dev.larder.protocol.ValueSource;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
@@ -19,6 +18,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Faults on real processes and sockets, which prove the wiring of what the simulation tries in depth. */
 class FaultTest {
