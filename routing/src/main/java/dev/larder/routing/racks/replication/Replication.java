@@ -151,13 +151,13 @@ public final class Replication {
                     .thenRun(request::restartClock)
                     .thenCompose(either -> lock.holding(() -> inspect().thenCompose(items -> {
                         if (!written.isDone()) {
-                            committed.join().commit();
+                            committed.thenAccept(ValueSink::commit);
                         }
                         return written.thenCompose(result -> spread(rack, result));
                     })))
                     .whenComplete((result, failure) -> {
                         if (!written.isDone()) {
-                            committed.join().abort();
+                            committed.thenAccept(ValueSink::abort);
                         }
                     });
         });
