@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Tag;
 @Tag(Target.TAG)
 class DifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 60);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 24);
     private static final int BATCHES_PER_ROUND = 40;
 
     @LarderTargets

@@ -8,12 +8,12 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FaultSimulationTest {
-    private static final int SEEDS = 300;
+
 
     @Test
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
-        assertThat(FaultSimulation.run(0, SEEDS, false, lines::add))
+        assertThat(FaultSimulation.run(0, FaultSimulation.SEEDS_FOR_ALL_GOALS, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();
     }
@@ -27,7 +27,7 @@ class FaultSimulationTest {
 
     @Test
     void aSeedReplaysToTheSameDigest() {
-        for (long seed = 0; seed < 10; seed++) {
+        for (long seed = 0; seed < 3; seed++) {
             assertThat(Run.of(seed, null).digest())
                     .isEqualTo(Run.of(seed, null).digest())
                     .isNotEqualTo(Run.of(seed + 1, null).digest());

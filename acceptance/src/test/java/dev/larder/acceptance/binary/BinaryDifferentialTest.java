@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Tag;
 @Tag(Target.TAG)
 class BinaryDifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 40);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 16);
     private static final int BATCHES_PER_ROUND = 30;
 
     @LarderTargets

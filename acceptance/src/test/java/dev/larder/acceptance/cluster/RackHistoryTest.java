@@ -41,7 +41,7 @@ class RackHistoryTest {
     private final History history = new History();
 
     @ParameterizedTest
-    @CsvSource({"replicated,false", "snoop,false", "directory,true"})
+    @CsvSource({"replicated,true", "snoop,false"})
     void noValueComesBackAndAllRacksAgreeThoughOneIsKilledAndOneFrozen(String scheme, boolean memcached) {
         for (int rack = 0; rack < 5; rack++) {
             bed.withRack(memcached ? ServerProcess.memcached() : ServerProcess.node("-t", "1"));

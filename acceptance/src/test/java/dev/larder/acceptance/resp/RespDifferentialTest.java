@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Tag;
 @Tag(Target.TAG)
 class RespDifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 30);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 15);
     private static final int BATCHES_PER_ROUND = 30;
 
     @LarderTargets

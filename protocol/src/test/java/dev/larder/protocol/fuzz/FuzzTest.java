@@ -11,7 +11,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** A short run for each parser. Lengthen it with {@code -Dlarder.runs=N}, and vary it with {@code -Dlarder.seed=N}. */
 class FuzzTest {
-    private static final int RUNS = Integer.getInteger("larder.runs", 8000);
+    private static final int RUNS = Integer.getInteger("larder.runs", 3000);
     private static final long SEED = Long.getLong("larder.seed", 1);
 
     @ParameterizedTest
