@@ -18,9 +18,10 @@ import org.junit.jupiter.api.Tag;
 class ConnectionTest {
     @LarderTargets
     void aGetOfVeryManyKeysWrittenBeforeAnyReadGetsEveryHit(Target target) {
-// The rack schemes take several steps for each key, and read their clients as the other routers do.
-boolean usesRacks = List.of(Target.SNOOP, Target.DIRECTORY, Target.REPLICATED).contains(target);
-List<String> keys = Text.keys("key", usesRacks ? 10_000 : 100_000);
+        // The rack schemes take several steps for each key, and read their clients as the other routers do.
+        boolean usesRacks =
+                List.of(Target.SNOOP, Target.DIRECTORY, Target.REPLICATED).contains(target);
+        List<String> keys = Text.keys("key", usesRacks ? 10_000 : 100_000);
         try (Wire wire = target.connectToEmptyCache()) {
             Text.setAll(wire, keys, "v".repeat(100));
 

@@ -9,7 +9,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class FaultSimulationTest {
 
-
     @Test
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
@@ -20,7 +19,7 @@ class FaultSimulationTest {
 
     /** Each of these has found a fault in the product. A change to the simulation's choices makes them other runs. */
     @ParameterizedTest
-    @ValueSource(longs = {478, 1226})
+    @ValueSource(longs = {6422, 9406})
     void aSeedThatOnceFailedHolds(long seed) {
         assertThat(Run.of(seed, null).failure()).isNull();
     }

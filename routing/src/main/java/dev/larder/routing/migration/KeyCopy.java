@@ -94,7 +94,10 @@ final class KeyCopy {
 
     /** Never later than the item's own, or than a flush that is to come, and whole seconds for a stock memcached. */
     private long expiry() {
-        long left = item.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : item.ttlMillis - (loop.nowMillis - readAtMillis);
+        // A memcached rounds a TTL up, so an item that moves again and again would else never expire.
+        boolean roundedUp = crossing.from() instanceof NodeLink source && source.node.isMemcached;
+        long ttlMillis = item.ttlMillis - (roundedUp ? 1000 : 0);
+        long left = item.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : ttlMillis - (loop.nowMillis - readAtMillis);
         long untilFlush = view.flushAtUnixMillis() - loop.clock.unixMillis();
         if (untilFlush > -1000 - (loop.nowMillis - readAtMillis)) {
             left = Math.min(left, untilFlush - 1000);
@@ -103,7 +106,7 @@ final class KeyCopy {
             return Expiry.NEVER;
         }
         return crossing.to() instanceof NodeLink link
-                ? link.node.expiryOfCopy(item.ttlMillis, left, loop.clock.unixMillis())
+                ? link.node.expiryOfCopy(ttlMillis, left, loop.clock.unixMillis())
                 : Expiry.inMillis(left);
     }
 

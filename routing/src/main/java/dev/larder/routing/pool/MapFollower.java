@@ -216,7 +216,12 @@ public abstract class MapFollower implements SinglePool {
         }
         Generation generation = current();
         Route route = generation.route(exchange.hash);
-        if (!older.isEmpty() && mustWait(exchange.hash, route)) {
+        boolean waits = !older.isEmpty() && mustWait(exchange.hash, route);
+        if (waits && isAnyNodeStalled(generation.view)) {
+            // The older commands may take the whole timeout, and all the client's other keys would wait behind this
+            // one.
+            settings.refuse(exchange, "the key is changing route, and a node has stopped answering");
+        } else if (waits) {
             exchange.exclusive |= !MemcachedCodec.isOneRequest(exchange.command);
             exchange.command.detach();
             held.add(exchange);
@@ -224,6 +229,11 @@ public abstract class MapFollower implements SinglePool {
             generation.track(exchange);
             send(exchange, route);
         }
+    }
+
+    private static boolean isAnyNodeStalled(View view) {
+        return view.nodes().stream()
+                .anyMatch(node -> node.isStalled() && !view.down().contains(node));
     }
 
     private boolean mustWait(long position, Route route) {
