@@ -174,7 +174,8 @@
         <configuration>
           <useModulePath>false</useModulePath>
           <runOrder>${larder.order}</runOrder>
-          <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g</argLine>
+          <!-- Tests are over before the optimising compiler has paid for itself. -->
+          <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1</argLine>
           <systemPropertyVariables>
             <larder.root>${maven.multiModuleProjectDirectory}</larder.root>
           </systemPropertyVariables>

@@ -32,6 +32,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-suite</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>net.spy</groupId>
       <artifactId>spymemcached</artifactId>
       <version>2.12.3</version>
@@ -84,24 +89,22 @@
             <LARDER_JAVA_OPTS>${larder.testJavaOpts}</LARDER_JAVA_OPTS>
           </environmentVariables>
           <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Dlarder.fork=${surefire.forkNumber}</argLine>
+          <!-- AllTargetsTest runs these. -->
+          <excludes>
+            <exclude>**/acceptance/binary/*</exclude>
+            <exclude>**/acceptance/clients/*</exclude>
+            <exclude>**/acceptance/resp/*</exclude>
+            <exclude>**/acceptance/streaming/*</exclude>
+            <exclude>**/acceptance/ConnectionTest.*</exclude>
+            <exclude>**/acceptance/DifferentialTest.*</exclude>
+            <exclude>**/acceptance/ExpiryTest.*</exclude>
+            <exclude>**/acceptance/StatsTest.*</exclude>
+            <exclude>**/acceptance/TranscriptTest.*</exclude>
+            <exclude>**/acceptance/ValueSizeTest.*</exclude>
+            <exclude>**/acceptance/javaclient/DocumentedExampleTest.*</exclude>
+            <exclude>**/*$*</exclude>
+          </excludes>
         </configuration>
-        <executions>
-          <execution>
-            <id>default-test</id>
-            <configuration>
-              <groups>targets</groups>
-            </configuration>
-          </execution>
-          <execution>
-            <id>own-servers</id>
-            <goals>
-              <goal>test</goal>
-            </goals>
-            <configuration>
-              <excludedGroups>targets</excludedGroups>
-            </configuration>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

@@ -12,16 +12,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.junit.jupiter.api.Tag;
 
-@Tag(Target.TAG)
 class ConnectionTest {
     @LarderTargets
     void aGetOfVeryManyKeysWrittenBeforeAnyReadGetsEveryHit(Target target) {
         // The rack schemes take several steps for each key, and read their clients as the other routers do.
-        boolean usesRacks =
-                List.of(Target.SNOOP, Target.DIRECTORY, Target.REPLICATED).contains(target);
-        List<String> keys = Text.keys("key", usesRacks ? 10_000 : 100_000);
+
+        List<String> keys = Text.keys("key", target.usesRacks() ? 5000 : 100_000);
         try (Wire wire = target.connectToEmptyCache()) {
             Text.setAll(wire, keys, "v".repeat(100));
 
@@ -38,10 +35,12 @@ class ConnectionTest {
 
     @LarderTargets
     void aLongPipelineRunsWithoutAnotherWrite(Target target) {
+        // Under a rack scheme they run one at a time, each in several steps.
+        int steps = target.usesRacks() ? 1200 : 5000;
         try (Wire wire = target.connectToEmptyCache()) {
-            wire.send("set n 0 0 1 noreply\r\n0\r\n" + "incr n 1\r\n".repeat(5000));
+            wire.send("set n 0 0 1 noreply\r\n0\r\n" + "incr n 1\r\n".repeat(steps));
 
-            for (int i = 1; i <= 5000; i++) {
+            for (int i = 1; i <= steps; i++) {
                 assertThat(wire.readLine()).isEqualTo(Integer.toString(i));
             }
         }

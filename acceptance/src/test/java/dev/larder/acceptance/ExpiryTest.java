@@ -11,11 +11,9 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The only tests that wait for real time. The targets wait together, so that the wait is paid once. */
-@Tag(Target.TAG)
 class ExpiryTest {
     private static final List<String> KEYS = Text.keys("key", 20);
 

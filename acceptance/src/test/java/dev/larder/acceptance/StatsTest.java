@@ -10,12 +10,10 @@ import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import dev.larder.acceptance.resp.Resp;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-@Tag(Target.TAG)
 class StatsTest {
     @LarderTargets
     void statsUsesMemcachedsNames(Target target) {

@@ -12,16 +12,14 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
-@Tag(Target.TAG)
 class TranscriptTest {
     private static final String CLOSED = "(closed)";
 
     @TestFactory
     Stream<DynamicTest> everyTargetFollowsTheTranscripts() throws IOException {
-        return forEachTranscript((target, transcript) -> {
+        return forEachTranscript(List.of(Target.values()), (target, transcript) -> {
             try (Wire wire = target.connectToEmptyCache()) {
                 play(target, transcript, wire, wire::send);
             }
@@ -30,17 +28,20 @@ class TranscriptTest {
 
     @TestFactory
     Stream<DynamicTest> repliesAreTheSameWhenRequestsAreSplitAtEveryByte() throws IOException {
-        return forEachTranscript((target, transcript) -> {
-            try (Wire wire = target.connectToEmptyCache();
-                    Wire pacer = target.connect()) {
-                play(target, transcript, wire, request -> trickle(request, wire, pacer));
-            }
-        });
+        // Every router reads its clients with the same code.
+        return forEachTranscript(
+                List.of(Target.NODE, Target.ROUTER_OVER_NODES, Target.MEMCACHED), (target, transcript) -> {
+                    try (Wire wire = target.connectToEmptyCache();
+                            Wire pacer = target.connect()) {
+                        play(target, transcript, wire, request -> trickle(request, wire, pacer));
+                    }
+                });
     }
 
-    private static Stream<DynamicTest> forEachTranscript(BiConsumer<Target, Transcript> test) throws IOException {
+    private static Stream<DynamicTest> forEachTranscript(List<Target> targets, BiConsumer<Target, Transcript> test)
+            throws IOException {
         List<Transcript> transcripts = Transcript.load("text-and-meta.transcripts");
-        return Stream.of(Target.values())
+        return targets.stream()
                 .flatMap(target -> transcripts.stream()
                         .filter(transcript -> transcript.appliesTo(target))
                         .map(transcript -> DynamicTest.dynamicTest(target + ": " + transcript.name(), () -> {

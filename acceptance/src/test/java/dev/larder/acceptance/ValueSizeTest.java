@@ -11,10 +11,8 @@ import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-@Tag(Target.TAG)
 class ValueSizeTest {
     private static final int DEFAULT_LIMIT_BYTES = 1 << 20;
     private static final String TOO_LARGE = "SERVER_ERROR object too large for cache";

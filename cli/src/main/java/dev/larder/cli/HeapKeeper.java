@@ -1,5 +1,6 @@
 package dev.larder.cli;
 
+import dev.larder.net.runtime.ArrayPool;
 import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -14,27 +15,42 @@ final class HeapKeeper {
     private static final long GARBAGE_BYTES = 16L << 20;
     private static final long LONGEST_WAIT_MILLIS = 200;
 
+    /** The young generation, as the launcher sizes it. */
+    private static final long YOUNG_BYTES = 8L << 20;
+
+    private long liveBytes;
+
     private HeapKeeper() {}
 
+    /** A thread of its own looks after each young collection. It may be late, so threads that take large arrays look too. */
     static void start() {
-        Thread.ofPlatform().daemon().name("heap-keeper").start(HeapKeeper::keep);
+        var keeper = new HeapKeeper();
+        ArrayPool.onGrowth(() -> keeper.collectIfDue(YOUNG_BYTES));
+        Thread.ofPlatform().daemon().name("heap-keeper").start(keeper::keep);
     }
 
-    private static void keep() {
+    private void keep() {
         // What start-up left would otherwise be copied by the first few collections under load, at 10 ms each.
-        System.gc();
-        long liveBytes = usedBytes();
+        collect();
         try {
             while (true) {
                 awaitYoungCollection();
-                if (usedBytes() > liveBytes + Math.max(GARBAGE_BYTES, liveBytes / 5)) {
-                    System.gc();
-                    liveBytes = usedBytes();
-                }
+                collectIfDue(0);
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
+    }
+
+    private synchronized void collectIfDue(long youngBytes) {
+        if (usedBytes() - youngBytes > liveBytes + Math.max(GARBAGE_BYTES, liveBytes / 5)) {
+            collect();
+        }
+    }
+
+    private synchronized void collect() {
+        System.gc();
+        liveBytes = usedBytes();
     }
 
     /** The wait has a limit because a collection that overflows may promote the marker instead of clearing it. */

@@ -63,5 +63,8 @@ public final class Options {
     /** If this write fails, its key is not deleted later. By then the item may be another writer's lock. */
     public static final int KEEP_IF_FAILED = 1 << 27;
 
+    /** This {@code add} is a router's copy of an item. Even a memcached must not take it late. */
+    public static final int COPY = 1 << 28;
+
     private Options() {}
 }

@@ -14,6 +14,12 @@ enum Fault {
     ONE_WAY_CUT,
     /** The hosts fall into two sides. */
     PARTITION,
+    /** A node is cut off from one router, or with one router from all else, for so long that it is given up. */
+    LONG_CUT,
+    /** A router loses etcd and most nodes. What it sends to one node still arrives, but late. */
+    STRAGGLER,
+    /** A node restarts at once, while one router's bytes to the other nodes are late. */
+    BLINK,
     /** Bytes arrive late on one path. */
     DELAY,
     RESET,
@@ -23,7 +29,11 @@ enum Fault {
     RESTORE_MAP,
     /** etcd, or the state folder, loses all its data. */
     LOSE_MAP,
+    /** A node is silent until it is given up. It returns just as the map is lost, or restored to before that. */
+    FORGET_OUTAGE,
     FLUSH,
+    /** A flush, while one router's bytes to one node are late. */
+    SLOW_FLUSH,
     ADD,
     DRAIN,
     /** An add or a drain that is called off. */
@@ -46,8 +56,18 @@ enum Fault {
     boolean fits(Topology topology) {
         return switch (this) {
             case STOP_ETCD, CUT_ETCD -> topology.authority() == Topology.Authority.ETCD;
-            case RESTORE_MAP, LOSE_MAP, ADD, DRAIN, CANCEL, ADD_TWIN, ADD_FOREIGN -> topology.isAdaptive();
+            case RESTORE_MAP, LOSE_MAP, FORGET_OUTAGE, ADD, DRAIN, CANCEL, ADD_TWIN, ADD_FOREIGN ->
+                topology.isAdaptive();
             default -> true;
+        };
+    }
+
+    /** How long it must last to have its point. */
+    long leastMillis(Topology topology) {
+        return switch (this) {
+            case LONG_CUT, FORGET_OUTAGE -> topology.downAfterMillis() + 1500;
+            case STRAGGLER -> 3000;
+            default -> 0;
         };
     }
 }

@@ -58,6 +58,11 @@ final class Faults {
                         ? network.cut(router.name, apart(router, other))
                         : network.cut(apart(router, other), router.name);
             case PARTITION -> split(pickSide());
+            case LONG_CUT -> world.chance(0.5) ? cut(router.name, node.name) : split(List.of(router.name, node.name));
+            case STRAGGLER -> straggle(router, node);
+            case BLINK -> blink(router, node);
+            case FORGET_OUTAGE -> forgetOutage(node);
+            case SLOW_FLUSH -> flushSlowly(router, node);
             case DELAY ->
                 network.delay(
                         router.name,
@@ -68,7 +73,7 @@ final class Faults {
             case CUT_ETCD -> cut(router.name, EtcdModel.HOST);
             case RESTORE_MAP -> replaceMap(backup, oldFolder);
             case LOSE_MAP -> replaceMap(new EtcdModel.Backup(), Map.of());
-            case FLUSH -> once(router, () -> cluster.newClient(router).ask(Operation.Verb.FLUSH, ""));
+            case FLUSH -> flush(router);
             case ADD -> once(router, () -> router.cluster().add(cluster.newNode(node.address.rack()).address));
             case DRAIN -> once(router, () -> router.cluster().drain(node.name));
             case CANCEL -> cancel(router, node);
@@ -124,6 +129,54 @@ final class Faults {
             network.reset(from, to);
         });
         return () -> {};
+    }
+
+    /** The delay begins shortly before the router's permit runs out, so that its last writes arrive after that. */
+    private Runnable straggle(RouterHost router, NodeHost node) {
+        Runnable heal = all(cluster.hosts().stream()
+                .filter(host -> !host.equals(node.name))
+                .map(host -> cut(router.name, host))
+                .toArray(Runnable[]::new));
+        world.after(
+                world.random.nextLong(1000, 2000),
+                () -> world.after(3000, network.delay(router.name, node.name, world.random.nextLong(500, 2000))));
+        if (cluster.topology.isAdaptive() && world.chance(0.5)) {
+            RouterHost operator = world.pick(cluster.routers);
+            once(operator, () -> operator.cluster().add(cluster.newNode(node.address.rack()).address));
+        }
+        return heal;
+    }
+
+    private Runnable blink(RouterHost router, NodeHost node) {
+        long lateMillis = world.random.nextLong(50, 400);
+        Runnable endDelays = all(cluster.nodes.stream()
+                .filter(other -> other != node)
+                .map(other -> network.delay(router.name, other.name, lateMillis))
+                .toArray(Runnable[]::new));
+        world.after(world.random.nextLong(3 * lateMillis), () -> kill(node).run());
+        return endDelays;
+    }
+
+    private Runnable forgetOutage(NodeHost node) {
+        backUp();
+        EtcdModel.Backup data = backup;
+        Map<String, ClusterMap> folder = oldFolder;
+        Runnable heal = world.chance(0.5) ? freeze(node) : split(List.of(node.name));
+        return () -> {
+            heal.run();
+            world.after(
+                    world.random.nextLong(500),
+                    world.chance(0.6) ? replaceMap(data, folder) : replaceMap(new EtcdModel.Backup(), Map.of()));
+        };
+    }
+
+    private Runnable flush(RouterHost router) {
+        return once(router, () -> cluster.newClient(router).ask(Operation.Verb.FLUSH, ""));
+    }
+
+    private Runnable flushSlowly(RouterHost router, NodeHost node) {
+        world.after(world.random.nextLong(600), () -> flush(world.pick(cluster.routers)));
+        return network.delay(router.name, node.name, world.random.nextLong(20, 300));
     }
 
     /** Routers may run on through it, or be restarted with it. */

@@ -47,6 +47,7 @@ final class Run {
     private final World world;
     private final Set<String> reached = new TreeSet<>();
     private SimulatedCluster cluster;
+    private Workload load;
     private boolean onlyPlanned = true;
 
     private Run(World world) {
@@ -90,6 +91,9 @@ final class Run {
     }
 
     private void published(ClusterMap map) {
+        if (load != null) {
+            load.rush();
+        }
         if (map.migration() != null) {
             reached.add(map.migration().phase().toString());
             reached.add(map.migration().course().toString());
@@ -110,7 +114,7 @@ final class Run {
         require(
                 world.runUntil(START_MILLIS, () -> serves(cluster.routers.getFirst(), Workload.STILL_KEYS)),
                 "did not start");
-        var load = new Workload(cluster);
+        load = new Workload(cluster);
         var faults = new Faults(cluster);
         if (topology.authority() == Topology.Authority.ETCD && world.chance(0.15)) {
             serveThroughCut(faults);
@@ -122,6 +126,7 @@ final class Run {
         load.stop();
         require(world.runUntil(ANSWER_MILLIS, load::isAnswered), "left a request unanswered");
         readEverything();
+        cluster.checkLitter();
         if (cluster.neighbour != null) {
             cluster.neighbour.check();
         }
@@ -131,9 +136,8 @@ final class Run {
         checkHistory();
     }
 
-    /** Writers in different racks that meet may leave a miss. */
     private void checkHistory() {
-        cluster.history.check(key -> !onlyPlanned || (cluster.topology.racks() > 0 && !key.startsWith("still")));
+        cluster.history.check(onlyPlanned, cluster.topology.racks() > 0);
     }
 
     private void require(boolean holds, String kind) {
@@ -166,9 +170,11 @@ final class Run {
         }
         world.after(world.random.nextLong(2000), faults::backUp);
         for (int i = world.random.nextInt(2, 7); i > 0; i--) {
-            long lengthMillis = world.random.nextLong(50, world.pick(List.of(600L, 3000L, 9000L)));
+            Fault fault = world.pick(kinds);
+            long lengthMillis = fault.leastMillis(cluster.topology)
+                    + world.random.nextLong(50, world.pick(List.of(600L, 3000L, 9000L)));
             startMillis += world.random.nextLong(world.pick(List.of(300L, 1000L, 4000L)));
-            schedule(faults, world.pick(kinds), startMillis, lengthMillis);
+            schedule(faults, fault, startMillis, lengthMillis);
             endMillis = Math.max(endMillis, startMillis + lengthMillis);
         }
         world.runFor(endMillis + 1000);
@@ -178,8 +184,10 @@ final class Run {
         onlyPlanned &= fault.isPlanned();
         world.after(inMillis, () -> {
             reached.add(fault.toString());
+            load.rush();
             Runnable end = faults.begin(fault);
             world.after(lengthMillis, () -> {
+                load.rush();
                 world.note(fault + " ends");
                 end.run();
             });

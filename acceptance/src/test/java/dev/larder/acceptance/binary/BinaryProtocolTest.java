@@ -11,12 +11,10 @@ import dev.larder.acceptance.fixture.Wire;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What a random conversation does not reach. Where memcached is a target, it vouches for the expectation. */
-@Tag(Target.TAG)
 class BinaryProtocolTest {
     @ParameterizedTest
     @EnumSource

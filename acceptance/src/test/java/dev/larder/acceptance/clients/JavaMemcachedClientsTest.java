@@ -17,9 +17,7 @@ import net.rubyeye.xmemcached.command.TextCommandFactory;
 import net.spy.memcached.BinaryConnectionFactory;
 import net.spy.memcached.CASResponse;
 import net.spy.memcached.MemcachedClient;
-import org.junit.jupiter.api.Tag;
 
-@Tag(Target.TAG)
 class JavaMemcachedClientsTest {
     @NodeAndRouter
     void spymemcachedPassesARoundInBinary(Target target) throws Exception {

@@ -16,12 +16,10 @@ import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.protocol.ProtocolVersion;
 import java.util.Map;
-import org.junit.jupiter.api.Tag;
 import redis.clients.jedis.Jedis;
 import redis.clients.jedis.Pipeline;
 import redis.clients.jedis.params.SetParams;
 
-@Tag(Target.TAG)
 class JavaRedisClientsTest {
     @NodeAndRouter
     void jedisPassesARound(Target target) {

@@ -12,9 +12,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.Tag;
 
-@Tag(Target.TAG)
 class MemcachedToolTest {
     private static final int COUNT_COLUMN = 4;
 

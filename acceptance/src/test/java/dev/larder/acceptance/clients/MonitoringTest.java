@@ -15,10 +15,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import org.junit.jupiter.api.Tag;
 
 /** The counters and listings that monitors read. */
-@Tag(Target.TAG)
 class MonitoringTest {
     private static final List<String> COUNTERS = List.of(
             "cmd_get",

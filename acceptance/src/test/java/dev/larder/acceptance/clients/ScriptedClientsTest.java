@@ -12,10 +12,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 
 /** Clients that run in a process of their own. */
-@Tag(Target.TAG)
 class ScriptedClientsTest {
     private static final String PYTHON = "/usr/bin/python3";
 

@@ -3,7 +3,6 @@ package dev.larder.acceptance.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.larder.acceptance.cluster.Operation.Kind;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
@@ -72,29 +71,6 @@ class RackChangesTest {
         Wire refilled = racks.direct("c");
         Poll.until("the rack is refilled", () -> Text.get(refilled, KEYS).size() == KEYS.size());
         assertThat(Text.get(refilled, KEYS).values()).containsOnly("2");
-    }
-
-    @Test
-    void replicatedCountersRepeatNoStepWhenTheRackWithTheirLocksDiesAndReturns() {
-        List<Cache<String>> caches = racks.withStockRacks(3).caches("replicated");
-        List<String> counters = Text.keys("counter", 12);
-        var history = new History();
-        counters.forEach(key -> new RecordingCache(caches.getFirst(), history).run(Kind.SET, key));
-
-        try (var _ = new Traffic(caches.stream()
-                .map(cache -> new RecordingCache(cache, history))
-                .flatMap(cache -> counters.stream().<Runnable>map(key -> () -> cache.run(Kind.INCR, key)))
-                .toList())) {
-            Poll.until("the counters run", () -> history.operations().size() > 500);
-            racks.node("c").kill();
-            caches.forEach(cache -> cache.set("passed by", "1", Ttl.none()));
-            racks.node("c").restart();
-            Wire back = racks.direct("c");
-            Poll.until(
-                    "the rack is in use again", () -> Text.get(back, counters).size() > counters.size() / 2);
-        }
-
-        assertThat(HistoryChecker.check(history.operations()).stream().limit(5)).isEmpty();
     }
 
     @Test

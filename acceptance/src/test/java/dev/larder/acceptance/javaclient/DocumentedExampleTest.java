@@ -13,11 +13,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The dependency and the example of {@code docs/client.md}, as a project of their own on Java 17. */
-@Tag(Target.TAG)
 class DocumentedExampleTest {
     private static final Path ROOT = Path.of(System.getProperty("larder.root"));
     private static final String POM = """

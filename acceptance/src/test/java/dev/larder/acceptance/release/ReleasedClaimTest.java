@@ -58,12 +58,11 @@ class ReleasedClaimTest {
                 return router.api("cluster").path("problem").asText().contains("another adaptive router")
                         && !router.serves();
             });
-            Poll.until("the router serves", () -> {
-                Text.set(wire, KEY, claims.released());
-                return router.serves();
-            });
-            assertThat(Text.get(servers.own(router.connect()), "item")).containsEntry("item", "kept");
+            Text.set(wire, KEY, claims.released());
             Poll.until("the router claims the node", () -> !claim(wire).equals(claims.released()));
+            Poll.until("the router serves", router::serves);
+
+            assertThat(Text.get(servers.own(router.connect()), "item")).containsEntry("item", "kept");
             assertThat(claim(wire))
                     .matches(claims.held().replaceAll(UUID, Matcher.quoteReplacement(UUID)) + FURTHER_WORDS);
         }

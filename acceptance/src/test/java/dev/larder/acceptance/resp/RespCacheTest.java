@@ -18,12 +18,10 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.stream.LongStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What applications build on a Redis cache: locks, counters and scans. */
-@Tag(Target.TAG)
 class RespCacheTest {
     @ParameterizedTest
     @EnumSource(names = {"NODE", "ROUTER_OVER_NODES"})

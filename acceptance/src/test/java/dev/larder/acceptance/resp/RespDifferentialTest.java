@@ -10,10 +10,8 @@ import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 
 /** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
-@Tag(Target.TAG)
 class RespDifferentialTest {
     private static final long SEED = Seed.VALUE;
     private static final int ROUNDS = Integer.getInteger("larder.rounds", 15);

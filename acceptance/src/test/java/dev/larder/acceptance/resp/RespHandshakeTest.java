@@ -5,10 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.larder.acceptance.fixture.LarderTargets;
 import dev.larder.acceptance.fixture.Target;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 
 /** What clients send before their first real command. */
-@Tag(Target.TAG)
 class RespHandshakeTest {
     @LarderTargets
     void helloSwitchesTheProtocolBothWays(Target target) {

@@ -6,10 +6,8 @@ import dev.larder.acceptance.fixture.LarderTargets;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-@Tag(Target.TAG)
 class RespLimitsTest {
     @LarderTargets
     void anArrayOverTheLimitIsAProtocolError(Target target) {

@@ -10,10 +10,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 
 /** Fixed requests at the edges of the grammar, each of which must get the reply that Redis gives. */
-@Tag(Target.TAG)
 class RespSyntaxTest {
     private static final String COMMANDS = """
             GET SET SETNX SETEX PSETEX GETSET GETDEL GETEX MGET MSET APPEND STRLEN GETRANGE DEL UNLINK EXISTS TYPE

@@ -13,11 +13,9 @@ import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Ordinary writes that are long enough for a node to store their bytes as they arrive. */
-@Tag(Target.TAG)
 class LongValueTest {
     private static final String VALUE = noise(1_000_000);
     private static final String UNFINISHED = "set k 0 0 " + VALUE.length() + CRLF + VALUE;

@@ -14,12 +14,10 @@ import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.nio.ByteBuffer;
 import java.util.List;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Streamed commands and those of every other protocol see the same items. */
-@Tag(Target.TAG)
 class SharedItemsTest {
     private static final int BINARY_GET = 0;
     private static final int BINARY_SET = 1;

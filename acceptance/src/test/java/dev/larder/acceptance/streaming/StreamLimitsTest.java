@@ -15,13 +15,11 @@ import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** A node with a low size limit and a short patience, spoken to directly and through a router. */
-@Tag(Target.TAG)
 class StreamLimitsTest {
     private static final int LIMIT_BYTES = 12 << 20;
 

@@ -19,13 +19,11 @@ import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** What others see, and what the server holds, while a value is on its way. */
-@Tag(Target.TAG)
 class UnfinishedTransferTest {
     /** More than the sockets between a node and its reader can buffer. */
     private static final String HUGE = noise(24 << 20);

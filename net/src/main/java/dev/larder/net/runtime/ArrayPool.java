@@ -15,6 +15,10 @@ public final class ArrayPool implements ArraySource {
     private static final int MAX_ARRAYS = 256;
     private static final int KEPT_TICKS = 2000 / Loop.TICK_MILLIS;
 
+    private static final int REVIEW_BYTES = 2 << 20;
+
+    private static volatile Runnable onGrowth = () -> {};
+
     private record Kept(byte[] array, long sinceTick) {}
 
     /** The oldest first. */
@@ -23,6 +27,12 @@ public final class ArrayPool implements ArraySource {
     private LongSupplier spareBytes = () -> 0;
     private long keptBytes;
     private long tick;
+    private long unreviewedBytes;
+
+    /** Has every thread run this after each few MiB of new arrays. It suits a process that Larder has to itself. */
+    public static void onGrowth(Runnable review) {
+        onGrowth = review;
+    }
 
     /** Lets the pool hold this much beyond its own allowance. The figure may change, and is never negative. */
     public void mayAlsoKeep(LongSupplier bytes) {
@@ -33,7 +43,7 @@ public final class ArrayPool implements ArraySource {
     @Override
     public byte[] take(int length) {
         if (length < SMALLEST_BYTES || length > LARGEST_BYTES) {
-            return new byte[length];
+            return allocate(length);
         }
         int step = Integer.highestOneBit(length) / 4;
         int rounded = (length + step - 1) & -step;
@@ -46,7 +56,16 @@ public final class ArrayPool implements ArraySource {
                 bestLength = found;
             }
         }
-        return best < 0 ? new byte[rounded] : remove(best);
+        return best < 0 ? allocate(rounded) : remove(best);
+    }
+
+    private byte[] allocate(int length) {
+        unreviewedBytes += length < SMALLEST_BYTES ? 0 : length;
+        if (unreviewedBytes >= REVIEW_BYTES) {
+            unreviewedBytes = 0;
+            onGrowth.run();
+        }
+        return new byte[length];
     }
 
     @Override

@@ -32,6 +32,9 @@ public final class EtcdMapStore implements MapStore {
 
     private static final int ABSTAIN_MILLIS = 1000;
 
+    /** After a restore, etcd may give another map the revision of the one that was read. Restoring takes longer than this. */
+    private static final int TRUST_REVISION_MILLIS = 1000;
+
     private interface Call<T> {
         T run() throws IOException;
     }
@@ -49,7 +52,9 @@ public final class EtcdMapStore implements MapStore {
     private Map<JsonNode, Registration> registrations = Map.of();
     private @Nullable JsonNode leaderEntry;
     private @Nullable Peer leader;
+    private @Nullable JsonNode mapEntry;
     private long mapRevision;
+    private long mapReadAtMillis;
     private long lease;
     private long campaignAtMillis;
     private int joins;
@@ -121,8 +126,9 @@ public final class EtcdMapStore implements MapStore {
         Peer me = own.peer();
         long askedAtMillis = clock.nowMillis();
 
-        JsonNode responses = etcd.ifUnchanged(mapKey, mapRevision, reads.subList(0, 2), reads)
-                .path("responses");
+        long trusted = askedAtMillis - mapReadAtMillis < TRUST_REVISION_MILLIS ? mapRevision : -1;
+        JsonNode responses =
+                etcd.ifUnchanged(mapKey, trusted, reads.subList(0, 2), reads).path("responses");
         List<Registration> routers = readRouters(entries(responses, 0));
         own = routers.stream()
                 .filter(router -> router.peer().equals(me) && !router.expelled())
@@ -139,6 +145,7 @@ public final class EtcdMapStore implements MapStore {
         }
         if (responses.size() == reads.size()) {
             readMap(entries(responses, 2).path(0));
+            mapReadAtMillis = askedAtMillis;
         }
         permit.extendTo(askedAtMillis + PERMIT_MILLIS);
         JsonNode leading = entries(responses, 1).path(0);
@@ -186,7 +193,10 @@ public final class EtcdMapStore implements MapStore {
     }
 
     private void readMap(JsonNode entry) {
-        map = entry.isMissingNode() ? null : MapFormat.read(Etcd.value(entry), mapKey + " in etcd");
+        if (!entry.equals(mapEntry)) {
+            map = entry.isMissingNode() ? null : MapFormat.read(Etcd.value(entry), mapKey + " in etcd");
+            mapEntry = entry;
+        }
         mapRevision = entry.path("mod_revision").asLong();
     }
 

@@ -15,6 +15,7 @@ import dev.larder.routing.ExchangeQueue;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
 import dev.larder.routing.bulk.BulkTransfers;
+import dev.larder.routing.link.memcached.MemcachedCopies;
 import dev.larder.routing.link.memcached.MemcachedFlushes;
 import dev.larder.routing.link.memcached.MemcachedScan;
 import dev.larder.routing.link.memcached.MemcachedSteps;
@@ -54,6 +55,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
     private final ExchangeQueue waiting = new ExchangeQueue();
     private final Drains drains;
     private final Stamps stamps;
+    private final MemcachedCopies copies;
     private final String timeoutReason;
     private LinkState state = new LinkState.Idle();
     private long dialedAtMillis = -RETRY_MILLIS;
@@ -70,6 +72,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         unsettled = new UnsettledWrites(this);
         drains = new Drains(node);
         stamps = new Stamps(this);
+        copies = new MemcachedCopies(this);
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
 
@@ -127,6 +130,8 @@ public final class NodeLink extends Link implements Dialer.Listener {
             refuse(exchange, "the write's deadline passed before it could be sent");
         } else if (command.op == Op.FLUSH && open.flushes() != null) {
             open.flushes().run(exchange);
+        } else if (open.flushes() != null && MemcachedCopies.isCopy(command)) {
+            copies.add(exchange);
         } else if (command.has(Options.STREAMED)) {
             stream(codec, exchange, (PendingSink) requireNonNull(exchange.sink));
         } else if (codec.canEncode(command) && (exchange.expectsBulk || command.isBulky())) {

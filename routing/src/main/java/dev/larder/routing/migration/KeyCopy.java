@@ -12,6 +12,7 @@ import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
 import dev.larder.routing.bulk.ValuePump;
 import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.link.memcached.MemcachedCopies;
 import dev.larder.routing.pool.Generation;
 import dev.larder.routing.pool.View;
 import java.util.function.Consumer;
@@ -30,6 +31,8 @@ final class KeyCopy {
     private static final int READ =
             Options.WANT_VALUE | Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP | Options.STRICT;
 
+    private static final int MAX_ATTEMPTS = 4;
+
     private final Loop loop;
     private final View view;
     private final Generation.Crossing crossing;
@@ -39,6 +42,7 @@ final class KeyCopy {
     private final Result item;
 
     private long readAtMillis;
+    private int attempts;
     private @Nullable ValuePump upload;
 
     KeyCopy(Loop loop, View view, Generation.Crossing crossing, byte[] key, Listener listener) {
@@ -78,8 +82,11 @@ final class KeyCopy {
             deleteOld();
             return;
         }
-        Exchange add =
-                exchange(Op.STORE, Options.NO_TOKEN | (item.source == null ? 0 : Options.STREAMED), this::wasAdded);
+        Exchange add = exchange(
+                Op.STORE,
+                Options.COPY | Options.NO_TOKEN | (item.source == null ? 0 : Options.STREAMED),
+                added -> wasAdded(added, expiry));
+        add.lateDeadline = view.permit()::untilMillis;
         add.command.mode = Mode.ADD;
         add.command.flags = item.flags;
         add.command.expiry = expiry;
@@ -122,25 +129,62 @@ final class KeyCopy {
         }
     }
 
-    private void wasAdded(Result added) {
+    private void wasAdded(Result added, long expiry) {
         stopUpload();
-        if (!view.permit().holdsAt(loop.nowMillis) && crossing.to() instanceof NodeLink link && link.node.isMemcached) {
-            // Another mover may have taken over, and deleted the key before this landed.
-            link.node.invalidateLater(exchange(Op.DELETE, 0, unsent -> {}).command);
-        }
         if (added.status == Status.UNAVAILABLE) {
             end(added.message);
-        } else if (item.has(Result.STALE)) {
-            send(crossing.to(), exchange(Op.DELETE, Options.INVALIDATE, marked -> {
-                if (marked.status == Status.UNAVAILABLE) {
-                    end(marked.message);
-                } else {
-                    deleteOld();
-                }
-            }));
+        } else if (added.status == Status.NOT_FOUND) {
+            startAgain(expiry);
+        } else if (added.status == Status.NOT_STORED
+                && crossing.to() instanceof NodeLink link
+                && link.node.isMemcached) {
+            send(
+                    link,
+                    exchange(
+                            Op.GET,
+                            Options.INSPECT | Options.NO_BUMP | Options.WANT_DETAILS,
+                            there -> foundThere(there, expiry)));
         } else {
-            deleteOld();
+            markAndDeleteOld();
         }
+    }
+
+    /** A mover that has stopped may have left a copy on trial, which would expire after the original is gone. */
+    private void foundThere(Result there, long expiry) {
+        if (there.status.isError()) {
+            end(there.message);
+        } else if (there.status == Status.OK
+                && (there.ttlMillis == Result.NO_TTL || there.ttlMillis > MemcachedCopies.MAX_TRIAL_MILLIS)) {
+            markAndDeleteOld();
+        } else {
+            send(crossing.to(), exchange(Op.DELETE, 0, deleted -> startAgain(expiry)));
+        }
+    }
+
+    /** The copy has not lasted on a memcached. An item that has no second left is not worth another attempt. */
+    private void startAgain(long expiry) {
+        if (expiry != Expiry.NEVER && Expiry.remainingMillis(expiry, loop.clock.unixMillis()) <= 1000) {
+            deleteOld();
+        } else if (++attempts == MAX_ATTEMPTS) {
+            end("a copy could not be written to its new node within a second");
+        } else {
+            item.reset();
+            start();
+        }
+    }
+
+    private void markAndDeleteOld() {
+        if (!item.has(Result.STALE)) {
+            deleteOld();
+            return;
+        }
+        send(crossing.to(), exchange(Op.DELETE, Options.INVALIDATE, marked -> {
+            if (marked.status == Status.UNAVAILABLE) {
+                end(marked.message);
+            } else {
+                deleteOld();
+            }
+        }));
     }
 
     private void deleteOld() {

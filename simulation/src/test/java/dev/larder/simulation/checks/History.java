@@ -8,13 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** All that the clients asked and were told, checked against promises 1 to 4 and 8. */
 public final class History {
-    /** Every value has 13 digits, so that it can be recognised among a connection's bytes. */
+    /** Every value has this many digits, so that it can be recognised among a connection's bytes. */
+    public static final int VALUE_DIGITS = 13;
+
     private static final long FIRST_VALUE = Operation.STEP * Operation.STEP;
 
     /** A memcached's TTLs are whole seconds, so a copy may gain almost one. */
@@ -23,6 +24,7 @@ public final class History {
     private final List<Operation> operations = new ArrayList<>();
 
     private final boolean refusesLateWrites;
+    private Violation lateWrite;
 
     /** Promise 8 holds only if the nodes refuse late writes. */
     public History(boolean refusesLateWrites) {
@@ -46,10 +48,7 @@ public final class History {
         return value >= FIRST_VALUE && number < operations.size() ? operations.get((int) number) : null;
     }
 
-    /**
-     * A value has reached a memcached. Promise 8 does not hold there, so the write counts as still in flight if its
-     * client has been told of an error, or if the router that sent these bytes has given up on them.
-     */
+    /** A value has reached a memcached. Promise 8 does not hold there, so a write that fails counts as in flight until its last bytes have arrived. That never excuses the copy of a write that was acknowledged. */
     public void reachedMemcached(long value, boolean givenUp, long nowNanos) {
         Operation writer = writerOf(value);
         if (writer != null && (givenUp || writer.outcome == Operation.Outcome.ERROR)) {
@@ -57,8 +56,25 @@ public final class History {
         }
     }
 
-    /** {@code mayLose} says which keys may be missing although nobody has removed them. */
-    public void check(Predicate<String> mayLose) {
+    /** A Larder node has stored a value. Only a copy may do that after the client has been told of an error. */
+    public void stored(long value, String node) {
+        Operation writer = writerOf(value);
+        if (writer != null && !writer.wasStored && writer.outcome == Operation.Outcome.ERROR) {
+            lateWrite = new Violation("failed write landed late", writer, "on " + node);
+        }
+        if (writer != null) {
+            writer.wasStored = true;
+        }
+    }
+
+    /**
+     * @param keepsKeys whether a key may be missing only if somebody has removed it
+     * @param hasRacks whether writers that meet may leave a miss, and a read may miss while a key changes racks
+     */
+    public void check(boolean keepsKeys, boolean hasRacks) {
+        if (lateWrite != null) {
+            throw lateWrite;
+        }
         Map<String, List<Operation>> byKey = operations.stream()
                 .collect(Collectors.groupingBy(operation -> operation.key, TreeMap::new, Collectors.toList()));
         List<Operation> flushes = Objects.requireNonNullElse(byKey.remove(""), List.of());
@@ -66,18 +82,20 @@ public final class History {
             List<Operation> changes = Stream.concat(ofKey.stream(), flushes.stream())
                     .filter(operation -> operation.wrote != 0 || operation.removes())
                     .toList();
-            for (Operation operation : ofKey) {
-                if (operation.outcome == Operation.Outcome.OK && operation.saw != 0) {
-                    checkValue(operation, changes);
-                } else if (operation.outcome == Operation.Outcome.DECLINED && operation.reads() && !mayLose.test(key)) {
-                    checkMiss(operation, changes);
-                }
-            }
+            List<Operation> hits = ofKey.stream()
+                    .filter(operation -> operation.outcome == Operation.Outcome.OK && operation.saw != 0)
+                    .toList();
+            hits.forEach(this::noteSource);
+            hits.forEach(hit -> checkValue(hit, changes));
+            ofKey.stream()
+                    .filter(operation ->
+                            keepsKeys && operation.outcome == Operation.Outcome.DECLINED && operation.reads())
+                    .forEach(miss -> checkMiss(miss, changes, hasRacks));
             checkDecisions(ofKey);
         });
     }
 
-    private void checkValue(Operation read, List<Operation> changes) {
+    private void noteSource(Operation read) {
         Operation source = writerOf(read.saw);
         if (source == null
                 || source.wrote == 0
@@ -86,33 +104,59 @@ public final class History {
                 || source.startNanos > read.endNanos) {
             throw new Violation("value that nobody stored", read, source);
         }
+        source.firstSeenNanos = Math.min(source.firstSeenNanos, read.endNanos);
+        source.lastSeenNanos = read.reads() ? Math.max(source.lastSeenNanos, read.startNanos) : source.lastSeenNanos;
+    }
+
+    private void checkValue(Operation read, List<Operation> changes) {
+        Operation source = writerOf(read.saw);
         for (Operation newer : changes) {
-            if (newer.replaces() && source.precedes(newer) && newer.precedes(read)) {
-                throw new Violation(
-                        source.outcome == Operation.Outcome.ERROR
-                                ? "failed write landed late"
-                                : newer.removes() ? "deleted value returned" : "stale hit",
-                        source,
-                        newer,
-                        read);
+            String kind = newer != source && newer.replaces() && newer.precedes(read)
+                    ? whyReplaced(source, newer, read)
+                    : null;
+            if (kind != null) {
+                throw new Violation(kind, source, newer, read);
             }
         }
         if (source.ttlSeconds > 0
-                && read.startNanos - Math.max(source.endNanos, source.lateArrivalNanos)
+                && read.startNanos - Math.max(source.endNanos, source.lateNanos())
                         > SECONDS.toNanos(source.ttlSeconds) + TTL_SLACK_NANOS) {
             throw new Violation("expired value returned", source, read);
         }
     }
 
-    private static void checkMiss(Operation miss, List<Operation> changes) {
+    /** What is wrong with reading the source's value after another write has ended, or null if the source may be the later. */
+    private static String whyReplaced(Operation source, Operation other, Operation read) {
+        if (source.precedes(other)) {
+            return source.outcome == Operation.Outcome.ERROR
+                    ? "failed write landed late"
+                    : other.removes() ? "deleted value returned" : "stale hit";
+        }
+        if (source.outcome != Operation.Outcome.OK) {
+            return null;
+        }
+        if (source.firstSeenNanos < other.startNanos && other.verb != Operation.Verb.FLUSH) {
+            return "write applied twice";
+        }
+        boolean bothLast = read.reads()
+                && source.precedes(read)
+                && other.lastSeenNanos > Math.max(source.endNanos, other.endNanos);
+        return bothLast ? "readers disagree on the last write" : null;
+    }
+
+    private static void checkMiss(Operation miss, List<Operation> changes, boolean hasRacks) {
         for (Operation stored : changes) {
-            if (stored.wrote != 0
-                    && stored.replaces()
-                    && stored.precedes(miss)
-                    && changes.stream()
-                            .noneMatch(other -> (other.removes() || other.ttlSeconds > 0)
-                                    && !other.precedes(stored)
-                                    && other.startNanos <= miss.endNanos)) {
+            if (stored.wrote == 0 || !stored.replaces() || !stored.precedes(miss)) {
+                continue;
+            }
+            List<Operation> since = changes.stream()
+                    .filter(other -> !other.precedes(stored) && other.startNanos <= miss.endNanos)
+                    .toList();
+            if (since.stream()
+                    .noneMatch(other -> other.removes()
+                            || other.ttlSeconds > 0
+                            || (hasRacks
+                                    && (!other.precedes(miss) || since.stream().anyMatch(other::meets))))) {
                 throw new Violation("lost key", stored, miss);
             }
         }
@@ -127,7 +171,7 @@ public final class History {
         for (Operation operation : ofKey) {
             if (operation.outcome != Operation.Outcome.OK
                     || operation.saw == 0
-                    || writerOf(operation.saw).lateArrivalNanos != 0) {
+                    || writerOf(operation.saw).lateNanos() != 0) {
                 continue;
             }
             Operation rival = operation.reads() ? null : decided.putIfAbsent(operation.saw, operation);

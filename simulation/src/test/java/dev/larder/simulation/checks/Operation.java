@@ -47,6 +47,14 @@ public final class Operation {
     /** When a memcached, which cannot refuse a late write, was last sent this value too late. */
     long lateArrivalNanos;
 
+    /** Whether a Larder node has stored this value. */
+    boolean wasStored;
+
+    /** The earliest end and the latest start of the reads that gave this value. */
+    long firstSeenNanos = Long.MAX_VALUE;
+
+    long lastSeenNanos;
+
     Operation(Verb verb, String key, String router, Object connection, int number, long startNanos) {
         this.verb = verb;
         this.key = key;
@@ -70,9 +78,19 @@ public final class Operation {
                 || (outcome == Outcome.DECLINED && verb == Verb.DELETE);
     }
 
+    /** Until when a write that failed was still in flight, or 0. */
+    long lateNanos() {
+        return outcome == Outcome.OK ? 0 : lateArrivalNanos;
+    }
+
+    /** Whether the two were under way at once, through different routers. */
+    boolean meets(Operation other) {
+        return !router.equals(other.router) && !precedes(other) && !other.precedes(this);
+    }
+
     /** Whether this must have taken effect before the other, if it did at all. */
     boolean precedes(Operation other) {
-        return lateArrivalNanos < other.startNanos
+        return lateNanos() < other.startNanos
                 && (endNanos < other.startNanos
                         || (connection == other.connection && number < other.number && outcome != Outcome.UNKNOWN));
     }

@@ -25,7 +25,7 @@ public final class Client extends ReplyListener implements Loop.Connecting {
     private record Awaited(Operation operation, Consumer<Operation> then) {}
 
     private final World world;
-    private final RouterHost router;
+    private final Host router;
     private final History history;
     private final ArrayDeque<Awaited> awaited = new ArrayDeque<>();
     private final Output unsent = new Output(256);
@@ -33,7 +33,7 @@ public final class Client extends ReplyListener implements Loop.Connecting {
     private StreamSocket socket;
     private boolean broken;
 
-    Client(World world, Loop loop, RouterHost router, History history) {
+    Client(World world, Loop loop, Host router, History history) {
         this.world = world;
         this.router = router;
         this.history = history;
@@ -166,7 +166,7 @@ public final class Client extends ReplyListener implements Loop.Connecting {
     private static void readValue(Operation operation, String reply) {
         int valueAt = reply.indexOf('\n') + 1;
         String[] head = reply.substring(0, valueAt - 2).split(" ", -1);
-        operation.saw = Long.parseLong(reply, valueAt, valueAt + 13, 10);
+        operation.saw = Long.parseLong(reply, valueAt, valueAt + History.VALUE_DIGITS, 10);
         operation.token = head.length > 4 ? Long.parseLong(head[4]) : 0;
         if (!head[1].equals(operation.key) || Long.parseLong(head[2]) != flagsOf(operation.saw)) {
             throw new Violation("wrong key or flags", operation, String.join(" ", head));

@@ -23,8 +23,6 @@ import java.util.function.UnaryOperator;
  */
 final class MemcachedModel {
 
-    private static final int VALUE_DIGITS = 13;
-
     private final World world;
     private final SimulatedProcess process;
     private final History history;
@@ -105,7 +103,7 @@ final class MemcachedModel {
                 digits++;
                 return;
             }
-            value = digits == VALUE_DIGITS ? number : value;
+            value = digits == History.VALUE_DIGITS ? number : value;
             number = 0;
             digits = 0;
             if (next == '\n' && value != 0) {

@@ -32,6 +32,7 @@ public final class NeighbourCluster implements AutoCloseable {
                 1,
                 2000,
                 3000,
+                main.topology.jitterMicros(),
                 false,
                 false);
         node = new NodeHost(main.world, topology, "foreign", "", history);
@@ -41,7 +42,7 @@ public final class NeighbourCluster implements AutoCloseable {
                 "neighbour",
                 Layout.of(new Layout.Settings(topology.scheme(), 1, true, true), List.of(node.address), List.of(), ""),
                 main.etcd,
-                _ -> {});
+                (_, _) -> {});
         node.start();
         router.start();
         main.world.after(400, () -> ask(Operation.Verb.SET));

@@ -35,7 +35,12 @@ public final class NodeHost extends Host implements AutoCloseable {
             new MemcachedModel(world, process, history).listen(frontSettings(1), backends);
         } else {
             process.listen(
-                    process.newFront("node", frontSettings(topology.threads()), backends), new InetSocketAddress(PORT));
+                    process.newFront(
+                            "node",
+                            frontSettings(topology.threads()),
+                            (self, loop, counters) -> new WatchedBackend(
+                                    backends.create(self, loop, counters), value -> history.stored(value, name))),
+                    new InetSocketAddress(PORT));
         }
     }
 

@@ -35,7 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.TreeMap;
-import java.util.function.Consumer;
+import java.util.function.BiConsumer;
 
 /** A real router, put together as {@code larder router} does it. */
 public final class RouterHost extends Host {
@@ -49,7 +49,7 @@ public final class RouterHost extends Host {
 
     private final Layout layout;
     private final EtcdModel etcd;
-    private final Consumer<ClusterMap> onPublished;
+    private final BiConsumer<String, ClusterMap> onPublished;
     private Deployment deployment;
     private Reach reach;
     private Router router;
@@ -60,7 +60,7 @@ public final class RouterHost extends Host {
             String name,
             Layout layout,
             EtcdModel etcd,
-            Consumer<ClusterMap> onPublished) {
+            BiConsumer<String, ClusterMap> onPublished) {
         super(world, topology, name);
         this.layout = layout;
         this.etcd = etcd;
@@ -153,7 +153,7 @@ public final class RouterHost extends Host {
 
     private void published(String pool, ClusterMap map) {
         savedMaps.put(pool, map);
-        onPublished.accept(map);
+        onPublished.accept(pool, map);
         if (world.traces()) {
             world.note("%s publishes %s of %.4s, epoch %d: %s %s"
                     .formatted(

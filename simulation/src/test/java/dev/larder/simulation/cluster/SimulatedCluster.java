@@ -1,16 +1,23 @@
 package dev.larder.simulation.cluster;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.net.runtime.Loop;
+import dev.larder.placement.KeyHasher;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.racks.request.Layout;
 import dev.larder.simulation.checks.History;
 import dev.larder.simulation.checks.OneOwner;
+import dev.larder.simulation.checks.Operation;
+import dev.larder.simulation.checks.Violation;
 import dev.larder.simulation.world.EtcdModel;
 import dev.larder.simulation.world.SimulatedProcess;
 import dev.larder.simulation.world.World;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -29,12 +36,16 @@ public final class SimulatedCluster implements AutoCloseable {
     /** Null until a fault needs it. */
     public NeighbourCluster neighbour;
 
+    /** The map of each pool that was published last. */
+    private final Map<String, ClusterMap> maps = new TreeMap<>();
+
     private final Loop clientLoop;
     private int twins;
 
     public SimulatedCluster(World world, Topology topology, Consumer<ClusterMap> onPublished) {
         this.world = world;
         this.topology = topology;
+        world.network.setJitter(topology.jitterMicros());
         history = new History(!topology.memcached());
         etcd = new EtcdModel(world);
         clientLoop = new SimulatedProcess(world, "clients", 0).newLoop();
@@ -51,7 +62,10 @@ public final class SimulatedCluster implements AutoCloseable {
         var settings = new Layout.Settings(topology.scheme(), topology.replicas(), true, true);
         for (int i = 0; i < topology.routers(); i++) {
             var router = new RouterHost(
-                    world, topology, "r" + i, Layout.of(settings, seeds, List.of(), rack(i)), etcd, onPublished);
+                    world, topology, "r" + i, Layout.of(settings, seeds, List.of(), rack(i)), etcd, (pool, map) -> {
+                        maps.put(pool, map);
+                        onPublished.accept(map);
+                    });
             routers.add(router);
             world.after(world.random.nextLong(300), router::start);
         }
@@ -117,6 +131,45 @@ public final class SimulatedCluster implements AutoCloseable {
                                         .toList(),
                                 router.problem()))
                 .collect(Collectors.joining("\n    "));
+    }
+
+    /** A node that the map calls clean holds no key of another's, which would come back to life with its arc. A write that fails may leave one on a memcached. */
+    public void checkLitter() {
+        if (topology.memcached()) {
+            return;
+        }
+        List<String> keys = history.operations().stream()
+                .map(operation -> operation.key)
+                .filter(key -> !key.isEmpty() && !key.startsWith("probe"))
+                .distinct()
+                .toList();
+        Map<String, ClusterMap> before = new TreeMap<>(maps);
+        var reads = new ArrayList<Operation>();
+        before.values().stream()
+                .filter(map -> map.migration() == null)
+                .forEach(map -> reads.addAll(readOthersKeys(map, keys)));
+        world.runFor(100);
+        for (Operation read : reads) {
+            if (read.outcome == Operation.Outcome.OK && before.equals(maps)) {
+                throw new Violation("a clean node holds a key that it does not own", read);
+            }
+        }
+    }
+
+    private List<Operation> readOthersKeys(ClusterMap map, List<String> keys) {
+        KeyHasher hasher = KeyHasher.standard();
+        var reads = new ArrayList<Operation>();
+        for (NodeHost node : nodes) {
+            int index = map.indexOf(node.name);
+            if (index >= 0 && map.members().get(index).clean()) {
+                var direct = new Client(world, clientLoop, node, new History(true));
+                keys.stream()
+                        .filter(key ->
+                                map.ring().owner(hasher.position(key.getBytes(ISO_8859_1), key.length())) != index)
+                        .forEach(key -> reads.add(direct.ask(Operation.Verb.GET, key)));
+            }
+        }
+        return reads;
     }
 
     private void checkInvariants() {

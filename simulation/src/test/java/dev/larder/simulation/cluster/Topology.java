@@ -21,6 +21,7 @@ public record Topology(
         int threads,
         long timeoutMillis,
         long downAfterMillis,
+        long jitterMicros,
         boolean hotKey,
         boolean drifts) {
     /** Where the map is. */
@@ -48,6 +49,7 @@ public record Topology(
                 world.pick(List.of(1, 1, 2)),
                 world.pick(List.of(500L, 1000L, 2000L, 2000L)),
                 world.pick(List.of(1000L, 3000L, 3000L)),
+                world.pick(List.of(150L, 150L, 2000L, 6000L)),
                 world.chance(0.25),
                 world.chance(0.3));
     }

@@ -16,21 +16,51 @@ public final class Workload {
     private static final int MAX_UNANSWERED = 6;
     private static final int MEAN_PAUSE_MILLIS = 70;
 
+    /** Routers take up a new map within about this time of each other. */
+    private static final int RUSH_MILLIS = 120;
+
+    private static final int MAX_RUSHES = 12;
+
     private final SimulatedCluster cluster;
     private final World world;
     private final int keys;
     private final List<Client> clients = new ArrayList<>();
+    private final boolean rushes;
+    private long rushUntilMillis;
+    private int rushesLeft = MAX_RUSHES;
     private boolean stopped;
 
     public Workload(SimulatedCluster cluster) {
         this.cluster = cluster;
         world = cluster.world;
-        keys = world.pick(List.of(2, 6, 16));
+        keys = world.pick(List.of(1, 2, 6, 16));
+        rushes = world.chance(0.5);
         for (RouterHost router : cluster.routers) {
             for (int i = 0; i < CLIENTS_PER_ROUTER; i++) {
                 clients.add(cluster.newClient(router));
                 work(router, clients.size() - 1);
             }
+        }
+    }
+
+    /** Something has just changed. In some seeds the clients then hurry for a moment, so that requests meet the change. */
+    public void rush() {
+        if (rushes && world.nowMillis() >= rushUntilMillis && world.chance(0.6) && rushesLeft-- > 0) {
+            rushUntilMillis = world.nowMillis() + RUSH_MILLIS;
+            IntStream.range(0, clients.size()).forEach(this::hurry);
+        }
+    }
+
+    private void hurry(int index) {
+        if (!stopped && world.nowMillis() < rushUntilMillis) {
+            askIfPossible(clients.get(index));
+            world.after(world.random.nextLong(12), () -> hurry(index));
+        }
+    }
+
+    private void askIfPossible(Client client) {
+        if (!client.isBroken() && client.unanswered() < MAX_UNANSWERED) {
+            askSomething(client);
         }
     }
 
@@ -50,10 +80,7 @@ public final class Workload {
         if (clients.get(index).isBroken() && router.isListening()) {
             clients.set(index, cluster.newClient(router));
         }
-        Client client = clients.get(index);
-        if (!client.isBroken() && client.unanswered() < MAX_UNANSWERED) {
-            askSomething(client);
-        }
+        askIfPossible(clients.get(index));
         world.after(world.chance(0.2) ? 0 : world.random.nextLong(2 * MEAN_PAUSE_MILLIS), () -> work(router, index));
     }
 

@@ -22,6 +22,12 @@ public final class Network {
     private final Map<String, Path> paths = new HashMap<>();
     private final Map<String, SimulatedProcess> processes = new HashMap<>();
     private final Map<String, String> aliases = new HashMap<>();
+    private long jitterNanos;
+
+    /** Packets take up to this long, and a few take far longer. A slow network widens every race. */
+    public void setJitter(long micros) {
+        jitterNanos = 1000 * micros;
+    }
 
     Network(World world) {
         this.world = world;
@@ -41,7 +47,9 @@ public final class Network {
     }
 
     long latencyNanos(Path path) {
-        return 30_000 + world.random.nextLong(world.chance(0.02) ? 3 * World.MILLI : 150_000) + path.extraNanos;
+        return 30_000
+                + world.random.nextLong(world.chance(0.02) ? 3 * World.MILLI + 4 * jitterNanos : jitterNanos)
+                + path.extraNanos;
     }
 
     /** Returns what heals the cut. TCP backs off, so bytes that have waited longer may be sent again later. */

@@ -285,20 +285,19 @@ public final class Claims {
     private CompletableFuture<Boolean> takeOver(Job<?> job) {
         Claim own = Claim.of(map, session);
         List<Slot> all = List.copyOf(slots.values());
-        List<Claim> rivals =
-                all.stream().flatMap(slot -> Stream.ofNullable(slot.rival)).toList();
-        List<String> others = rivals.stream()
-                .map(Claim::cluster)
-                .filter(id -> !id.equals(own.cluster()))
-                .distinct()
-                .toList();
-        return Futures.each(others, witnesses::epochOf)
-                .thenCompose(outages -> rivals.stream().allMatch(rival -> rival.placesKeysLike(own))
-                                && outages.stream().allMatch(epoch -> epoch == 0)
-                        ? Futures.done()
-                        : flush(job, all))
+        boolean keepsItems = all.stream()
+                .flatMap(slot -> Stream.ofNullable(slot.rival))
+                .allMatch(rival -> rival.placesKeysLike(own) && isCurrent(rival));
+        return (keepsItems ? Futures.done() : flush(job, all))
                 .thenCompose(_ -> Futures.each(all, slot -> job.step(() -> claim(slot, own))))
                 .thenApply(_ -> true);
+    }
+
+    /** Another map may have passed a rack by while its nodes were silent, which their own claims cannot show. */
+    private boolean isCurrent(Claim rival) {
+        return !context.reach().hasRacks
+                || rival.cluster().equals(map.cluster())
+                || rival.session().equals(Claim.RELEASED);
     }
 
     /** The rival may have woken, or another router may have come first. */

@@ -13,8 +13,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * Keeps a rack's epoch on the other racks' nodes while its own are down. Their claims fall behind meanwhile, and would
- * let a map that was lost, or restored from a copy, take them for current. Version 1 of the item is {@code 1 EPOCH}.
+ * Keeps a rack's epoch on the other racks' nodes while its own are down. Their claims fall behind meanwhile, and would let a map that was restored from a copy take them for current. Version 1 of the item is {@code 1 EPOCH}.
  */
 final class Witnesses {
     private static final long WRITE_MILLIS = 500;

@@ -52,6 +52,7 @@ public final class MemcachedUpload implements ValueSink {
         whole.command.copyFrom(exchange.command);
         whole.command.options = (exchange.command.options & ~Options.STREAMED) | options;
         whole.command.value.view(gathered.data, 0, gathered.length);
+        whole.lateDeadline = exchange.lateDeadline;
         link.sendStep(whole);
     }
 

@@ -86,11 +86,18 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                 .putLong(0)
                 .putInt(item.flags)
                 .put(item.value.array, item.value.offset, item.value.length);
-        notes.read(near, Options.WANT_DETAILS)
+        notes.read(near, Notes.WHOLE)
                 .thenCompose(now -> now.cas() != local.cas()
                         ? CompletableFuture.completedFuture(0L)
                         : notes.swap(
-                                near, now.cas(), Note.Kind.FILLING.flags(owner.index(), false), ttlOfPlaceholder(now)))
+                                near,
+                                now.cas(),
+                                Note.Kind.FILLING.flags(owner.index(), false),
+                                ttlOfPlaceholder(now),
+                                ByteBuffer.allocate(Long.BYTES + Integer.BYTES)
+                                        .putLong(copy.getLong(0))
+                                        .putInt(now.mark())
+                                        .array()))
                 .thenAccept(placeholder -> {
                     if (placeholder != 0) {
                         fill(owner, placeholder, copy).whenComplete((filled, failure) -> {
@@ -147,9 +154,13 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
     }
 
     private void withdraw(Rack owner, long placeholder) {
-        notes.read(near, Options.WANT_DETAILS)
-                .thenCompose(now ->
-                        notes.swap(near, placeholder, Note.Kind.POINTER.flags(owner.index(), false), now.ttlMillis()));
+        notes.read(near, Notes.WHOLE)
+                .thenCompose(now -> notes.swap(
+                        near,
+                        placeholder,
+                        Note.Kind.POINTER.flags(owner.index(), false),
+                        now.ttlMillis(),
+                        Note.valueOf(now.mark())));
     }
 
     /** Removes all copies after a change, unless the owner's note, which was read after it, says that there are none. */
@@ -166,17 +177,18 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
     private CompletableFuture<Void> clear(Rack rack) {
         return notes.read(rack, Options.WANT_DETAILS).thenCompose(note -> {
             if (!note.isCopy()) {
-                return Futures.done();
+                // A hot note has copies of its own, which may outlast it. Any write removes those, even one that cannot
+                // match.
+                return rack.pool().keepsOrder(request.position)
+                        ? Futures.done()
+                        : notes.delete(rack, Notes.UNMATCHED_TOKEN).thenRun(() -> {});
             }
-            return notes.swap(rack, note.cas(), Note.Kind.POINTER.flags(note.rack(), false), note.ttlMillis())
-                    .thenCompose(cas -> {
-                        if (cas != 0) {
-                            return Futures.done();
-                        }
-                        return request.isLate()
-                                ? Steps.unavailable("a copy of the key cannot be removed")
-                                : clear(rack);
-                    });
+            return notes.point(rack, note.cas(), note.rack(), note.ttlMillis()).thenCompose(cas -> {
+                if (cas != 0) {
+                    return Futures.done();
+                }
+                return request.isLate() ? Steps.unavailable("a copy of the key cannot be removed") : clear(rack);
+            });
         });
     }
 }

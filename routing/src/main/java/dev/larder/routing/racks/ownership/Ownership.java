@@ -44,6 +44,9 @@ public final class Ownership {
     /** Whether a reader may have seen the value of this set. If so, it must never be written, or shown, again. */
     private boolean mayHaveBeenSeen;
 
+    /** The mark of the latest claim. */
+    private int claimMark;
+
     private int takeovers;
     private int waits;
 
@@ -121,7 +124,7 @@ public final class Ownership {
     }
 
     private CompletableFuture<Steps.Both<Result, Note>> runAndCheck(Rack rack) {
-        return request.inOrder(rack, () -> request.run(rack, command), () -> notes.read(rack, Options.WANT_DETAILS));
+        return request.inOrder(rack, () -> request.run(rack, command), () -> notes.read(rack, Notes.WHOLE));
     }
 
     /** The value is written first, unseen unless the rack is the owner, so a write that is refused changes nothing. */
@@ -130,13 +133,12 @@ public final class Ownership {
     }
 
     private CompletableFuture<Result> setIn(Rack rack) {
-        return request.inOrder(rack, () -> notes.read(rack, 0), () -> runAndCheck(rack))
+        return request.inOrder(rack, () -> notes.read(rack, Notes.WHOLE), () -> runAndCheck(rack))
                 .thenCompose(steps -> {
                     Steps.Both<Result, Note> both = steps.second();
                     Note before = steps.first();
-                    // Whoever claims a rack first replaces the item that it finds there, so only a later write can
-                    // show.
-                    mayHaveBeenSeen = before.cas() != both.second().cas()
+                    // Whoever claims a rack replaces the item that it finds, so only a later write can show.
+                    mayHaveBeenSeen = !both.second().continues(before)
                             || before.is(Note.Kind.OWNER)
                             || before.is(Note.Kind.CLAIM);
                     request.mayShow(mayHaveBeenSeen
@@ -176,7 +178,7 @@ public final class Ownership {
                                         note,
                                         claimed.first(),
                                         ttlMillis,
-                                        restore(rack, claimed.first(), claimed.second(), stored)
+                                        restore(rack, claimed.second(), stored)
                                                 .thenCompose(restored -> locator.takeOver(rack, note, ttlMillis))
                                                 .thenApply(told -> true))
                                 // All older values are gone either way, so after enough lost races a miss is right.
@@ -197,22 +199,35 @@ public final class Ownership {
      * What was written before the claim may have been written over, by a value that has been replaced since. A set that
      * may have been seen has lost to another rack's write, and leaves a miss.
      */
-    private CompletableFuture<?> restore(Rack rack, long claim, Result item, Result stored) {
+    private CompletableFuture<?> restore(Rack rack, Result item, Result stored) {
         if (!mayHaveBeenSeen && item.status == Status.OK && item.cas + rack.casOffset() == stored.cas) {
             return Futures.done();
+        }
+        if (command.has(Options.STREAMED) && !rack.pool().keepsOrder(request.position)) {
+            return Steps.unavailable("the key moved to another node during the upload; send it again");
         }
         if (mayHaveBeenSeen || command.has(Options.STREAMED)) {
             return request.deleteItem(rack);
         }
         return runAndCheck(rack).thenCompose(both -> {
             stored.copyFrom(both.first());
-            mayHaveBeenSeen = both.second().cas() != claim;
+            mayHaveBeenSeen = !isOwnClaim(both.second());
             return stored.status == Status.OK ? completedFuture(stored) : request.deleteItem(rack);
         });
     }
 
     private CompletableFuture<Long> claim(Rack rack, Note seen) {
-        return notes.swap(rack, seen.cas(), Note.Kind.CLAIM.flags(rack.index(), false), request.leaseMillis());
+        claimMark = notes.newMark();
+        return notes.swap(
+                rack,
+                seen.cas(),
+                Note.Kind.CLAIM.flags(rack.index(), false),
+                request.leaseMillis(),
+                Note.valueOf(claimMark));
+    }
+
+    private boolean isOwnClaim(Note note) {
+        return note.is(Note.Kind.CLAIM) && note.mark() == claimMark;
     }
 
     /** Turns a claim into ownership once the others have been told, and withdraws it if they have not. */
@@ -227,15 +242,22 @@ public final class Ownership {
                 .thenApply(cas -> cas != 0);
     }
 
+    /** A claim that has moved to another node has a new token. */
     private CompletableFuture<Long> becomeOwner(Rack rack, long claim, long ttlMillis) {
         request.mayShow(true);
-        return notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis);
+        return notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis)
+                .thenCompose(cas -> cas != 0
+                        ? completedFuture(cas)
+                        : notes.read(rack, Notes.WHOLE)
+                                .thenCompose(now -> isOwnClaim(now) && now.cas() != claim
+                                        ? becomeOwner(rack, now.cas(), ttlMillis)
+                                        : completedFuture(0L)));
     }
 
     /** The claim may have replaced the pointer of the writer that won, without which this rack would only miss. */
     private void withdraw(Rack rack, Note before, long claim) {
         if (before.points()) {
-            notes.swap(rack, claim, Note.Kind.POINTER.flags(before.rack(), false), before.ttlMillis());
+            notes.point(rack, claim, before.rack(), before.ttlMillis());
         } else {
             notes.delete(rack, claim);
         }

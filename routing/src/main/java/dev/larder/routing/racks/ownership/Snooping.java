@@ -48,7 +48,7 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
     public CompletableFuture<Boolean> takeVacant(Rack taker, Note home, long ttlMillis) {
         CompletableFuture<Boolean> won = taker.equals(homeRack)
                 ? CompletableFuture.completedFuture(true)
-                : notes.swap(homeRack, home.cas(), pointerTo(taker), ttlMillis).thenApply(cas -> cas != 0);
+                : notes.point(homeRack, home.cas(), taker.index(), ttlMillis).thenApply(cas -> cas != 0);
         return won.thenCompose(first -> {
             List<Rack> rest = first ? Steps.except(Steps.except(request.order, taker), homeRack) : List.of();
             return Futures.each(rest, rack -> notes.write(rack, pointerTo(taker), ttlMillis))

@@ -17,8 +17,10 @@ import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import dev.larder.routing.racks.request.Steps;
 import dev.larder.routing.remote.RemoteNode;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ final class ItemCopy {
     private final Request request;
     private final Rack from;
     private final Map<Rack, Result> inspected;
+    private final Set<Rack> retried = new HashSet<>();
     private @Nullable ValuePump pump;
 
     /** {@code inspected} is what each replica held before the change. */
@@ -88,6 +91,13 @@ final class ItemCopy {
     }
 
     private CompletableFuture<Void> settle(Rack rack, Result stored) {
+        // A copy on a memcached may expire before it is confirmed.
+        if (stored.status == Status.NOT_FOUND
+                && requireNonNull(inspected.get(rack)).status != Status.OK
+                && !request.isGone(rack)
+                && retried.add(rack)) {
+            return to(List.of(rack));
+        }
         return switch (stored.status) {
             case OK -> Futures.done();
             case EXISTS, NOT_STORED -> conflict(rack);
@@ -98,7 +108,7 @@ final class ItemCopy {
     private Command write(Rack rack, Result item, long readAtMillis) {
         Command write = request.onItem(Op.STORE, item.source == null ? 0 : Options.STREAMED);
         Result before = requireNonNull(inspected.get(rack));
-        write.options |= before.status == Status.OK ? Options.COMPARE_CAS : 0;
+        write.options |= before.status == Status.OK ? Options.COMPARE_CAS : Options.COPY;
         write.mode = before.status == Status.OK ? Mode.SET : Mode.ADD;
         write.cas = before.cas;
         write.flags = item.flags;

@@ -5,7 +5,6 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
-import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
@@ -94,7 +93,7 @@ final class KeyLock {
         notes.delete(place, cas)
                 .thenCompose(deleted -> deleted.status != Status.EXISTS
                         ? completedFuture(deleted)
-                        : notes.read(place, Options.WANT_VALUE)
+                        : notes.read(place, Notes.WHOLE)
                                 .thenCompose(now -> Arrays.equals(now.value().toArray(), nonce)
                                         ? notes.delete(place, now.cas())
                                         : completedFuture(deleted)))

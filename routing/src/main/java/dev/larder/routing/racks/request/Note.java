@@ -4,6 +4,7 @@ import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
+import java.nio.ByteBuffer;
 import java.util.List;
 
 /**
@@ -14,6 +15,7 @@ import java.util.List;
  * bit  6    shared
  * bits 7-9  the kind's code
  * </pre>
+ * Its value is a <i>mark</i> of 4 random bytes, by which the note is known after a move has changed its CAS token. A reader's placeholder has the CAS token of the item that it is for (8 bytes), and then the mark of the note that it replaced. A copy also begins with that token. A note may have no mark.
  *
  * @param shared on an owner's note, that other racks may have copies; on the directory's, that any rack may have a
  *     note that counts
@@ -48,6 +50,7 @@ public record Note(Kind kind, int rack, boolean shared, long cas, long ttlMillis
 
     public static final Note NONE = new Note(Kind.NONE, 0, false, 0, 0, new Slice());
 
+    private static final int MARK_OF_NONE = 2;
     private static final List<Kind> KINDS = List.of(Kind.values());
 
     static Note of(Result read) {
@@ -72,5 +75,32 @@ public record Note(Kind kind, int rack, boolean shared, long cas, long ttlMillis
 
     public boolean isCopy() {
         return kind == Kind.FILLING || kind == Kind.COPY;
+    }
+
+    /** 0 if it has none. */
+    public int mark() {
+        int at = kind == Kind.FILLING ? Long.BYTES : 0;
+        return kind == Kind.NONE
+                ? MARK_OF_NONE
+                : kind == Kind.COPY || value.length < at + Integer.BYTES ? 0 : bytes().getInt(value.offset + at);
+    }
+
+    private long copiedCas() {
+        return isCopy() && value.length >= Long.BYTES ? bytes().getLong(value.offset) : 0;
+    }
+
+    private ByteBuffer bytes() {
+        return ByteBuffer.wrap(value.array);
+    }
+
+    /** Whether no writer has replaced the earlier note, which a move or a reader may have. Both must have their values. */
+    public boolean continues(Note earlier) {
+        return cas == earlier.cas
+                || (mark() != 0 && mark() == earlier.mark())
+                || (copiedCas() != 0 && copiedCas() == earlier.copiedCas());
+    }
+
+    public static byte[] valueOf(int mark) {
+        return ByteBuffer.allocate(Integer.BYTES).putInt(mark).array();
     }
 }

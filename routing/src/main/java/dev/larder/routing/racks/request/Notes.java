@@ -17,6 +17,12 @@ public final class Notes {
     public static final char IN_DIRECTORY = 'd';
     public static final char LOCKS = 'l';
 
+    /** Reads a note with its TTL and value, and never from a hot copy. */
+    public static final int WHOLE = Options.WANT_DETAILS | Options.WANT_VALUE;
+
+    /** No node counts this far. */
+    public static final long UNMATCHED_TOKEN = Long.MAX_VALUE;
+
     private final Request request;
     private final byte[] key;
     private final int stepOptions;
@@ -39,6 +45,7 @@ public final class Notes {
 
     public CompletableFuture<Result> write(Rack rack, int flags, long ttlMillis) {
         Command write = store(rack, flags, ttlMillis);
+        write.value.view(Note.valueOf(newMark()));
         write.options = Options.DROP_IF_REFUSED;
         // A node that has no room for the note must at least lose the old one.
         return request.ask(rack, write)
@@ -62,6 +69,15 @@ public final class Notes {
             }
             return stored.status == Status.OK ? stored.cas : 0;
         });
+    }
+
+    /** Like {@link #swap}, for a pointer with a new mark. */
+    public CompletableFuture<Long> point(Rack rack, long cas, int toIndex, long ttlMillis) {
+        return swap(rack, cas, Note.Kind.POINTER.flags(toIndex, false), ttlMillis, Note.valueOf(newMark()));
+    }
+
+    public int newMark() {
+        return request.set.loop.random.nextInt() | 1;
     }
 
     public CompletableFuture<Result> delete(Rack rack) {

@@ -1,0 +1,41 @@
+package dev.larder.simulation.cluster;
+
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Status;
+import dev.larder.protocol.ValueSink;
+import dev.larder.simulation.checks.History;
+import java.util.function.LongConsumer;
+
+/** Tells of each of the clients' values that a node stores. It passes over big ones, which come in pieces. */
+record WatchedBackend(Backend store, LongConsumer onStored) implements Backend {
+    @Override
+    public void prepare(Exchange first) {
+        store.prepare(first);
+    }
+
+    @Override
+    public void execute(Exchange exchange) {
+        Command command = exchange.command;
+        if (command.op == Op.STORE
+                && command.value.length == History.VALUE_DIGITS
+                && command.key[0] != 'b'
+                && Character.isLetter(command.key[0])) {
+            long value = Long.parseLong(command.value.toString());
+            exchange.observer = answered -> {
+                if (answered.result.status == Status.OK) {
+                    onStored.accept(value);
+                }
+                answered.complete();
+            };
+        }
+        store.execute(exchange);
+    }
+
+    @Override
+    public ValueSink open(Exchange exchange) {
+        return store.open(exchange);
+    }
+}
