@@ -67,7 +67,8 @@ public final class History {
         }
     }
 
-    /**
+    /** Throws the first violation.
+     *
      * @param keepsKeys whether a key may be missing only if somebody has removed it
      * @param hasRacks whether writers that meet may leave a miss, and a read may miss while a key changes racks
      */
