@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.larder</groupId>
-      <artifactId>larder-net</artifactId>
+      <artifactId>larder-routing</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

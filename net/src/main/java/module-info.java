@@ -32,6 +32,7 @@ module dev.larder.net {
     exports dev.larder.net.security to
             dev.larder.cli,
             dev.larder.client,
+            dev.larder.node,
             dev.larder.router,
             dev.larder.routing;
     exports dev.larder.net.server to

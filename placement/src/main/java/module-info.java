@@ -6,6 +6,7 @@ module dev.larder.placement {
 
     exports dev.larder.placement to
             dev.larder.client,
+            dev.larder.node,
             dev.larder.routing,
             dev.larder.router,
             dev.larder.tools,

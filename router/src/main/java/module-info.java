@@ -12,6 +12,8 @@ module dev.larder.router {
             dev.larder.cli;
     exports dev.larder.router.control to
             dev.larder.cli;
+    exports dev.larder.router.control.backups to
+            dev.larder.cli;
     exports dev.larder.router.control.context to
             dev.larder.cli;
     exports dev.larder.router.control.fencing to

@@ -7,14 +7,19 @@ module dev.larder.routing {
     exports dev.larder.routing to
             dev.larder.cli,
             dev.larder.client,
+            dev.larder.node,
             dev.larder.router;
     exports dev.larder.routing.adaptive to
             dev.larder.router;
-    exports dev.larder.routing.bulk to
+    exports dev.larder.routing.assignment to
+            dev.larder.node,
             dev.larder.router;
+    exports dev.larder.routing.bulk to
+            dev.larder.node;
     exports dev.larder.routing.hotkeys to
             dev.larder.router;
     exports dev.larder.routing.link to
+            dev.larder.node,
             dev.larder.router;
     exports dev.larder.routing.link.memcached to
             dev.larder.router;
@@ -45,5 +50,6 @@ module dev.larder.routing {
     exports dev.larder.routing.remote to
             dev.larder.cli,
             dev.larder.client,
+            dev.larder.node,
             dev.larder.router;
 }

@@ -1,5 +1,6 @@
 package dev.larder.cli;
 
+import dev.larder.placement.Backups;
 import dev.larder.router.control.context.Tuning;
 import dev.larder.routing.NodeAddress;
 import java.time.Duration;
@@ -25,6 +26,18 @@ final class AdaptiveFlags {
             paramLabel = "TIME",
             description = "How long a node may be silent before its arcs go to others (default: 3s).")
     Duration downAfter = Duration.ofSeconds(3);
+
+    @Option(
+            names = "--backups",
+            paramLabel = "N",
+            description = "Further Larder nodes that hold each key, and take over if its node fails (default: 0).")
+    int backups;
+
+    @Option(
+            names = "--restart-wait",
+            paramLabel = "TIME",
+            description = "How long a node that has announced a warm restart is awaited (default: 30s).")
+    Duration restartWait = Duration.ofSeconds(30);
 
     @Option(
             names = "--move-keys",
@@ -61,6 +74,8 @@ final class AdaptiveFlags {
                 Quantities.within("--down-after, in ms,", downAfter.toMillis(), 1000, 86_400_000),
                 (int) Quantities.within("--move-keys", moveKeys, 1, Integer.MAX_VALUE),
                 Quantities.within("--move-bytes", moveBytes, 1 << 10, 1L << 40),
+                (int) Quantities.within("--backups", backups, 0, Backups.MAX_WANTED),
+                Quantities.within("--restart-wait, in ms,", restartWait.toMillis(), 0, 86_400_000),
                 scaling.settings(),
                 discover);
     }

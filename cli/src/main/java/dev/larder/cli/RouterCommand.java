@@ -2,6 +2,7 @@ package dev.larder.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.larder.net.StartupException;
 import dev.larder.net.security.ClientTls;
 import dev.larder.net.security.Login;
 import dev.larder.net.server.FrontSettings;
@@ -124,6 +125,9 @@ final class RouterCommand extends ServingCommand {
                     new Deployment(cluster.get(), layout.scheme(), site, WithIdleNodes.pool(layout, links), log);
             Router router = lifetime.own(new Router(deployment, settings, Platform.SYSTEM));
             router.started().join();
+            if (routing.adaptive.backups > 0) {
+                refuseMemcached(deployment.cluster());
+            }
             return Service.of(router, token);
         };
     }
@@ -133,17 +137,26 @@ final class RouterCommand extends ServingCommand {
         return config.checkOnly;
     }
 
+    private static void refuseMemcached(Cluster cluster) {
+        for (Cluster.NodeStatus member : cluster.nodes()) {
+            if (member.share() > 0 && member.node().isReachable() && member.node().isMemcached) {
+                throw new StartupException("--backups needs Larder nodes, which copy keys to each other, and "
+                        + member.node().address().name() + " is a memcached");
+            }
+        }
+    }
+
     private Pools.Adaptation adaptation(Layout layout, Lifetime lifetime) {
         if (layout.scheme().usesRacks() && !startCommand.isBlank()) {
             throw new UsageException("--start-command cannot choose a rack; use --standby with this --scheme");
         }
-        checkDiscovery(layout, routing.adaptive);
+        checkScheme(layout, routing.adaptive);
         var tuning = new AtomicReference<>(routing.adaptive.tuning());
         Supplier<Tuning> current = () -> requireNonNull(tuning.get());
         NodeSource source = source();
         lifetime.onReload(() -> {
             AdaptiveFlags flags = config.reread().routing.adaptive;
-            checkDiscovery(layout, flags);
+            checkScheme(layout, flags);
             Tuning fresh = flags.tuning();
             if (fresh.scaling() != null && source == null) {
                 throw new UsageException("autoscale needs a restart with standby or start-command");
@@ -153,7 +166,10 @@ final class RouterCommand extends ServingCommand {
         return new Pools.Adaptation(current, source);
     }
 
-    private static void checkDiscovery(Layout layout, AdaptiveFlags flags) {
+    private static void checkScheme(Layout layout, AdaptiveFlags flags) {
+        UsageException.require(
+                !layout.scheme().usesRacks() || flags.backups == 0,
+                "--backups needs --scheme spread or central; under the others, --scheme replicated keeps a key in several racks");
         if (layout.scheme().usesRacks() && flags.discover != null) {
             throw new UsageException("--discover cannot tell racks apart; list the nodes with this --scheme");
         }

@@ -92,6 +92,9 @@ final class RoutingFlags {
         if (!isAdaptive() && (adaptive.scaling.autoscale || adaptive.discover != null)) {
             throw new UsageException("--autoscale and --discover need --partition adaptive");
         }
+        UsageException.require(
+                isAdaptive() || adaptive.backups == 0,
+                "--backups needs --partition adaptive, whose map says which node takes over");
         return new LinkSettings(
                 Quantities.within("--timeout, in ms,", timeout.toMillis(), 1, 3_600_000),
                 !failMultiGet,

@@ -4,6 +4,7 @@ import dev.larder.net.server.FrontSettings;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -48,6 +49,12 @@ final class ServerCommand extends ServingCommand {
             description = "Keep the items in this file from a clean stop to the next start.")
     @Nullable
     Path restartFile;
+
+    @Option(
+            names = "--stop-timeout",
+            paramLabel = "TIME",
+            description = "How long to serve on after SIGTERM, until the cluster has taken over (default: 25s).")
+    Duration stopTimeout = Duration.ofSeconds(25);
 
     @Option(
             names = {"-f", "--slab-growth-factor"},
@@ -99,6 +106,7 @@ final class ServerCommand extends ServingCommand {
             var kept =
                     new NodeSettings(memoryBytes, maxStreamBytes, !noEvictions, preallocate, lockMemory, restartFile);
             Node node = lifetime.own(new Node(kept, settings));
+            lifetime.own(() -> node.takeLeave(stopTimeout));
             return Service.of(node);
         };
     }

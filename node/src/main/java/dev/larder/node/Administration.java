@@ -3,6 +3,7 @@ package dev.larder.node;
 import dev.larder.net.server.Front;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.StatList;
+import dev.larder.node.backups.Holdings;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;
@@ -10,6 +11,7 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
+import dev.larder.routing.assignment.NodeReport;
 import dev.larder.store.Store;
 import java.util.ArrayList;
 
@@ -22,14 +24,16 @@ final class Administration {
 
     private final Store store;
     private final NodeStats stats;
+    private final Holdings holdings;
 
-    Administration(Store store, NodeSettings settings) {
+    Administration(Store store, NodeSettings settings, Holdings holdings) {
         this.store = store;
+        this.holdings = holdings;
         stats = new NodeStats(store, settings);
     }
 
     void execute(Command command, Result result, Front front, Items items) {
-        if (items.fences.refuses(command, result)) {
+        if (items.refuses(command, result)) {
             return;
         }
         switch (command.op) {
@@ -44,18 +48,26 @@ final class Administration {
                 if (command.has(Options.CLEANING) && pending != Store.NEVER) {
                     store.flush(pending, items.now());
                 }
+                holdings.flushed();
             }
-            case STATS -> {
-                StatList group = stats.group(command.text, front.stats());
-                if (group == null) {
-                    result.status = Status.UNKNOWN_COMMAND;
-                } else {
-                    result.stats = group.toMap();
-                }
-            }
+            case STATS -> stats(command, result, front);
             case SCAN -> scan(command, result, items);
             case MEMORY_LIMIT -> limitMemory(command.number, result);
             default -> result.status = Status.UNKNOWN_COMMAND;
+        }
+    }
+
+    private void stats(Command command, Result result, Front front) {
+        boolean releases = command.text.equals(NodeReport.RELEASE);
+        if (command.connection != 0 && (releases || command.text.equals(NodeReport.GROUP))) {
+            result.stats = holdings.report(releases).toStats();
+            return;
+        }
+        StatList group = stats.group(command.text, front.stats());
+        if (group == null) {
+            result.status = Status.UNKNOWN_COMMAND;
+        } else {
+            result.stats = group.toMap();
         }
     }
 
@@ -75,6 +87,7 @@ final class Administration {
                         item.wasFetched(),
                         item.valueLength(),
                         Integer.toUnsignedLong(item.flags()))));
+        listed.removeIf(item -> items.forwarder.isCopy(item.key()));
         result.listed = listed;
     }
 

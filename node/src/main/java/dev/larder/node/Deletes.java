@@ -19,6 +19,12 @@ final class Deletes implements Items.Step {
 
     @Override
     public boolean apply(boolean found, Command command, Result result) {
+        if (command.has(Options.BACKUP)) {
+            if (found) {
+                cursor.remove();
+            }
+            return true;
+        }
         if (!found || items.casDiffers(command)) {
             items.counters.count(Counter.DELETE_MISSES);
             result.status = found ? Status.EXISTS : Status.NOT_FOUND;

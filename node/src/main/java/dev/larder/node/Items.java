@@ -4,6 +4,7 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.Counters;
+import dev.larder.node.backups.Forwarder;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Options;
@@ -30,12 +31,14 @@ final class Items {
     final Cursor cursor;
     final Counters counters;
     final Fences fences;
+    final Forwarder forwarder;
     /** Holds the value of one result, until its reply is written. */
     final byte[] scratch = new byte[MAX_COPIED_BYTES];
 
     private final Loop loop;
 
-    Items(Cursor cursor, Loop loop, Counters counters, Fences fences) {
+    Items(Cursor cursor, Loop loop, Counters counters, Fences fences, Forwarder forwarder) {
+        this.forwarder = forwarder;
         this.fences = fences;
         this.cursor = cursor;
         this.loop = loop;
@@ -58,12 +61,17 @@ final class Items {
                 if (cursor.foundExpired()) {
                     counters.count(Counter.GET_EXPIRED);
                 }
-                if (fences.refuses(command, exchange.result) || step.apply(found, command, exchange.result)) {
+                if (refuses(command, exchange.result) || step.apply(found, command, exchange.result)) {
                     return;
                 }
             }
         } while (cursor.makeRoom());
         failForMemory(exchange.result);
+    }
+
+    /** Returns true, with the result failed, if the command must not run. */
+    boolean refuses(Command command, Result result) {
+        return fences.refuses(command, result) || forwarder.refuses(command, result);
     }
 
     void failForSize(Result result) {

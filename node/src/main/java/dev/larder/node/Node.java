@@ -7,13 +7,16 @@ import dev.larder.net.runtime.Entropy;
 import dev.larder.net.server.Front;
 import dev.larder.net.server.FrontSettings;
 import dev.larder.net.stats.Metric;
+import dev.larder.node.backups.Holdings;
 import dev.larder.store.Store;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,6 +31,7 @@ public final class Node implements AutoCloseable {
 
     private final Store store;
     private final Front front;
+    private final Holdings holdings;
     private final @Nullable RestartFile restartFile;
     private final ScheduledExecutorService maintenance =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("maintenance", true));
@@ -47,18 +51,26 @@ public final class Node implements AutoCloseable {
             LOG.warn("-k: the system refuses to lock the memory, so it may be swapped; raise ulimit -l");
         }
         restartFile = settings.restartFile() == null ? null : RestartFile.restore(settings.restartFile(), store, clock);
-        front = new Front("node", frontSettings, backends(store, settings, clock));
+        holdings = new Holdings(store, clock);
+        front = new Front("node", frontSettings, backends(store, settings, holdings, clock));
         maintenance.scheduleWithFixedDelay(
                 () -> maintain(clock), MAINTENANCE_MILLIS, MAINTENANCE_MILLIS, TimeUnit.MILLISECONDS);
     }
 
     /** What serves a store's commands on each of a front's loops. */
-    public static Front.BackendFactory backends(Store store, NodeSettings settings, Clock clock) {
-        var administration = new Administration(store, settings);
+    public static Front.BackendFactory backends(Store store, NodeSettings settings, Holdings holdings, Clock clock) {
+        var administration = new Administration(store, settings, holdings);
         // A key that has just come from another node must not get a token that it has had there.
         var fences = new Fences(clock, () -> store.skipTokensTo(firstCas(clock)));
-        return (front, loop, counters) ->
-                new StoreBackend(store, settings, administration, fences, front, loop, counters);
+        return (front, loop, counters) -> new StoreBackend(
+                store,
+                settings,
+                administration,
+                fences,
+                holdings.serve(loop, front.settings().access().tls()),
+                front,
+                loop,
+                counters);
     }
 
     /**
@@ -74,6 +86,19 @@ public final class Node implements AutoCloseable {
             store.maintain(clock.nowMillis());
         } catch (RuntimeException e) {
             LOG.error("maintenance failed", e);
+        }
+    }
+
+    /** Tells the cluster that this node is about to stop, and serves on until it has been relieved or the time is up. */
+    public void takeLeave(Duration limit) {
+        long endNanos = System.nanoTime() + limit.toNanos();
+        holdings.announceStop(restartFile != null);
+        while (!holdings.mayStop()) {
+            if (System.nanoTime() - endNanos >= 0) {
+                LOG.warn("stopping before the cluster has taken over all of this node's keys");
+                return;
+            }
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(5));
         }
     }
 

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  *  n  key, then value
  * </pre>
  */
-final class SavedItems {
+public final class SavedItems {
     private static final int END = 0xffff;
     private static final int ITEM_HEADER_BYTES = 33;
     private static final int FETCHED = 1;
@@ -49,14 +49,14 @@ final class SavedItems {
     private final byte[] buffer = new byte[Items.MAX_COPIED_BYTES];
     private long count;
 
-    SavedItems(Store store, Clock clock) {
+    public SavedItems(Store store, Clock clock) {
         this.store = store;
         cursor = store.newCursor();
         nowMillis = clock.nowMillis();
         unixMillis = nowMillis + clock.unixOffsetMillis();
     }
 
-    long write(DataOutputStream out) throws IOException {
+    public long write(DataOutputStream out) throws IOException {
         store.maintain(nowMillis);
         out.writeLong(unixMillis);
         out.writeLong(timeLeft(store.flushAt()));
@@ -117,7 +117,7 @@ final class SavedItems {
     }
 
     /** Returns how many items the stream had. Those that have expired or do not fit are passed over. */
-    long read(DataInputStream in) throws IOException {
+    public long read(DataInputStream in) throws IOException {
         long elapsedMillis = Math.max(0, unixMillis - in.readLong());
         long flushAt = deadline(in.readLong(), elapsedMillis);
         for (int keyLength = in.readUnsignedShort(); keyLength != END; keyLength = in.readUnsignedShort()) {

@@ -5,6 +5,7 @@ import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.net.stats.Counters;
+import dev.larder.node.backups.Forwarder;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;
@@ -30,6 +31,7 @@ final class StoreBackend implements Backend {
             NodeSettings settings,
             Administration administration,
             Fences fences,
+            Forwarder forwarder,
             Front front,
             Loop loop,
             Counters counters) {
@@ -37,7 +39,7 @@ final class StoreBackend implements Backend {
         this.settings = settings;
         this.administration = administration;
         this.front = front;
-        items = new Items(store.newCursor(), loop, counters, fences);
+        items = new Items(store.newCursor(), loop, counters, fences, forwarder);
         reads = new Reads(items);
         writes = new Writes(items, front.settings().limits());
         deletes = new Deletes(items);
@@ -69,7 +71,12 @@ final class StoreBackend implements Backend {
             case ARITHMETIC -> items.run(arithmetic, exchange);
             default -> administration.execute(exchange.command, exchange.result, front, items);
         }
-        exchange.complete();
+        items.forwarder.complete(exchange);
+    }
+
+    @Override
+    public void tick() {
+        items.forwarder.tick();
     }
 
     @Override

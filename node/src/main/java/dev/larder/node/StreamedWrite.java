@@ -36,13 +36,14 @@ final class StreamedWrite implements ValueSink {
         }
         upload.close();
         writes.dropIfRefused(exchange);
+        items.forwarder.sendUnawaited(exchange.command);
         exchange.complete();
     }
 
     @Override
     public void commit() {
         writes.commit(exchange, upload.finish(), maxBytes);
-        exchange.complete();
+        items.forwarder.complete(exchange);
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.stats.Counter;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -14,6 +15,7 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
 import dev.larder.store.NewValue;
+import dev.larder.store.Store;
 import org.jspecify.annotations.Nullable;
 
 /** The storage commands. A long value is copied into the store's pages first, and then published under the lock. */
@@ -66,7 +68,9 @@ final class Writes implements Items.Step {
                 rewrites.value = prepared;
                 items.run(rewrites, exchange);
             } else {
-                items.counters.count(Counter.CMD_SET);
+                if (!exchange.command.has(Options.BACKUP)) {
+                    items.counters.count(Counter.CMD_SET);
+                }
                 exchange.result.size = prepared.length();
                 if (exchange.command.mode.joins()) {
                     joins.execute(exchange, prepared, maxBytes);
@@ -89,6 +93,9 @@ final class Writes implements Items.Step {
 
     @Override
     public boolean apply(boolean found, Command command, Result result) {
+        if (command.has(Options.BACKUP)) {
+            return putCopy(command);
+        }
         boolean compares = command.has(Options.COMPARE_CAS) && command.mode != Mode.ADD;
         boolean outdated = compares && found && command.cas != cursor.cas();
         if (compares && !found) {
@@ -118,6 +125,21 @@ final class Writes implements Items.Step {
         result.cas = cursor.cas();
         if (compares) {
             items.counters.count(Counter.CAS_HITS);
+        }
+        return true;
+    }
+
+    /** Gives the key the state that it has on its owner. */
+    private boolean putCopy(Command command) {
+        long deadline =
+                command.expiry == Expiry.NEVER ? Store.NEVER : Math.max(0, command.deadlineMillis + command.number);
+        if (!cursor.put(requireNonNull(value), command.flags, deadline)) {
+            return false;
+        }
+        cursor.cas(command.newCas);
+        cursor.mark((command.initial & Result.STALE) != 0, (command.initial & Result.TOKEN_SENT) != 0);
+        if ((command.initial & Result.FETCHED) != 0) {
+            cursor.markRead();
         }
         return true;
     }

@@ -66,5 +66,8 @@ public final class Options {
     /** This {@code add} is a router's copy of an item. Even a memcached must not take it late. */
     public static final int COPY = 1 << 28;
 
+    /** An owner sends this state of a key to a node that holds a copy. {@code LinkFormat} says what its numbers mean. */
+    public static final int BACKUP = 1 << 29;
+
     private Options() {}
 }

@@ -6,6 +6,14 @@ import dev.larder.simulation.cluster.Topology;
 enum Fault {
     KILL_NODE,
     FREEZE_NODE,
+    /** A node gets SIGTERM, and starts again empty. */
+    STOP_NODE,
+    /** The same, but it saves its items. */
+    WARM_RESTART,
+    /** Two nodes cannot reach each other. */
+    CUT_NODES,
+    /** The number of backups changes on every router. */
+    CHANGE_BACKUPS,
     KILL_ROUTER,
     FREEZE_ROUTER,
     /** A router and a node stop at once, and their hosts go silent. */
@@ -44,8 +52,10 @@ enum Fault {
     ADD_FOREIGN;
 
     /** Whether the cluster must come through it with every key. */
-    boolean isPlanned() {
-        return this == ADD
+    boolean isPlanned(Topology topology) {
+        return (this == WARM_RESTART && topology.racks() == 0)
+                || this == CHANGE_BACKUPS
+                || this == ADD
                 || this == DRAIN
                 || this == CANCEL
                 || this == ADD_TWIN
@@ -55,6 +65,8 @@ enum Fault {
 
     boolean fits(Topology topology) {
         return switch (this) {
+            case STOP_NODE, WARM_RESTART, CUT_NODES -> topology.isAdaptive() && !topology.memcached();
+            case CHANGE_BACKUPS -> topology.isAdaptive() && !topology.memcached() && topology.racks() == 0;
             case STOP_ETCD, CUT_ETCD -> topology.authority() == Topology.Authority.ETCD;
             case RESTORE_MAP, LOSE_MAP, FORGET_OUTAGE, ADD, DRAIN, CANCEL, ADD_TWIN, ADD_FOREIGN ->
                 topology.isAdaptive();

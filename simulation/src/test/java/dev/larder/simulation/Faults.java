@@ -15,6 +15,7 @@ import dev.larder.simulation.world.World;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** Makes faults happen, and ends them. */
@@ -45,6 +46,9 @@ final class Faults {
         world.note("%s begins; its choices are %s, %s and %s".formatted(fault, router, node, other));
         return switch (fault) {
             case KILL_NODE -> kill(node);
+            case STOP_NODE, WARM_RESTART -> stop(node, fault == Fault.WARM_RESTART);
+            case CUT_NODES -> cut(node.name, world.pick(cluster.nodes).name);
+            case CHANGE_BACKUPS -> changeBackups(world.random.nextInt(3));
             case KILL_ROUTER -> kill(router);
             case FREEZE_NODE -> freeze(node);
             case FREEZE_ROUTER -> freeze(router);
@@ -101,6 +105,18 @@ final class Faults {
     static Runnable kill(Host host) {
         host.process().kill();
         return host::start;
+    }
+
+    /** The node starts again when it has stopped and the fault has ended. */
+    static Runnable stop(NodeHost node, boolean warm) {
+        var stopped = new CompletableFuture<Void>();
+        node.stop(warm, () -> stopped.complete(null));
+        return () -> stopped.thenRun(node::start);
+    }
+
+    private Runnable changeBackups(int count) {
+        cluster.routers.forEach(router -> router.backups = count);
+        return () -> {};
     }
 
     static Runnable freeze(Host host) {

@@ -7,6 +7,7 @@ import dev.larder.simulation.checks.Operation;
 import dev.larder.simulation.checks.Violation;
 import dev.larder.simulation.cluster.Client;
 import dev.larder.simulation.cluster.Host;
+import dev.larder.simulation.cluster.NodeHost;
 import dev.larder.simulation.cluster.RouterHost;
 import dev.larder.simulation.cluster.SimulatedCluster;
 import dev.larder.simulation.cluster.Topology;
@@ -83,7 +84,11 @@ final class Run {
                             "clock drift",
                             "memcached nodes",
                             "Larder nodes",
-                            "serving through a cut"
+                            "serving through a cut",
+                            "eviction with backups",
+                            NodeLosses.LOSS,
+                            NodeLosses.SECOND_LOSS,
+                            NodeLosses.ROLL
                         })
                 .flatMap(Stream::of)
                 .map(Object::toString)
@@ -116,7 +121,9 @@ final class Run {
                 "did not start");
         load = new Workload(cluster);
         var faults = new Faults(cluster);
-        if (topology.authority() == Topology.Authority.ETCD && world.chance(0.15)) {
+        if (topology.backups() > 0 && world.chance(0.5)) {
+            new NodeLosses(cluster, load, faults, reached).run();
+        } else if (topology.authority() == Topology.Authority.ETCD && world.chance(0.15)) {
             serveThroughCut(faults);
         } else {
             breakAtRandom(faults);
@@ -137,7 +144,15 @@ final class Run {
     }
 
     private void checkHistory() {
-        cluster.history.check(onlyPlanned, cluster.topology.racks() > 0);
+        boolean evicted = cluster.nodes.stream().anyMatch(NodeHost::hasEvicted);
+        if (evicted && cluster.topology.backups() > 0) {
+            reached.add("eviction with backups");
+        }
+        boolean mayLose = cluster.topology.evicts() || reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
+        // A write that fails during a warm restart deletes its key.
+        boolean restarted = reached.contains(Fault.WARM_RESTART.toString());
+        cluster.history.check(
+                key -> !mayLose && (!restarted || Workload.STILL_KEYS.contains(key)), cluster.topology.racks() > 0);
     }
 
     private void require(boolean holds, String kind) {
@@ -158,7 +173,7 @@ final class Run {
     private void breakAtRandom(Faults faults) {
         boolean planned = world.chance(0.12);
         List<Fault> possible = Stream.of(Fault.values())
-                .filter(fault -> fault.fits(cluster.topology) && (fault.isPlanned() || !planned))
+                .filter(fault -> fault.fits(cluster.topology) && (fault.isPlanned(cluster.topology) || !planned))
                 .toList();
         List<Fault> kinds = Stream.generate(() -> world.pick(possible))
                 .limit(world.random.nextInt(1, 5))
@@ -181,7 +196,7 @@ final class Run {
     }
 
     private void schedule(Faults faults, Fault fault, long inMillis, long lengthMillis) {
-        onlyPlanned &= fault.isPlanned();
+        onlyPlanned &= fault.isPlanned(cluster.topology);
         world.after(inMillis, () -> {
             reached.add(fault.toString());
             load.rush();

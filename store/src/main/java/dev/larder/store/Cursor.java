@@ -131,8 +131,15 @@ public final class Cursor implements AutoCloseable {
 
     public byte[] copyKey() {
         byte[] copy = new byte[Item.keyLength(header)];
-        Memory.read(item + Item.keyOffset(header), copy, 0, copy.length);
+        copyKey(copy);
         return copy;
+    }
+
+    /** Returns the key's length. */
+    public int copyKey(byte[] target) {
+        int length = Item.keyLength(header);
+        Memory.read(item + Item.keyOffset(header), target, 0, length);
+        return length;
     }
 
     /** Copies the whole value under the lock. Long values are better {@linkplain #pin pinned}. */

@@ -36,6 +36,7 @@ class ReleasedRacksTest {
     private static final List<String> NODES = List.of("a", "b", "c", "backbone");
     private static final String STAMP = "~larder~layout";
     private static final int FLAGS = 7;
+    private static final int POINTER = 1;
     private static final int COPY = 5;
 
     private final Servers servers = new Servers(Build.PRESENT);
@@ -126,12 +127,18 @@ class ReleasedRacksTest {
         assertThat(lines(NodeContents.of(nodes))).containsAll(lines(released));
     }
 
-    /** A copy begins with its item's CAS token, which differs from run to run. */
+    /** A copy begins with its item's CAS token, which differs from run to run. No release reads a pointer's value. */
     private static List<String> lines(NodeContents contents) {
         List<String> lines = new ArrayList<>();
         contents.nodes()
                 .forEach((node, items) -> items.forEach((key, item) -> lines.add("%s holds %s with flags %d: %s"
-                        .formatted(node, key, item.flags(), item.value().substring(isCopy(item) ? Long.BYTES : 0)))));
+                        .formatted(
+                                node,
+                                key,
+                                item.flags(),
+                                item.flags() >> 7 == POINTER
+                                        ? ""
+                                        : item.value().substring(isCopy(item) ? Long.BYTES : 0)))));
         return lines;
     }
 

@@ -83,4 +83,9 @@ public final class ClientTls {
         engine.setSSLParameters(parameters);
         return new SslHandler(engine);
     }
+
+    /** Null if each server's certificate must bear its host. */
+    public @Nullable String expectedName() {
+        return expectedName;
+    }
 }

@@ -37,6 +37,9 @@ public final class Exchange {
     public @Nullable Exchange nextInBackend;
 
     public long sentAtMillis;
+    /** Until when a backend may keep the command waiting for its key to get a new owner, or 0. */
+    public long heldUntilMillis;
+
     /** The backend's sink for a streamed value. */
     public @Nullable ValueSink sink;
 

@@ -160,6 +160,7 @@ public final class Worker {
         exchange.exclusive = false;
         exchange.expectsBulk = false;
         exchange.sink = null;
+        exchange.heldUntilMillis = 0;
         exchange.done = false;
         exchange.deferred = false;
         exchange.copiedBytes = 0;

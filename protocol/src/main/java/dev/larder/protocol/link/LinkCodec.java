@@ -17,10 +17,12 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The client's side of {@link LinkFormat}, after the greeting. */
@@ -32,9 +34,12 @@ public final class LinkCodec implements NodeCodec {
     private boolean dedicated;
     private boolean versionTwo;
     private @Nullable FencingToken token;
+    private Supplier<byte @Nullable []> assignments = () -> null;
+    private byte @Nullable [] sentAssignment;
 
-    /** For when the server has answered {@link Op#HELLO}. */
-    public void useVersionTwo() {
+    /** For when the server has answered {@link Op#HELLO}. An assignment must be no older than any token that is sent. */
+    public void useVersionTwo(Supplier<byte @Nullable []> latestAssignment) {
+        assignments = latestAssignment;
         versionTwo = true;
     }
 
@@ -68,6 +73,11 @@ public final class LinkCodec implements NodeCodec {
             frame.cas = token.cluster();
             frame.number = token.epoch();
             frame.initial = token.floor();
+            byte[] assignment = assignments.get();
+            if (assignment != null && !Arrays.equals(assignment, sentAssignment)) {
+                frame.value.view(assignment);
+                sentAssignment = assignment;
+            }
         }
         encodeFrame(frame, 0, out);
     }

@@ -28,6 +28,7 @@ public final class LinkDialect implements Dialect {
     private long toDiscard;
     private long connection;
     private @Nullable FencingToken token;
+    private byte @Nullable [] assignment;
 
     /** The connection's input must start with the greeting. */
     public LinkDialect(WireLimits limits) {
@@ -47,9 +48,11 @@ public final class LinkDialect implements Dialect {
                 connection = command.op == Op.HELLO && command.cas != 0 ? command.cas : connection;
                 command.connection = connection;
                 command.token = token;
+                command.assignment = assignment;
                 return true;
             }
             token = command.cas == 0 ? null : new FencingToken(command.cas, command.number, command.initial);
+            assignment = command.value.length == 0 ? assignment : command.value.toArray();
             command.reset();
             in.wanted = 0;
         }
@@ -78,7 +81,10 @@ public final class LinkDialect implements Dialect {
         command.key(in.data, keyAt, keyLength);
         command.options = in.getInt(at + 6);
         readNumbers(in, maskAt, command);
-        boolean fits = valueLength == 0 || limits.fits(keyLength, command.flags, valueLength);
+        boolean fits = valueLength == 0
+                || (op == Op.TOKEN
+                        ? valueLength <= LinkFormat.MAX_ASSIGNMENT_BYTES
+                        : limits.fits(keyLength, command.flags, valueLength));
         boolean streamed = op == Op.STORE && command.has(Options.STREAMED);
         int trailerLength = command.has(Options.DEADLINE) && !streamed ? Long.BYTES : 0;
         if (fits && !in.holds(headLength + (int) valueLength + trailerLength)) {

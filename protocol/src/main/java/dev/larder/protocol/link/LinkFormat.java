@@ -36,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A streamed write has no value in its request, and is followed by {@link dev.larder.protocol.Frames}.
  *
  * <p>After the greeting and the login, a client of version 2 sends {@link Op#HELLO}. A server of version 1 answers that
- * it does not know the command, and the client keeps to version 1. Version 2 adds three things.
+ * it does not know the command, and the client keeps to version 1. Version 2 adds these things.
  *
  * <ul>
  *   <li>In a {@code HELLO}, cas is the connection's id, new cas that of a connection which it replaces, and number the
@@ -44,9 +44,11 @@ import org.jspecify.annotations.Nullable;
  *       clock, cas tells its runs apart, and flags has {@link #FORWARDS} or not. A {@code HELLO} without ids only asks
  *       for the clock.
  *   <li>A {@link Op#TOKEN} frame has the cluster in cas, the epoch in number and the floor in initial. It holds for the
- *       commands that follow, and a cluster of 0 means that they have no token.
+ *       commands that follow, and a cluster of 0 means that they have no token. Its value, if it has one, is the node's new assignment: what it holds, and where it sends its writes. So no command reaches a node ahead of its map.
  *   <li>A request that is marked {@link dev.larder.protocol.Options#DEADLINE} is followed by 8 bytes, which its length
  *       does not count: its deadline on the server's clock. They come after the value, which may take long to send.
+ * <li>A write or a delete that is marked {@link dev.larder.protocol.Options#BACKUP} has the receiver's run in cas, and the item's token in new cas. With an expiry, the item expires number milliseconds after the request's deadline. Initial has the marks of a result.
+ * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
  */
 public final class LinkFormat {
@@ -58,6 +60,10 @@ public final class LinkFormat {
     /** The server cannot vouch for a replaced connection, as a router cannot, which has passed its commands on. */
     public static final int FORWARDS = 1;
 
+    /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
+    public static final int HAS_COPIES = 1;
+
+    static final int MAX_ASSIGNMENT_BYTES = 1 << 20;
     static final int REQUEST_HEADER_BYTES = 13;
     static final int REPLY_HEADER_BYTES = 7;
 
@@ -77,7 +83,7 @@ public final class LinkFormat {
     private LinkFormat() {}
 
     static boolean carriesValue(Op op) {
-        return op.hasKey() || op == Op.LOG_IN;
+        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN;
     }
 
     static @Nullable Op op(byte code) {

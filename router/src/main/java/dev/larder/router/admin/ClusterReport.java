@@ -70,6 +70,8 @@ public final class ClusterReport {
                     .put("limit_bytes", full == null ? null : full.limitBytes())
                     .put("cost", cluster.alpha() * (1 - load.hitRate()) + (1 - cluster.alpha()) * usage);
         }
+        Cluster.BackupStatus backups = cluster.backups();
+        status.putObject("backups").put("wanted", backups.wanted()).put("short_share", backups.shortShare());
         Cluster.MoveStatus move = cluster.move().join().orElse(null);
         if (move == null) {
             return status.putNull("move");

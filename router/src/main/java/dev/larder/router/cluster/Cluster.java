@@ -22,6 +22,9 @@ public interface Cluster extends AutoCloseable {
     /** {@code share} is the part of the ring that is changing owner. */
     record MoveStatus(double share, String phase, long keys, long bytes) {}
 
+    /** {@code shortShare} is the part of the ring that has fewer backups than are wanted. */
+    record BackupStatus(int wanted, double shortShare) {}
+
     record HotKeyStatus(HotKeys.Rate rate, String node, boolean copied) {}
 
     /** {@code target} is the ring once the move under way is done. Owners are indexes into the nodes' names. */
@@ -73,6 +76,10 @@ public interface Cluster extends AutoCloseable {
 
     default CompletableFuture<Optional<MoveStatus>> move() {
         return completedFuture(Optional.empty());
+    }
+
+    default BackupStatus backups() {
+        return new BackupStatus(0, 0);
     }
 
     /** What only this kind of cluster counts, by name. */

@@ -174,7 +174,7 @@ public final class AdaptiveCluster implements PoolCluster {
                             context.contacts().node(map.members().get(i).address());
                     return new NodeStatus(
                             node,
-                            silent.contains(node)
+                            silent.contains(node) && !map.members().get(i).restarting()
                                     ? "down"
                                     : map.members().get(i).stateName(),
                             shares[i]);
@@ -238,6 +238,15 @@ public final class AdaptiveCluster implements PoolCluster {
                         migration.phase().name().toLowerCase(Locale.ROOT),
                         progress.keys(),
                         progress.bytes())));
+    }
+
+    @Override
+    public BackupStatus backups() {
+        ClusterMap map = map().orElse(null);
+        int wanted = Math.max(
+                settings.tuning().get().backups(),
+                map == null ? 0 : map.backups().wanted());
+        return new BackupStatus(wanted, wanted == 0 ? 0 : map == null ? 1 : map.shareShortOf(wanted));
     }
 
     @Override
@@ -330,6 +339,7 @@ public final class AdaptiveCluster implements PoolCluster {
         return map().filter(_ -> controller.problem() == null).stream()
                 .flatMap(map -> map.members().stream())
                 .filter(member -> member.state() == Member.State.ACTIVE
+                        && !member.restarting()
                         && context.watches().silentMillis(member) > limitMillis)
                 .map(member -> "this router cannot reach node " + member.name() + ", which the map still counts on: "
                         + context.contacts().node(member.address()).lastFailure())

@@ -89,7 +89,7 @@ final class Controller {
         store = new SerialCalls<>(context.loop(), settings.store());
         admission = new Admission(context, settings.store().isShared() ? Claim.SHARED : self.session());
         fence = new Fence(context);
-        views = new Views(context.contacts(), context.loop());
+        views = new Views(context);
     }
 
     MapStore.@Nullable Snapshot snapshot() {

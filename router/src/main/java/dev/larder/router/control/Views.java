@@ -6,11 +6,15 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
+import dev.larder.router.control.backups.Assignments;
 import dev.larder.router.control.context.Contacts;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Tuning;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.OwnKeys;
+import dev.larder.routing.assignment.Assignment;
 import dev.larder.routing.pool.MapFollower;
 import dev.larder.routing.pool.View;
 import dev.larder.routing.remote.RemoteNode;
@@ -20,6 +24,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Turns maps into views for the event loops, and knows when they have all taken one up. */
@@ -29,6 +34,7 @@ final class Views {
 
     private final Contacts contacts;
     private final Loop loop;
+    private final Supplier<Tuning> tuning;
     /** The mover's comes first: it must know of a move before any loop passes it a key. */
     private final List<MapFollower> backends = new CopyOnWriteArrayList<>();
 
@@ -36,9 +42,10 @@ final class Views {
     private String installedCluster = "";
     private long installedAtMillis;
 
-    Views(Contacts contacts, Loop loop) {
-        this.contacts = contacts;
-        this.loop = loop;
+    Views(ControlContext context) {
+        contacts = context.contacts();
+        loop = context.loop();
+        tuning = context.tuning();
     }
 
     void add(MapFollower backend) {
@@ -55,12 +62,24 @@ final class Views {
             return completedFuture(false);
         }
         View view = viewOf(map, snapshot, unverified);
+        assign(map, view.nodes());
         contacts.fenceWith(view.token());
 
         installed = view;
         installedCluster = map.cluster();
         installedAtMillis = loop.nowMillis;
         return Futures.inTurn(loop, backends, backend -> backend.install(view)).thenApply(_ -> true);
+    }
+
+    /** A node that is down keeps the assignment that it had, under which it may still be finishing commands. */
+    private void assign(ClusterMap map, List<RemoteNode> nodes) {
+        List<Assignment> assignments = Assignments.of(map, tuning.get(), contacts.nodeLinks());
+        for (int i = 0; i < nodes.size(); i++) {
+            nodes.get(i).isBackedUp = map.backups().wanted() > 0;
+            if (!map.members().get(i).isDown()) {
+                nodes.get(i).assignment = assignments.get(i).toBytes();
+            }
+        }
     }
 
     boolean isTakenUp() {
@@ -92,7 +111,7 @@ final class Views {
                         key.stage() == ClusterMap.HotKey.Stage.READ))
                 .toList();
         ClusterMap.Migration migration = map.migration();
-        View.Moving moving = migration == null
+        View.Moving moving = migration == null || map.movesDirectly()
                 ? null
                 : new View.Moving(
                         map.ring().with(migration.moves()),
@@ -108,6 +127,10 @@ final class Views {
                 unverified,
                 map.ring(),
                 moving,
+                migration != null && migration.phase() == View.Phase.HANDING
+                        ? map.ring().with(migration.moves())
+                        : null,
+                map.backups(),
                 copied,
                 map.flushAtUnixMillis(),
                 snapshot.permit());

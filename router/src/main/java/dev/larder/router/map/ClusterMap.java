@@ -3,6 +3,7 @@ package dev.larder.router.map;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.larder.placement.Backups;
 import dev.larder.placement.Move;
 import dev.larder.placement.NoteKeys;
 import dev.larder.placement.Policies;
@@ -15,6 +16,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -31,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  * @param flushAtUnixMillis when a delayed flush is due, or 0
  * @param floor an epoch that every router has taken up, or has been expelled for missing. Nodes refuse lower ones
  * @param out whether this is a rack whose nodes are all down, and which writes may pass by
+ * @param backups the nodes that hold copies, for backups and for a direct move
  */
 public record ClusterMap(
         String cluster,
@@ -43,7 +47,8 @@ public record ClusterMap(
         long flushAtUnixMillis,
         int lastTag,
         long floor,
-        boolean out) {
+        boolean out,
+        Backups backups) {
 
     /** Until it ends, the ring still shows the old owners. */
     public record Migration(List<Move> moves, View.Phase phase, Peer mover, Course course) {
@@ -86,7 +91,8 @@ public record ClusterMap(
                         new Member(nodes.get(i), Member.State.ACTIVE, origin, i + 1, isEmpty.test(nodes.get(i)), false))
                 .toList();
         Ring ring = Policies.firstRing(nodes.stream().map(NodeAddress::name).toList());
-        return new ClusterMap(cluster, 1, true, members, ring, null, List.of(), 0, nodes.size(), 0, false);
+        return new ClusterMap(
+                cluster, 1, true, members, ring, null, List.of(), 0, nodes.size(), 0, false, Backups.NONE);
     }
 
     /** -1 if there is none. */
@@ -115,7 +121,8 @@ public record ClusterMap(
                 flushAtUnixMillis,
                 lastTag,
                 floor,
-                out);
+                out,
+                backups);
     }
 
     public ClusterMap withMember(int index, UnaryOperator<Member> change) {
@@ -159,7 +166,8 @@ public record ClusterMap(
                 flushAtUnixMillis,
                 tag,
                 floor,
-                out);
+                out,
+                backups);
     }
 
     /** For a node that is not in the ring. */
@@ -171,7 +179,9 @@ public record ClusterMap(
                 .map(move -> new Move(
                         move.start(), move.end(), renumber.applyAsInt(move.from()), renumber.applyAsInt(move.to())))
                 .toList();
-        return withMembers(fewer, lastTag).withRing(ring.withoutNode(index), moves);
+        return withMembers(fewer, lastTag)
+                .withBackups(backups.withoutNode(index))
+                .withRing(ring.withoutNode(index), moves);
     }
 
     /** What is left of the migration goes on in its present phase. */
@@ -180,7 +190,7 @@ public record ClusterMap(
                 ? null
                 : new Migration(stillMoving, migration.phase(), migration.mover(), migration.course());
         return new ClusterMap(
-                cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag, floor, out);
+                cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag, floor, out, backups);
     }
 
     public ClusterMap withMigration(List<Move> moves, View.Phase phase, Peer mover) {
@@ -190,7 +200,7 @@ public record ClusterMap(
 
     public ClusterMap withMigration(Migration next) {
         return new ClusterMap(
-                cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag, floor, out);
+                cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag, floor, out, backups);
     }
 
     /**
@@ -199,7 +209,7 @@ public record ClusterMap(
      */
     public ClusterMap withMoveUndone() {
         Migration forward = requireNonNull(migration);
-        if (forward.phase() == View.Phase.ANNOUNCED) {
+        if (forward.phase() == View.Phase.ANNOUNCED || forward.phase().isDirect()) {
             return withRing(ring, List.of());
         }
         List<Move> back = forward.moves().stream()
@@ -211,12 +221,23 @@ public record ClusterMap(
 
     public ClusterMap withHotKeys(List<HotKey> keys) {
         return new ClusterMap(
-                cluster, epoch, pristine, members, ring, migration, keys, flushAtUnixMillis, lastTag, floor, out);
+                cluster,
+                epoch,
+                pristine,
+                members,
+                ring,
+                migration,
+                keys,
+                flushAtUnixMillis,
+                lastTag,
+                floor,
+                out,
+                backups);
     }
 
     public ClusterMap withFlushAt(long unixMillis) {
         return new ClusterMap(
-                cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag, floor, out);
+                cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag, floor, out, backups);
     }
 
     public ClusterMap withHotKeysEnding() {
@@ -227,23 +248,130 @@ public record ClusterMap(
     /** For a change that is made when every router has taken up this map. */
     public ClusterMap withFloorRaised() {
         return new ClusterMap(
-                cluster, epoch, pristine, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag, epoch, out);
+                cluster,
+                epoch,
+                pristine,
+                members,
+                ring,
+                migration,
+                hotKeys,
+                flushAtUnixMillis,
+                lastTag,
+                epoch,
+                out,
+                backups);
     }
 
     public ClusterMap withOut(boolean isOut) {
         return new ClusterMap(
-                cluster, epoch, false, members, ring, migration, hotKeys, flushAtUnixMillis, lastTag, floor, isOut);
+                cluster,
+                epoch,
+                false,
+                members,
+                ring,
+                migration,
+                hotKeys,
+                flushAtUnixMillis,
+                lastTag,
+                floor,
+                isOut,
+                backups);
     }
 
+    /** It loses its copies, and so do the nodes that had not caught up with it. */
     public ClusterMap withMemberDown(int index) {
         return withHotKeysEnding()
                 .withMember(index, up -> up.withState(Member.State.DOWN))
-                .withRing(ring, moves());
+                .withRing(ring, moves())
+                .withCopies(piece ->
+                        piece.keeping(copy -> copy.node() != index && (piece.owner() != index || copy.isComplete())));
+    }
+
+    /** Whether keys are moving from node to node, and not through the mover. */
+    public boolean movesDirectly() {
+        return migration != null && migration.phase().isDirect();
+    }
+
+    public List<Backups.Piece> pieces() {
+        return backups.pieces(ring, movesDirectly() ? ring.with(moves()) : ring);
+    }
+
+    /** The part of the ring that has fewer complete copies than this, beside an owner that is in use. */
+    public double shareShortOf(int wanted) {
+        return pieces().stream()
+                .filter(piece -> piece.keeping(Backups.Copy::isComplete).size()
+                        < wanted + (members.get(piece.owner()).isInUse() ? 0 : 1))
+                .mapToDouble(Backups.Piece::share)
+                .sum();
+    }
+
+    public boolean hasCopyOn(int index) {
+        return backups.copies().anyMatch(copy -> copy.node() == index);
+    }
+
+    public ClusterMap withCopies(Function<Backups.Piece, List<Backups.Copy>> edit) {
+        return backups.isEmpty() ? this : withHolders(ring, backups.with(pieces(), edit));
+    }
+
+    /** A node that no longer holds a piece is not clean. If it is still to join, it begins again with a flush. */
+    public ClusterMap withHolders(Ring nextRing, Backups next) {
+        var losers = new TreeSet<Integer>();
+        for (Backups.Piece before : backups.pieces(ring, nextRing)) {
+            next.between(before.start(), before.end())
+                    .forEach(after -> Stream.concat(
+                                    Stream.of(before.owner()),
+                                    before.copies().stream().map(Backups.Copy::node))
+                            .filter(node ->
+                                    node != before.target() && after.stream().noneMatch(copy -> copy.node() == node))
+                            .forEach(losers::add));
+        }
+        double[] shares = nextRing.shares(members.size());
+        List<Member> changed = IntStream.range(0, members.size())
+                .mapToObj(i -> {
+                    Member member = next.isEmpty() ? members.get(i).withRun(0) : members.get(i);
+                    boolean joins = member.state() == Member.State.JOINING;
+                    return !losers.contains(i)
+                            ? member
+                            : (joins && shares[i] > 0 ? member.withState(Member.State.ACTIVE) : member).soiled();
+                })
+                .toList();
+        ClusterMap map = withMembers(changed, lastTag).withBackups(next).withRing(nextRing, moves());
+        Predicate<Backups.Copy> inUse = copy -> changed.get(copy.node()).isInUse();
+        return next.copies().allMatch(inUse) ? map : map.withCopies(piece -> piece.keeping(inUse));
+    }
+
+    public ClusterMap withBackups(Backups next) {
+        return new ClusterMap(
+                cluster,
+                epoch,
+                pristine,
+                members,
+                ring,
+                migration,
+                hotKeys,
+                flushAtUnixMillis,
+                lastTag,
+                floor,
+                out,
+                next);
     }
 
     /** The same nodes under a new cluster id, for a map that is older than one which they have served. */
     public ClusterMap renewed(String id, long lastEpoch) {
-        return new ClusterMap(id, lastEpoch, false, members, ring, null, List.of(), flushAtUnixMillis, lastTag, 0, out);
+        return new ClusterMap(
+                        id,
+                        lastEpoch,
+                        false,
+                        members,
+                        ring,
+                        null,
+                        List.of(),
+                        flushAtUnixMillis,
+                        lastTag,
+                        0,
+                        out,
+                        backups)
+                .withCopies(_ -> List.of());
     }
 
     public boolean hasActiveMember() {

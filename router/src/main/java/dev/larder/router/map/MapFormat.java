@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.larder.net.StartupException;
+import dev.larder.placement.Backups;
 import dev.larder.placement.Move;
 import dev.larder.placement.Ring;
 import dev.larder.routing.NodeAddress;
@@ -20,20 +21,22 @@ import java.util.zip.DeflaterInputStream;
 import java.util.zip.InflaterInputStream;
 
 /**
- * Version 1 of a saved map, the same in a file and in etcd: JSON, with the ring as {@link Ring#toBytes}, deflated and
+ * A saved map, the same in a file and in etcd: JSON, with the ring as {@link Ring#toBytes}, deflated and
  * in base64. Fields are named here one by one, so that renaming something in the code cannot change the format. A field
  * that is optional is left out while it has its usual value, and a reader passes over fields that it does not know.
+ *
+ * <p>Version 2 adds backups and direct moves, which a router must not pass over. A map that has neither is written as version 1.
  */
 final class MapFormat {
     static final ObjectMapper JSON = new ObjectMapper();
 
-    private static final int VERSION = 1;
+    private static final int VERSION = 2;
 
     private MapFormat() {}
 
     static byte[] write(ClusterMap map) throws IOException {
         ObjectNode root = JSON.createObjectNode()
-                .put("version", VERSION)
+                .put("version", map.backups().equals(Backups.NONE) && !map.movesDirectly() ? 1 : VERSION)
                 .put("cluster", map.cluster())
                 .put("epoch", map.epoch())
                 .put("pristine", map.pristine())
@@ -48,7 +51,7 @@ final class MapFormat {
         var nodes = root.putArray("nodes");
         for (Member member : map.members()) {
             NodeAddress address = member.address();
-            nodes.addObject()
+            ObjectNode node = nodes.addObject()
                     .put("name", address.name())
                     .put("host", address.host())
                     .put("port", address.port())
@@ -58,6 +61,12 @@ final class MapFormat {
                     .put("tag", member.tag())
                     .put("clean", member.clean())
                     .put("leaving", member.leaving());
+            if (member.run() != 0) {
+                node.put("run", member.run());
+            }
+            if (member.restarting()) {
+                node.put("restarting", true);
+            }
         }
         var hot = root.putArray("hot_keys");
         for (ClusterMap.HotKey key : map.hotKeys()) {
@@ -83,9 +92,24 @@ final class MapFormat {
                             .add(move.from())
                             .add(move.to()));
         }
-        try (var deflated =
-                new DeflaterInputStream(new ByteArrayInputStream(map.ring().toBytes()))) {
-            return JSON.writeValueAsBytes(root.put("ring", deflated.readAllBytes()));
+        if (!map.backups().equals(Backups.NONE)) {
+            root.putObject("backups")
+                    .put("wanted", map.backups().wanted())
+                    .put("spans", deflate(map.backups().toBytes()));
+        }
+        return JSON.writeValueAsBytes(root.put("ring", deflate(map.ring().toBytes())));
+    }
+
+    private static byte[] deflate(byte[] bytes) throws IOException {
+        try (var deflated = new DeflaterInputStream(new ByteArrayInputStream(bytes))) {
+            return deflated.readAllBytes();
+        }
+    }
+
+    private static byte[] inflate(JsonNode base64) throws IOException {
+        try (var inflated = new InflaterInputStream(
+                new ByteArrayInputStream(Base64.getDecoder().decode(base64.asText())))) {
+            return inflated.readAllBytes();
         }
     }
 
@@ -108,7 +132,7 @@ final class MapFormat {
         try {
             JsonNode root = JSON.readTree(bytes);
             int version = root.required("version").asInt();
-            if (version != VERSION) {
+            if (version < 1 || version > VERSION) {
                 throw new StartupException(
                         place + " is a map of version " + version + ", which this Larder cannot read");
             }
@@ -133,7 +157,9 @@ final class MapFormat {
                     constant(Member.Origin.class, node.required("origin")),
                     node.required("tag").asInt(),
                     node.required("clean").asBoolean(),
-                    node.required("leaving").asBoolean()));
+                    node.required("leaving").asBoolean(),
+                    node.path("run").asLong(),
+                    node.path("restarting").asBoolean()));
         }
         NodeAddress.checkPool(members.stream().map(Member::address).toList());
         var hotKeys = new ArrayList<ClusterMap.HotKey>();
@@ -144,21 +170,25 @@ final class MapFormat {
                     key.required("holders").valueStream().map(JsonNode::asText).toList(),
                     constant(ClusterMap.HotKey.Stage.class, key.required("stage"))));
         }
-        try (var arcs = new InflaterInputStream(new ByteArrayInputStream(
-                Base64.getDecoder().decode(root.required("ring").asText())))) {
-            return new ClusterMap(
-                    root.required("cluster").asText(),
-                    root.required("epoch").asLong(),
-                    root.required("pristine").asBoolean(),
-                    List.copyOf(members),
-                    Ring.fromBytes(arcs.readAllBytes(), members.size()),
-                    root.has("migration") ? readMigration(root.get("migration"), members.size()) : null,
-                    List.copyOf(hotKeys),
-                    root.required("flush_at").asLong(),
-                    root.required("last_tag").asInt(),
-                    root.path("floor").asLong(),
-                    root.path("out").asBoolean());
-        }
+        JsonNode backups = root.path("backups");
+        return new ClusterMap(
+                root.required("cluster").asText(),
+                root.required("epoch").asLong(),
+                root.required("pristine").asBoolean(),
+                List.copyOf(members),
+                Ring.fromBytes(inflate(root.required("ring")), members.size()),
+                root.has("migration") ? readMigration(root.get("migration"), members.size()) : null,
+                List.copyOf(hotKeys),
+                root.required("flush_at").asLong(),
+                root.required("last_tag").asInt(),
+                root.path("floor").asLong(),
+                root.path("out").asBoolean(),
+                backups.isMissingNode()
+                        ? Backups.NONE
+                        : Backups.fromBytes(
+                                backups.required("wanted").asInt(),
+                                inflate(backups.required("spans")),
+                                members.size()));
     }
 
     private static ClusterMap.Migration readMigration(JsonNode migration, int nodes) {

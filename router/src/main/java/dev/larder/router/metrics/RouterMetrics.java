@@ -10,7 +10,7 @@ import java.util.stream.LongStream;
 
 /** What a router tells monitoring. Node names are the only labels that an operator's choices add to. */
 public final class RouterMetrics {
-    private static final List<String> STATES = List.of("joining", "active", "draining", "down");
+    private static final List<String> STATES = List.of("joining", "active", "draining", "restarting", "down");
 
     private RouterMetrics() {}
 
@@ -18,6 +18,7 @@ public final class RouterMetrics {
         Cluster cluster = deployment.cluster();
         List<Cluster.NodeStatus> nodes = cluster.nodes();
         Cluster.MoveStatus move = cluster.move().join().orElse(null);
+        Cluster.BackupStatus backups = cluster.backups();
         Location location = deployment.location();
         double[] bounds = LongStream.of(RequestMeter.BOUNDS_MICROS)
                 .mapToDouble(micros -> micros == Long.MAX_VALUE ? Double.POSITIVE_INFINITY : micros / 1e6)
@@ -48,6 +49,11 @@ public final class RouterMetrics {
                         "router_moving_ratio",
                         "The part of the ring that is changing owner.",
                         List.of(new Metric.Sample(move == null ? 0 : move.share()))),
+                Metric.gauge("router_backups", "How many backups each key should have.", backups.wanted()),
+                new Metric.Gauge(
+                        "router_backups_short_ratio",
+                        "The part of the ring that has fewer.",
+                        List.of(new Metric.Sample(backups.shortShare()))),
                 new Metric.Gauge(
                         "router_nodes",
                         "Nodes, by state.",

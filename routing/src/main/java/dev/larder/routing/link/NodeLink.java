@@ -349,6 +349,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         timedOut = false;
         lastFailure = reason;
         node.lost(reason, loop.nowMillis);
+        node.isRefusing = refused;
         if (refused) {
             node.stalled(false);
             unsettled.connectionEnded();

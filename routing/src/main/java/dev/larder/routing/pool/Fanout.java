@@ -4,6 +4,7 @@ import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.link.LinkFormat;
 import dev.larder.routing.OwnKeys;
 import dev.larder.routing.Route;
 import java.util.ArrayList;
@@ -23,7 +24,16 @@ public final class Fanout {
             scan(nodes, exchange);
             return;
         }
-        askAll(nodes, exchange.command, results -> completeWithFirstFailure(exchange, results));
+        askAll(nodes, exchange.command, first -> {
+            if (exchange.command.op == Op.FLUSH
+                    && exchange.command.expiry <= 0
+                    && first.stream().anyMatch(result -> result.flags == LinkFormat.HAS_COPIES)
+                    && first.stream().noneMatch(result -> result.status.isError())) {
+                askAll(nodes, exchange.command, second -> completeWithFirstFailure(exchange, second));
+            } else {
+                completeWithFirstFailure(exchange, first);
+            }
+        });
     }
 
     public static void completeWithFirstFailure(Exchange exchange, List<Result> results) {

@@ -6,6 +6,8 @@ import dev.larder.net.server.Exchange;
 import dev.larder.placement.Ring;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
+import dev.larder.routing.remote.Link;
+import dev.larder.routing.remote.RemoteNode;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -16,6 +18,13 @@ import org.jspecify.annotations.Nullable;
 public final class Generation implements Exchange.Owner {
     /** The ends of a key's move. */
     public record Crossing(Route from, Route to) {}
+
+    /** The route of the keys that are being handed over. Nothing is sent on it. */
+    static final Route HELD = exchange -> {
+        throw new IllegalStateException("the key has no route yet");
+    };
+
+    private static final long FAILOVER_MILLIS = 1000;
 
     public final View view;
     final long installedAtMillis;
@@ -45,9 +54,35 @@ public final class Generation implements Exchange.Owner {
 
     public Route route(long position) {
         int owner = view.ring().owner(position);
+        Ring next = view.handing();
+        if (next != null && next.owner(position) != owner) {
+            return HELD;
+        }
         return moving != null && requireNonNull(view.moving()).target().owner(position) != owner
                 ? moving
                 : routes.get(owner);
+    }
+
+    /** Whether the key is about to get a new owner, which has its value. */
+    boolean awaitsOwner(long position, Route route) {
+        if (route == HELD || view.backups().wanted() == 0) {
+            return route == HELD;
+        }
+        RemoteNode owner = view.nodes().get(view.ring().owner(position));
+        return (owner.isRefusing || (!(route instanceof Link) && view.down().contains(owner)))
+                && isWorthWaitingFor(owner)
+                && view.isBackedUp(position);
+    }
+
+    /** A client's other keys wait behind a command that is held, so a failover that drags on fails them at once. */
+    boolean isWorthWaitingFor(RemoteNode failed) {
+        return !failed.isStalled() && failed.silentMillis(backend.loop.nowMillis) < FAILOVER_MILLIS;
+    }
+
+    /** Whether any key is. */
+    boolean awaitsOwners() {
+        return view.handing() != null
+                || (view.backups().wanted() > 0 && flushTargets().stream().anyMatch(route -> !(route instanceof Link)));
     }
 
     public Crossing crossing(long position) {

@@ -8,10 +8,9 @@ import dev.larder.net.server.Exchange;
 import dev.larder.placement.KeyHasher;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.protocol.text.MemcachedCodec;
-import dev.larder.routing.ExchangeQueue;
 import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
 import dev.larder.routing.link.NodeLink;
@@ -39,20 +38,25 @@ public abstract class MapFollower implements SinglePool {
     public final LinkSettings settings;
     public final KeyHasher hasher = KeyHasher.standard();
 
+    /** For the links, since it is decided here whether a read that has failed is a miss. */
+    private final LinkSettings strict;
+
     private final Map<RemoteNode, NodeLink> links = new LinkedHashMap<>();
 
     /** Links that no route uses any more. A big value may still be coming in on one. */
     private final List<NodeLink> lingering = new ArrayList<>();
 
     private final List<Generation> older = new ArrayList<>();
-    private final ExchangeQueue held = new ExchangeQueue();
+    private final HeldCommands held = new HeldCommands();
     private @Nullable Generation current;
     private BooleanSupplier callersHaveDrained = () -> true;
     private volatile @Nullable View takenUp;
+    private boolean closed;
 
     protected MapFollower(Loop loop, LinkSettings settings) {
         this.loop = loop;
         this.settings = settings;
+        strict = settings.strict();
     }
 
     /** The route of the moving keys, or null if they still go to their old nodes. */
@@ -149,7 +153,7 @@ public abstract class MapFollower implements SinglePool {
         return view.unverified().contains(node)
                 ? refusal("node " + node.address().name()
                         + " is unavailable: this router has not been able to read its claim")
-                : link(node, settings);
+                : link(node, strict);
     }
 
     protected Route link(RemoteNode node, LinkSettings with) {
@@ -157,7 +161,12 @@ public abstract class MapFollower implements SinglePool {
     }
 
     protected Route refusal(String reason) {
-        return exchange -> settings.refuse(exchange, reason);
+        return exchange -> strict.refuse(exchange, reason);
+    }
+
+    /** A key with a backup is never reported as missing, since it is not. */
+    private void refuse(Exchange exchange, String reason) {
+        (current().view.isBackedUp(exchange.hash) ? strict : settings).refuse(exchange, reason);
     }
 
     private void retireDrained() {
@@ -168,7 +177,7 @@ public abstract class MapFollower implements SinglePool {
             takenUp = current.view;
             closeUnusedLinks(current);
         }
-        held.drain(this::dispatch);
+        held.release(this::execute);
     }
 
     private void closeUnusedLinks(Generation generation) {
@@ -195,6 +204,8 @@ public abstract class MapFollower implements SinglePool {
             dispatch(exchange);
         } else if (exchange.command.op != Op.FLUSH) {
             Fanout.execute(current.liveRoutes, exchange);
+        } else if (current.awaitsOwners() && mayHold(exchange)) {
+            held.add(exchange);
         } else if (isPermitted(exchange)) {
             flush(exchange);
         }
@@ -206,7 +217,7 @@ public abstract class MapFollower implements SinglePool {
         if (permit.holdsAt(loop.nowMillis)) {
             return true;
         }
-        settings.refuse(exchange, permit.whyNot());
+        refuse(exchange, permit.whyNot());
         return false;
     }
 
@@ -218,17 +229,25 @@ public abstract class MapFollower implements SinglePool {
         Route route = generation.route(exchange.hash);
         boolean waits = !older.isEmpty() && mustWait(exchange.hash, route);
         if (waits && isAnyNodeStalled(generation.view)) {
-            // The older commands may take the whole timeout, and all the client's other keys would wait behind this
-            // one.
-            settings.refuse(exchange, "the key is changing route, and a node has stopped answering");
-        } else if (waits) {
-            exchange.exclusive |= !MemcachedCodec.isOneRequest(exchange.command);
-            exchange.command.detach();
+            // The older commands may take the whole timeout, and the client's other keys would wait behind this one.
+            refuse(exchange, "the key is changing route, and a node has stopped answering");
+        } else if (waits || held.has(exchange.hash)) {
             held.add(exchange);
-        } else {
+        } else if (!generation.awaitsOwner(exchange.hash, route)) {
             generation.track(exchange);
             send(exchange, route);
+        } else if (mayHold(exchange)) {
+            held.add(exchange);
+        } else {
+            refuse(exchange, "the key has not been given its new node in " + settings.timeoutMillis() + " ms");
         }
+    }
+
+    private boolean mayHold(Exchange exchange) {
+        if (exchange.heldUntilMillis == 0) {
+            exchange.heldUntilMillis = loop.nowMillis + settings.timeoutMillis();
+        }
+        return loop.nowMillis < exchange.heldUntilMillis;
     }
 
     private static boolean isAnyNodeStalled(View view) {
@@ -261,7 +280,20 @@ public abstract class MapFollower implements SinglePool {
     void finish(Generation generation, Exchange exchange) {
         Command command = exchange.command;
         boolean writes = command.writes();
-        settings.softenToMiss(exchange);
+        if (generation != current && generation.isDrained()) {
+            loop.afterTurn(this::retireDrained);
+        }
+        if (exchange.result.status == Status.UNAVAILABLE && !writes) {
+            if (!generation.view.isBackedUp(exchange.hash)) {
+                settings.softenToMiss(exchange);
+            } else if (mayReadAgain(exchange)) {
+                exchange.result.reset();
+                held.add(exchange);
+                return;
+            }
+        } else {
+            settings.softenToMiss(exchange);
+        }
         if (writes && !generation.view.permit().holdsAt(loop.nowMillis)) {
             // The map may have moved on, so the write may have gone to a node that no longer owns the key.
             if (command.op.hasKey() && generation.route(exchange.hash) instanceof NodeLink link) {
@@ -270,9 +302,14 @@ public abstract class MapFollower implements SinglePool {
             exchange.result.fail(Status.UNAVAILABLE, generation.view.permit().whyNot());
         }
         deliver(exchange, writes);
-        if (generation != current && generation.isDrained()) {
-            loop.afterTurn(this::retireDrained);
-        }
+    }
+
+    /** A client sends no write on a key while a read of its value is open. Nobody waits for a node that has stalled. */
+    private boolean mayReadAgain(Exchange read) {
+        return read.command.has(Options.WANT_VALUE)
+                && !closed
+                && current().isWorthWaitingFor(requireNonNull(nodeAt(read.hash)))
+                && mayHold(read);
     }
 
     /** Figures come without what the routers' own item on each node adds to them. */
@@ -286,10 +323,13 @@ public abstract class MapFollower implements SinglePool {
     public void tick() {
         List.copyOf(links.values()).forEach(NodeLink::tick);
         lingering.removeIf(NodeLink::closeIfIdle);
-        if (!older.isEmpty() && loop.nowMillis - current().installedAtMillis > settings.timeoutMillis()) {
+        if (!older.isEmpty()
+                && loop.nowMillis - current().installedAtMillis
+                        > settings.timeoutMillis() / (current().awaitsOwners() ? 4 : 1)) {
             List.copyOf(older).forEach(MapFollower::abortUploads);
         }
         retireDrained();
+        held.release(this::execute);
     }
 
     private static void abortUploads(Generation old) {
@@ -303,6 +343,8 @@ public abstract class MapFollower implements SinglePool {
 
     @Override
     public void close() {
+        closed = true;
+        held.release(exchange -> refuse(exchange, "the router is stopping"));
         List.copyOf(links.values()).forEach(NodeLink::close);
         lingering.forEach(NodeLink::close);
     }

@@ -1,5 +1,6 @@
 package dev.larder.routing.pool;
 
+import dev.larder.placement.Backups;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.FencingToken;
 import dev.larder.routing.remote.LinkSettings;
@@ -13,7 +14,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param down the nodes that no router uses: those that are down, and those that are to join and not yet flushed
  * @param unverified the nodes that this router does not use, since it has yet to read their claims
- * @param moving null while no keys move
+ * @param moving null while no keys go through the mover
+ * @param handing null, or the next ring. Commands on the keys whose owner differs in it wait for that ring
  * @param flushAtUnixMillis when a delayed flush is due, or 0
  */
 public record View(
@@ -24,6 +26,8 @@ public record View(
         Set<RemoteNode> unverified,
         Ring ring,
         @Nullable Moving moving,
+        @Nullable Ring handing,
+        Backups backups,
         List<Copied> copied,
         long flushAtUnixMillis,
         Permit permit) {
@@ -35,7 +39,15 @@ public record View(
         /** The mover has changed; the new one waits until the old one has stopped. */
         RESUMING,
         /** The mover brings each key to its new node before it serves it there. */
-        COPYING
+        COPYING,
+        /** In place of the steps above, between Larder nodes: the old owners serve, and copy the keys to the new ones. */
+        FEEDING,
+        /** The copies are complete. Routers hold the moving keys' commands back until the ring has changed. */
+        HANDING;
+
+        public boolean isDirect() {
+            return this == FEEDING || this == HANDING;
+        }
     }
 
     /**
@@ -54,5 +66,10 @@ public record View(
 
     public long epoch() {
         return token.epoch();
+    }
+
+    /** Whether another node can take a key over without losing it. */
+    boolean isBackedUp(long position) {
+        return backups.wanted() > 0 && backups.at(position).stream().anyMatch(Backups.Copy::isComplete);
     }
 }

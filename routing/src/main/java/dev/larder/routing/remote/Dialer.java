@@ -168,7 +168,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
         Exchange hello = Route.own(Op.HELLO, new byte[0], 0, 0, reply -> {
             NodeClock clock = null;
             if (reply.status == Status.OK) {
-                spoken.useVersionTwo();
+                spoken.useVersionTwo(() -> node.assignment);
                 clock = link.clockOf(reply, askedAtMillis);
             }
             succeed(new Handshake(requireNonNull(socket), spoken, id, clock, (reply.flags & LinkFormat.FORWARDS) != 0));

@@ -22,6 +22,11 @@ public record LinkSettings(
         @Nullable ClientTls tls,
         @Nullable Login login,
         Location location) {
+    /** The same, with errors in place of misses. */
+    public LinkSettings strict() {
+        return new LinkSettings(timeoutMillis, false, tls, login, location);
+    }
+
     /** Ends a command whose node cannot be asked. */
     public void refuse(Exchange exchange, String reason) {
         exchange.result.fail(Status.UNAVAILABLE, reason);

@@ -46,6 +46,16 @@ public final class RemoteNode {
     public volatile long flushLookMillis;
 
     public volatile boolean isMemcached = true;
+
+    /** The node's part of the latest map, which goes ahead of the commands of that map. */
+    public volatile byte @Nullable [] assignment;
+
+    /** Its keys have backups, so a write that fails must not cost the value that was acknowledged before it. */
+    public volatile boolean isBackedUp;
+
+    /** The last attempt to connect was refused, so its process is gone. */
+    public volatile boolean isRefusing;
+
     private volatile @Nullable String whyNoListing;
     private volatile String lastFailure = "it has not been tried yet";
 
@@ -106,7 +116,7 @@ public final class RemoteNode {
     }
 
     public void invalidateLater(Command failedWrite) {
-        if (holdsKeys && failedWrite.changesItems() && !failedWrite.has(Options.KEEP_IF_FAILED)) {
+        if (holdsKeys && !isBackedUp && failedWrite.changesItems() && !failedWrite.has(Options.KEEP_IF_FAILED)) {
             invalidations.add(failedWrite);
         }
     }
@@ -128,6 +138,7 @@ public final class RemoteNode {
      */
     public synchronized void connected(NodeCodec codec) {
         MemcachedTraits traits = codec instanceof MemcachedCodec memcached ? memcached.traits() : null;
+        isRefusing = false;
         isMemcached = traits != null;
         whyNoListing = traits == null ? null : traits.whyNoListing();
         if (traits != null && !taggedByMap) {

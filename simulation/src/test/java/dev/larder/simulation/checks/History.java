@@ -72,7 +72,7 @@ public final class History {
      * @param keepsKeys whether a key may be missing only if somebody has removed it
      * @param hasRacks whether writers that meet may leave a miss, and a read may miss while a key changes racks
      */
-    public void check(boolean keepsKeys, boolean hasRacks) {
+    public void check(Predicate<String> keepsKeys, boolean hasRacks) {
         if (lateWrite != null) {
             throw lateWrite;
         }
@@ -90,7 +90,7 @@ public final class History {
             hits.forEach(hit -> checkValue(hit, changes));
             ofKey.stream()
                     .filter(operation ->
-                            keepsKeys && operation.outcome == Operation.Outcome.DECLINED && operation.reads())
+                            keepsKeys.test(key) && operation.outcome == Operation.Outcome.DECLINED && operation.reads())
                     .forEach(miss -> checkMiss(miss, changes, hasRacks));
             checkDecisions(ofKey);
         });

@@ -32,6 +32,8 @@ public final class NeighbourCluster implements AutoCloseable {
                 1,
                 2000,
                 3000,
+                0,
+                8 << 20,
                 main.topology.jitterMicros(),
                 false,
                 false);

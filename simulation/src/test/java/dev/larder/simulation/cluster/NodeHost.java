@@ -3,20 +3,33 @@ package dev.larder.simulation.cluster;
 import dev.larder.net.server.Front;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
+import dev.larder.node.SavedItems;
+import dev.larder.node.backups.Holdings;
 import dev.larder.routing.NodeAddress;
 import dev.larder.simulation.checks.History;
+import dev.larder.simulation.world.SimulatedProcess;
 import dev.larder.simulation.world.World;
 import dev.larder.store.Store;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 
 /** A real store behind a real front, as a Larder node or as a {@link MemcachedModel}. */
 public final class NodeHost extends Host implements AutoCloseable {
-    private static final long MEMORY_BYTES = 8 << 20;
+    private static final long STOP_MILLIS = 25_000;
 
     public final NodeAddress address;
 
     private final History history;
     private Store store;
+    private Holdings holdings;
+
+    /** What a warm stop has saved, or null. */
+    private byte[] saved;
 
     NodeHost(World world, Topology topology, String name, String rack, History history) {
         super(world, topology, name);
@@ -29,8 +42,14 @@ public final class NodeHost extends Host implements AutoCloseable {
         close();
         // A memcached counts its tokens from 1 at every start.
         store = new Store(
-                MEMORY_BYTES, true, world.random.nextLong(), topology.memcached() ? 1 : Node.firstCas(process));
-        Front.BackendFactory backends = Node.backends(store, NodeSettings.ofMemory(MEMORY_BYTES), process);
+                topology.memoryBytes(),
+                true,
+                world.random.nextLong(),
+                topology.memcached() ? 1 : Node.firstCas(process));
+        restore();
+        holdings = new Holdings(store, process);
+        Front.BackendFactory backends =
+                Node.backends(store, NodeSettings.ofMemory(topology.memoryBytes()), holdings, process);
         if (topology.memcached()) {
             new MemcachedModel(world, process, history).listen(frontSettings(1), backends);
         } else {
@@ -42,6 +61,49 @@ public final class NodeHost extends Host implements AutoCloseable {
                                     backends.create(self, loop, counters), value -> history.stored(value, name))),
                     new InetSocketAddress(PORT));
         }
+    }
+
+    /** Stops as on SIGTERM, and then runs {@code then}. */
+    public void stop(boolean warm, Runnable then) {
+        holdings.announceStop(warm);
+        awaitRelief(process, warm, world.nowMillis() + STOP_MILLIS, then);
+    }
+
+    private void awaitRelief(SimulatedProcess stopping, boolean warm, long endMillis, Runnable then) {
+        if (stopping.isDead()) {
+            then.run();
+        } else if (stopping.isRunning() && (holdings.mayStop() || world.nowMillis() >= endMillis)) {
+            stopping.kill();
+            saved = warm ? save() : null;
+            then.run();
+        } else {
+            world.after(5, () -> awaitRelief(stopping, warm, endMillis, then));
+        }
+    }
+
+    private byte[] save() {
+        var bytes = new ByteArrayOutputStream();
+        try {
+            new SavedItems(store, process).write(new DataOutputStream(bytes));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        return bytes.toByteArray();
+    }
+
+    private void restore() {
+        try {
+            if (saved != null) {
+                new SavedItems(store, process).read(new DataInputStream(new ByteArrayInputStream(saved)));
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+        saved = null;
+    }
+
+    public boolean hasEvicted() {
+        return store.stats().evicted() > 0;
     }
 
     @Override

@@ -36,10 +36,16 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** A real router, put together as {@code larder router} does it. */
 public final class RouterHost extends Host {
-    private static final int MOVE_KEYS_PER_SECOND = 20;
+    private static final int MOVE_KEYS_PER_SECOND = 40;
+    private static final long RESTART_WAIT_MILLIS = 12_000;
+
+    /** What {@code --backups} says now. */
+    public int backups;
 
     /** The event loops of each adaptive pool, by its name. */
     public final Map<String, List<MapFollower>> loops = new TreeMap<>();
@@ -63,6 +69,7 @@ public final class RouterHost extends Host {
             BiConsumer<String, ClusterMap> onPublished) {
         super(world, topology, name);
         this.layout = layout;
+        backups = topology.backups();
         this.etcd = etcd;
         this.onPublished = onPublished;
     }
@@ -119,7 +126,7 @@ public final class RouterHost extends Host {
         if (!topology.isAdaptive()) {
             return new StaticCluster(Pool.of(nodes, Partition::even, links));
         }
-        var tuning = new Tuning(
+        Supplier<Tuning> tuning = () -> new Tuning(
                 false,
                 OptionalDouble.empty(),
                 0.3,
@@ -127,6 +134,8 @@ public final class RouterHost extends Host {
                 topology.downAfterMillis(),
                 MOVE_KEYS_PER_SECOND,
                 1 << 24,
+                backups,
+                RESTART_WAIT_MILLIS,
                 null,
                 null);
         var settings = new AdaptiveSettings(
@@ -134,7 +143,7 @@ public final class RouterHost extends Host {
                 Member.Origin.OPERATOR,
                 links,
                 new WatchedStore(newStore(pool), map -> published(pool, map)),
-                () -> tuning,
+                tuning,
                 null,
                 new InetSocketAddress(0),
                 name,
@@ -164,7 +173,15 @@ public final class RouterHost extends Host {
                             map.members().stream()
                                     .map(member -> member.name() + "=" + member.stateName()
                                             + (member.clean() ? "" : "?")
-                                            + (map.isInRing(map.members().indexOf(member)) ? "" : "-"))
+                                            + (map.isInRing(map.members().indexOf(member)) ? "" : "-")
+                                            + map.backups()
+                                                    .copies()
+                                                    .filter(copy ->
+                                                            map.members().get(copy.node()) == member)
+                                                    .map(copy -> copy.isComplete() ? "*" : "+")
+                                                    .distinct()
+                                                    .sorted()
+                                                    .collect(Collectors.joining()))
                                     .toList(),
                             map.migration() == null
                                     ? map.presence()

@@ -3,6 +3,7 @@ package dev.larder.simulation.cluster;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.runtime.Loop;
+import dev.larder.placement.Backups;
 import dev.larder.placement.KeyHasher;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.routing.NodeAddress;
@@ -110,14 +111,30 @@ public final class SimulatedCluster implements AutoCloseable {
 
     /** Whether every router serves, reports no problem, and has only active nodes and no move. */
     public boolean isSettled() {
-        return routers.stream()
-                .allMatch(router -> router.isHealthy()
-                        && router.problem() == null
-                        && router.cluster().nodes().stream()
-                                .allMatch(node -> node.state().equals("active"))
-                        && router.loops.values().stream()
-                                .allMatch(pool -> !pool.getLast().nodes().isEmpty()
-                                        && pool.getLast().current().view.moving() == null));
+        return maps.values().stream().allMatch(SimulatedCluster::isAtRest)
+                && routers.stream()
+                        .allMatch(router -> router.isHealthy()
+                                && router.problem() == null
+                                && router.cluster().nodes().stream()
+                                        .allMatch(node -> node.state().equals("active"))
+                                && router.loops.values().stream()
+                                        .allMatch(pool -> !pool.getLast()
+                                                        .nodes()
+                                                        .isEmpty()
+                                                && pool.getLast().current().view.moving() == null));
+    }
+
+    private static boolean isAtRest(ClusterMap map) {
+        int possible = Math.min(map.backups().wanted(), map.members().size() - 1);
+        return map.backups().spans().stream()
+                        .allMatch(span -> span.copies().size() == possible
+                                && span.copies().stream().allMatch(Backups.Copy::isComplete))
+                && !map.movesDirectly();
+    }
+
+    /** The map of a scheme that has one pool. */
+    public ClusterMap map() {
+        return maps.values().iterator().next();
     }
 
     public String describe() {
@@ -164,12 +181,16 @@ public final class SimulatedCluster implements AutoCloseable {
             if (index >= 0 && map.members().get(index).clean()) {
                 var direct = new Client(world, clientLoop, node, new History(true));
                 keys.stream()
-                        .filter(key ->
-                                map.ring().owner(hasher.position(key.getBytes(ISO_8859_1), key.length())) != index)
+                        .filter(key -> !holds(map, index, hasher.position(key.getBytes(ISO_8859_1), key.length())))
                         .forEach(key -> reads.add(direct.ask(Operation.Verb.GET, key)));
             }
         }
         return reads;
+    }
+
+    private static boolean holds(ClusterMap map, int index, long position) {
+        return map.ring().owner(position) == index
+                || map.backups().at(position).stream().anyMatch(copy -> copy.node() == index);
     }
 
     private void checkInvariants() {

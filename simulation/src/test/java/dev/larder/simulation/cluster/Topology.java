@@ -2,6 +2,7 @@ package dev.larder.simulation.cluster;
 
 import dev.larder.routing.racks.request.Layout;
 import dev.larder.simulation.world.World;
+import dev.larder.store.Store;
 import java.util.List;
 
 /**
@@ -21,6 +22,8 @@ public record Topology(
         int threads,
         long timeoutMillis,
         long downAfterMillis,
+        int backups,
+        long memoryBytes,
         long jitterMicros,
         boolean hotKey,
         boolean drifts) {
@@ -38,10 +41,12 @@ public record Topology(
                 ? Authority.ONE_ROUTER
                 : dice < (scheme.usesRacks() ? 0.4 : 0.2) ? Authority.FIXED_PARTITION : Authority.ETCD;
         int racks = scheme.usesRacks() ? world.pick(List.of(2, 3, 3)) : 0;
+        boolean memcached = world.chance(0.3);
+        boolean mayBackUp = racks == 0 && !memcached && authority != Authority.FIXED_PARTITION;
         return new Topology(
                 scheme,
                 authority,
-                world.chance(0.35),
+                memcached,
                 racks == 0 ? world.random.nextInt(2, 6) : racks + world.pick(List.of(0, 0, 1, 2)),
                 racks,
                 Math.min(racks, world.pick(List.of(2, 2, 3))),
@@ -49,9 +54,16 @@ public record Topology(
                 world.pick(List.of(1, 1, 2)),
                 world.pick(List.of(500L, 1000L, 2000L, 2000L)),
                 world.pick(List.of(1000L, 3000L, 3000L)),
+                mayBackUp ? world.pick(List.of(0, 1, 1, 1, 2)) : 0,
+                mayBackUp && world.chance(0.1) ? Store.MIN_BYTES : 8 << 20,
                 world.pick(List.of(150L, 150L, 2000L, 6000L)),
                 world.chance(0.25),
                 world.chance(0.3));
+    }
+
+    /** Whether the load fills the nodes, so that they evict. */
+    public boolean evicts() {
+        return memoryBytes == Store.MIN_BYTES;
     }
 
     public boolean isAdaptive() {

@@ -24,14 +24,25 @@ record WatchedBackend(Backend store, LongConsumer onStored) implements Backend {
                 && command.key[0] != 'b'
                 && Character.isLetter(command.key[0])) {
             long value = Long.parseLong(command.value.toString());
-            exchange.observer = answered -> {
-                if (answered.result.status == Status.OK) {
-                    onStored.accept(value);
-                }
-                answered.complete();
-            };
+            store.execute(exchange);
+            // A command that waits for its copies has its result already. One that is complete is not reused before
+            // this returns.
+            if (exchange.result.status == Status.OK) {
+                onStored.accept(value);
+            }
+        } else {
+            store.execute(exchange);
         }
-        store.execute(exchange);
+    }
+
+    @Override
+    public void tick() {
+        store.tick();
+    }
+
+    @Override
+    public boolean holdsItems() {
+        return true;
     }
 
     @Override

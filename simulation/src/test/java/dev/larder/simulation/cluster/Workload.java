@@ -88,7 +88,9 @@ public final class Workload {
         String key = "key" + world.random.nextInt(keys);
         String counter = "counter" + world.random.nextInt(1 + keys / 3);
         int dice = world.random.nextInt(100);
-        if (cluster.topology.hotKey() && world.chance(0.7)) {
+        if (cluster.topology.evicts() && world.chance(0.06)) {
+            client.ask(Operation.Verb.SET, "big" + world.random.nextInt(200));
+        } else if (cluster.topology.hotKey() && world.chance(0.7)) {
             askHotKey(client);
         } else if (dice < 35) {
             client.ask(Operation.Verb.GET, key);

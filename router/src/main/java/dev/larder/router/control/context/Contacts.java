@@ -175,4 +175,16 @@ public final class Contacts {
             exchange.command.text = name;
         });
     }
+
+    public LinkSettings nodeLinks() {
+        return nodeLinks;
+    }
+
+    /** Asks a Larder node for its report. A node that is in use is given the present map with the question. */
+    public CompletableFuture<Result> askNode(RemoteNode node, String group, boolean inUse) {
+        return send(node, Op.STATS, "", 0, exchange -> {
+            exchange.command.text = group;
+            exchange.command.token = inUse ? token : null;
+        });
+    }
 }

@@ -8,7 +8,7 @@ import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 
-/** Probes one node twice a second, and keeps what it learns for any thread to read. */
+/** Probes one node twice a second, or more often if it has backups to fail over to, and keeps what it learns for any thread to read. */
 public final class NodeWatch {
     /** More work for each round in which the node answers.  */
     public interface Duty {
@@ -17,6 +17,7 @@ public final class NodeWatch {
 
     private static final long PERIOD_MILLIS = 500;
 
+    private static final long BACKED_UP_PERIOD_MILLIS = 100;
     private static final long LATE_MILLIS = 1000;
 
     public final RemoteNode node;
@@ -29,6 +30,7 @@ public final class NodeWatch {
     private boolean stopped;
     private boolean onDuty;
     private long pid;
+    private long dutyDueMillis;
     private long askedAtMillis = Long.MAX_VALUE;
     private volatile long answeredAtMillis;
     private volatile long answeringSinceMillis = Long.MAX_VALUE;
@@ -78,7 +80,7 @@ public final class NodeWatch {
         return (probed && answeringSinceMillis == Long.MAX_VALUE) || loop.nowMillis - askedAtMillis >= LATE_MILLIS;
     }
 
-    /** Whether the address is a router's, and not a node's. */
+    /** The id of the node's process, or 0. */
     public long pid() {
         return pid;
     }
@@ -91,13 +93,16 @@ public final class NodeWatch {
         contacts.stats(node).thenAccept(answer -> {
             if (answer.status == Status.OK) {
                 answered(answer);
-                performDuty();
+                if (loop.nowMillis >= dutyDueMillis) {
+                    dutyDueMillis = loop.nowMillis + PERIOD_MILLIS - BACKED_UP_PERIOD_MILLIS / 2;
+                    performDuty();
+                }
             } else {
                 failed();
             }
             askedAtMillis = Long.MAX_VALUE;
             probed = true;
-            loop.schedule(PERIOD_MILLIS, this::round);
+            loop.schedule(node.isBackedUp ? BACKED_UP_PERIOD_MILLIS : PERIOD_MILLIS, this::round);
         });
     }
 

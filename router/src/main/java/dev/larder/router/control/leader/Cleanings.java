@@ -2,7 +2,9 @@ package dev.larder.router.control.leader;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.larder.placement.Move;
 import dev.larder.protocol.Op;
+import dev.larder.router.control.backups.NodeReports;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
@@ -26,23 +28,25 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sees to it that a node holds no key that it does not own before it is given arcs, as such a key would come back to
- * life with its arc. A node that joins is flushed. A seed node that was not empty is scrubbed key by key.
+ * life with its arc. A node that joins is flushed. A seed node that was not empty is scrubbed key by key, and so is a node that has given keys away. A Larder node does that itself.
  */
 final class Cleanings {
     private static final String SUBJECT = "leader/clean/";
     private static final long RETRY_MILLIS = 1000;
 
     /** {@code job} gives the reason why the node cannot be a member, if there is one. */
-    private record Cleaning(Member member, Job<Optional<String>> job, boolean flushes) {}
+    private record Cleaning(Member member, Job<Optional<String>> job, boolean flushes, boolean byNode) {}
 
     private final ControlContext context;
     private final Sweeps sweeps;
     private final Refusals refusals;
+    private final NodeReports nodes;
     private final Map<NodeAddress, Cleaning> running = new LinkedHashMap<>();
     private final Map<NodeAddress, Long> retryAtMillis = new HashMap<>();
     private final Set<NodeAddress> failedFlushes = new HashSet<>();
 
-    Cleanings(ControlContext context, Sweeps sweeps, Refusals refusals) {
+    Cleanings(ControlContext context, Sweeps sweeps, Refusals refusals, NodeReports nodes) {
+        this.nodes = nodes;
         this.refusals = refusals;
         this.sweeps = sweeps;
         this.context = context;
@@ -58,7 +62,8 @@ final class Cleanings {
                         SUBJECT,
                         unclean.stream().map(member -> SUBJECT + member.name()).toList());
         running.values().removeIf(cleaning -> {
-            boolean outdated = !map.members().contains(cleaning.member);
+            boolean outdated =
+                    !map.members().contains(cleaning.member) || (cleaning.byNode && nodes.of(cleaning.member) == null);
             if (outdated) {
                 cleaning.job.cancel();
             }
@@ -75,17 +80,30 @@ final class Cleanings {
                 && running.values().stream()
                         .anyMatch(other -> other.member.state() == Member.State.JOINING
                                 && !context.watches().of(other.member).isLate());
-        if (!running.containsKey(member.address()) && isReady(member) && !mustWait) {
+        if (!running.containsKey(member.address()) && isReady(member) && !mustWait && (joins || isKnown(member))) {
+            boolean byNode = !joins && nodes.of(member) != null;
             begin(
                     member,
                     false,
+                    byNode,
                     job -> objection(map, member)
-                            .thenCompose(objection -> objection.isPresent()
+                            .thenCompose(objection -> objection.isPresent() || byNode
                                     ? completedFuture(objection)
                                     : joins
                                             ? sweeps.flush(job, map, index).thenApply(_ -> objection)
                                             : scrub(job, map, index)));
         }
+    }
+
+    /** Whether the leader has found out if the node can copy and purge keys itself. */
+    private boolean isKnown(Member member) {
+        return nodes.of(member) != null || nodes.cannotCopy(member);
+    }
+
+    boolean knowsAll(ClusterMap map, List<Move> moves) {
+        return moves.stream()
+                .allMatch(move -> isKnown(map.members().get(move.from()))
+                        && isKnown(map.members().get(move.to())));
     }
 
     /** Nothing on the node is changed before it is known to be a node, and neither another cluster's nor a member already. */
@@ -107,6 +125,9 @@ final class Cleanings {
             if (joins && stats.stats.containsKey("larder_nodes")) {
                 return completedFuture(Optional.of("it is a router, and not a node"));
             }
+            if (joins && map.backups().wanted() > 0 && (node.isMemcached || nodes.cannotCopy(member))) {
+                return completedFuture(Optional.of("backups need Larder nodes later than version 0.1.0"));
+            }
             return (joins ? new ClaimItem(context, node).isInOtherUse(map.cluster()) : completedFuture(false))
                     .thenCompose(taken -> taken
                             ? completedFuture(Optional.of("another cluster is using it"))
@@ -119,6 +140,7 @@ final class Cleanings {
     void startIfPossible(ClusterMap map, int index) {
         Member member = map.members().get(index);
         if (context.watches().of(member).answeringMillis() >= 0
+                && (!member.leaving() || nodes.of(member) != null)
                 && context.contacts().node(member.address()).whyNoListing() == null) {
             start(map, index);
         }
@@ -127,6 +149,9 @@ final class Cleanings {
     /** Flushes a node that must take arcs now, at the price of its own keys. */
     void flush(ClusterMap map, int index) {
         Member member = map.members().get(index);
+        if (nodes.of(member) != null) {
+            return; // It is purging itself, and may hold the only copies of other nodes' keys.
+        }
         Cleaning earlier = running.get(member.address());
         if (earlier != null && (earlier.flushes || earlier.job.isDone())) {
             return;
@@ -139,6 +164,7 @@ final class Cleanings {
         begin(
                 member,
                 true,
+                false,
                 job -> sweeps.flush(job, map, index).thenApply(_ -> {
                     context.journal()
                             .record("flushed " + member.name()
@@ -155,8 +181,12 @@ final class Cleanings {
         return context.now() >= retryAtMillis.getOrDefault(member.address(), 0L);
     }
 
-    private void begin(Member member, boolean flushes, Function<Job<?>, CompletableFuture<Optional<String>>> work) {
-        running.put(member.address(), new Cleaning(member, context.start(work), flushes));
+    private void begin(
+            Member member,
+            boolean flushes,
+            boolean byNode,
+            Function<Job<?>, CompletableFuture<Optional<String>>> work) {
+        running.put(member.address(), new Cleaning(member, context.start(work), flushes, byNode));
     }
 
     private CompletableFuture<Optional<String>> scrub(Job<?> job, ClusterMap map, int index) {
@@ -174,7 +204,7 @@ final class Cleanings {
     @Nullable
     Change finished(ClusterMap map) {
         Cleaning done = running.values().stream()
-                .filter(cleaning -> cleaning.job.isDone())
+                .filter(cleaning -> cleaning.job.isDone() && (!cleaning.byNode || nodes.isPurged(map, cleaning.member)))
                 .findFirst()
                 .orElse(null);
         if (done == null) {

@@ -3,6 +3,10 @@ package dev.larder.router.control.leader;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.placement.Move;
+import dev.larder.router.control.backups.Copies;
+import dev.larder.router.control.backups.NodeReports;
+import dev.larder.router.control.backups.Promotions;
+import dev.larder.router.control.backups.Restarts;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
@@ -37,6 +41,10 @@ public final class Leader {
     private final Health health;
     private final Planner planner;
     private final Membership membership;
+    private final NodeReports nodes;
+    private final Copies copies;
+    private final Promotions promotions;
+    private final Restarts restarts;
 
     private @Nullable Job<Boolean> sweep;
     private List<Move> swept = List.of();
@@ -50,9 +58,13 @@ public final class Leader {
         this.context = context;
         this.barrier = barrier;
         this.sweeps = sweeps;
-        health = new Health(context);
+        nodes = new NodeReports(context);
+        copies = new Copies(context, nodes);
+        promotions = new Promotions(context, nodes);
+        restarts = new Restarts(context, nodes);
+        health = new Health(context, nodes);
         var refusals = new Refusals(context.loop());
-        planner = new Planner(context, reports, sweeps, refusals);
+        planner = new Planner(context, reports, sweeps, new Cleanings(context, sweeps, refusals, nodes), copies);
         membership = new Membership(context, reports, refusals, source);
     }
 
@@ -65,11 +77,17 @@ public final class Leader {
             sweepAtMillis = 0;
             context.problems().clear(MOVE);
         }
+        nodes.poll(map, member -> restarts.releases(map, member));
+        sweeps.direct = promotions.progress(map);
         planner.review(map);
         health.reportStranded(map);
         boolean passed = barrier.isPassed(snapshot, map);
         boolean outvoted = context.reach().isOutvoted();
-        Change change = first(List.of(() -> takeOverMove(map, snapshot.self()), () -> callRoll(snapshot, map)));
+        Change change = first(List.of(
+                () -> takeOverMove(map, snapshot.self()),
+                () -> restarts.unannounced(map),
+                () -> health.dead(map),
+                () -> callRoll(snapshot, map)));
         // The fault may be this router's own. Once the barrier is passed, what the others have reported is fresh.
         outreached = change == null && passed && outvoted && snapshot.hasRouterWithMostVotes();
         if (change == null && (passed || !outvoted)) {
@@ -77,10 +95,17 @@ public final class Leader {
         }
         if (change == null && passed) {
             change = first(List.of(
+                    () -> promotions.failOver(map),
+                    () -> finishHandover(map),
                     () -> HotKeyEntries.advance(map),
                     () -> planner.cleaned(map),
                     () -> health.revive(map),
                     () -> planner.failOver(map),
+                    () -> copies.dropUnreachable(map),
+                    () -> restarts.announced(map),
+                    () -> copies.want(snapshot, map),
+                    () -> copies.confirm(map),
+                    () -> copies.revise(map, planner.weights(map)),
                     () -> removeDrained(map),
                     () -> keepLastNode(map),
                     () -> health.returning(map),
@@ -88,7 +113,7 @@ public final class Leader {
                     () -> membership.scale(snapshot, map),
                     () -> map.migration() != null
                             ? advanceMove(map, requireNonNull(map.migration()))
-                            : planner.resize(map, snapshot.self()),
+                            : planner.resize(snapshot, map),
                     () -> map.migration() != null ? null : planner.balance(snapshot, map)));
             return change == null ? null : new Change(change.map().withFloorRaised(), change.reason());
         }
@@ -136,7 +161,7 @@ public final class Leader {
 
     private @Nullable Change takeOverMove(ClusterMap map, Peer self) {
         ClusterMap.Migration migration = map.migration();
-        if (migration == null || migration.mover().equals(self)) {
+        if (migration == null || map.movesDirectly() || migration.mover().equals(self)) {
             return null;
         }
         sweeps.resetProgress();
@@ -146,7 +171,20 @@ public final class Leader {
                 "resuming the move that the router at " + migration.mover() + " began");
     }
 
+    /** Commands are waiting for it, so it comes before other steps. */
+    private @Nullable Change finishHandover(ClusterMap map) {
+        ClusterMap.Migration migration = map.migration();
+        boolean due = migration != null
+                && migration.phase() == View.Phase.HANDING
+                && map.moves().stream()
+                        .allMatch(move -> map.members().get(move.from()).isInUse());
+        return due ? promotions.advance(map, requireNonNull(migration)) : null;
+    }
+
     private @Nullable Change advanceMove(ClusterMap map, ClusterMap.Migration migration) {
+        if (migration.phase().isDirect()) {
+            return promotions.advance(map, migration);
+        }
         if (migration.phase() != View.Phase.COPYING) {
             cancelSweep();
         }
@@ -176,10 +214,10 @@ public final class Leader {
                             "")
                     : null;
         }
-        PeerReports.Progress moved = sweeps.progress();
+
         return new Change(
                 map.withRing(map.ring().with(migration.moves()), List.of()),
-                "the move is done: %d keys, %d bytes".formatted(moved.keys(), moved.bytes()));
+                sweeps.progress().whenDone());
     }
 
     /** The nodes that keep keys which they no longer own must be cleaned before they are given arcs again. */
@@ -192,10 +230,12 @@ public final class Leader {
                 next, "the cancelled move cannot be undone in full, so the keys that have not come back are dropped");
     }
 
-    private static @Nullable Change removeDrained(ClusterMap map) {
+    /** A node that can delete its keys itself does that first. */
+    private @Nullable Change removeDrained(ClusterMap map) {
         for (int i = 0; i < map.members().size(); i++) {
             Member member = map.members().get(i);
-            if (member.leaving() && !map.isInRing(i)) {
+            boolean isEmpty = !map.hasCopyOn(i) && (member.clean() || !member.isInUse() || nodes.of(member) == null);
+            if (member.leaving() && !map.isInRing(i) && isEmpty) {
                 return map.hotKeys().stream().anyMatch(key -> key.holders().contains(member.name()))
                         ? new Change(map.withHotKeysEnding(), "")
                         : new Change(map.without(i), "node " + member.name() + " is drained, and has left");

@@ -1,22 +1,22 @@
 package dev.larder.router.control.leader;
 
+import dev.larder.placement.Backups;
 import dev.larder.placement.HotKeys;
 import dev.larder.placement.Load;
 import dev.larder.placement.Move;
 import dev.larder.placement.Policies;
 import dev.larder.placement.Policy;
 import dev.larder.placement.Ring;
+import dev.larder.router.control.backups.Copies;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.Tuning;
-import dev.larder.router.control.membership.Refusals;
 import dev.larder.router.control.reports.LoadReport;
 import dev.larder.router.control.reports.PeerReports;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
-import dev.larder.router.map.Peer;
 import dev.larder.routing.pool.View;
 import java.util.Arrays;
 import java.util.List;
@@ -41,6 +41,7 @@ final class Planner {
     private final PeerReports reports;
     private final Sweeps sweeps;
     private final Cleanings cleanings;
+    private final Copies copies;
     private Tuning policyTuning;
     private Policy policy;
     private Load load = Load.NONE;
@@ -48,11 +49,12 @@ final class Planner {
     private long lastRoundMillis;
     private long failingOverSinceMillis;
 
-    Planner(ControlContext context, PeerReports reports, Sweeps sweeps, Refusals refusals) {
+    Planner(ControlContext context, PeerReports reports, Sweeps sweeps, Cleanings cleanings, Copies copies) {
         this.reports = reports;
         this.sweeps = sweeps;
         this.context = context;
-        cleanings = new Cleanings(context, sweeps, refusals);
+        this.cleanings = cleanings;
+        this.copies = copies;
         failingOverSinceMillis = context.now();
         policyTuning = context.tuning().get();
         policy = newPolicy(policyTuning);
@@ -84,10 +86,10 @@ final class Planner {
         if (down < 0) {
             return null;
         }
-        // What had left the node stays where it arrived. What was coming to it stays where it is.
+        // What the mover had taken from the node stays where it arrived. What was coming to it stays where it is.
         Ring ring = map.ring()
                 .with(map.moves().stream()
-                        .filter(move -> move.from() == down && !isDown.test(move.to()))
+                        .filter(move -> move.from() == down && !isDown.test(move.to()) && !map.movesDirectly())
                         .toList());
         List<Move> unaffected = map.moves().stream()
                 .filter(move -> move.from() != down && move.to() != down)
@@ -124,7 +126,7 @@ final class Planner {
 
     /** Plans the move for a node that is joining or leaving. For when no move is under way. */
     @Nullable
-    Change resize(ClusterMap map, Peer mover) {
+    Change resize(MapStore.Snapshot snapshot, ClusterMap map) {
         List<Policy.Member> members = members(map, Planner::takesArcs);
         for (int i = 0; i < members.size(); i++) {
             Member member = map.members().get(i);
@@ -142,14 +144,18 @@ final class Planner {
                         ? new Change(
                                 map.withMember(i, joined -> joined.withState(Member.State.ACTIVE)),
                                 "node " + member.name() + " is active")
-                        : begin(map, plan, "adding " + member.name(), mover, RESIZE);
+                        : begin(map, plan, "adding " + member.name(), snapshot, RESIZE);
             } else if (member.leaving()
                     && member.isInUse()
                     && map.isInRing(i)
                     && members.stream().anyMatch(Policy.Member::eligible)
                     && areClean(map, members)) {
                 return begin(
-                        map, policy().remove(map.ring(), members, i, load), "draining " + member.name(), mover, RESIZE);
+                        map,
+                        policy().remove(map.ring(), members, i, load),
+                        "draining " + member.name(),
+                        snapshot,
+                        RESIZE);
             }
         }
         return null;
@@ -166,10 +172,10 @@ final class Planner {
         if (job == null
                 && context.now() - lastRoundMillis >= context.tuning().get().intervalMillis()) {
             lastRoundMillis = context.now();
-            boolean copies = !context.tuning().get().paperPolicy();
+            boolean copiesHotKeys = !context.tuning().get().paperPolicy();
             round = context.start(_ -> reports.load(snapshot)
                     .thenCompose(report -> context.loop().offload(() -> {
-                        Set<String> hot = copies
+                        Set<String> hot = copiesHotKeys
                                 ? HotKeys.choose(
                                         report.busiest(),
                                         HotKeyEntries.keys(map),
@@ -188,26 +194,33 @@ final class Planner {
             return null;
         }
         load = measured.load;
-        Change copies =
+        Change hotKeys =
                 HotKeyEntries.revise(map, measured.hot, holders, measured.report.busiest(), context.loop()::uniqueName);
         List<Policy.Member> members = members(map, member -> holders.contains(member.name()));
-        if (copies != null || holders.size() < 2) {
-            return copies;
+        if (hotKeys != null || holders.size() < 2) {
+            return hotKeys;
         }
         Policy.Plan plan = policy().rebalance(map.ring(), members, load);
         if (plan.moves().isEmpty()) {
             context.problems().clear(BALANCE);
             return null;
         }
-        return areClean(map, members) ? begin(map, plan, "balancing", snapshot.self(), BALANCE) : null;
+        return areClean(map, members) ? begin(map, plan, "balancing", snapshot, BALANCE) : null;
     }
 
     /** A move from a node that cannot be listed could never end, so it does not begin. */
-    private @Nullable Change begin(ClusterMap map, Policy.Plan plan, String purpose, Peer mover, String subject) {
+    private @Nullable Change begin(
+            ClusterMap map, Policy.Plan plan, String purpose, MapStore.Snapshot snapshot, String subject) {
+        boolean direct = copies.canCarry(snapshot, map, plan.moves());
+        if (!direct && (!map.backups().equals(Backups.NONE) || !cleanings.knowsAll(map, plan.moves()))) {
+            return null;
+        }
         for (Move move : plan.moves()) {
             Member from = map.members().get(move.from());
-            if (!from.isInUse()) {
-                return null; // Its failover comes first.
+            if (!from.isInUse()
+                    || from.restarting()
+                    || map.members().get(move.to()).restarting()) {
+                return null; // Its failover or its return comes first.
             }
             String refusal = context.contacts().node(from.address()).whyNoListing();
             if (refusal != null) {
@@ -222,7 +235,7 @@ final class Planner {
         sweeps.resetProgress();
         double percent = 100 * plan.moves().stream().mapToDouble(Move::share).sum();
         return new Change(
-                map.withMigration(plan.moves(), View.Phase.ANNOUNCED, mover),
+                map.withMigration(plan.moves(), direct ? View.Phase.FEEDING : View.Phase.ANNOUNCED, snapshot.self()),
                 String.format(Locale.ROOT, "%s, by moving %.3g%% of the ring: %s", purpose, percent, plan.reason()));
     }
 
@@ -230,6 +243,10 @@ final class Planner {
         return !member.leaving()
                 && (member.state() == Member.State.ACTIVE
                         || (member.state() == Member.State.JOINING && member.clean()));
+    }
+
+    List<Policy.Member> weights(ClusterMap map) {
+        return members(map, Planner::takesArcs);
     }
 
     /** A node's weight is its memory. One that has not said counts as average. */
@@ -272,9 +289,9 @@ final class Planner {
     /** Records a cleaning that has ended, and starts those that a later failover may need. */
     @Nullable
     Change cleaned(ClusterMap map) {
-        for (int i = 0; i < map.members().size() && map.migration() == null; i++) {
+        for (int i = 0; i < map.members().size() && (map.migration() == null || map.movesDirectly()); i++) {
             Member member = map.members().get(i);
-            if (member.state() == Member.State.ACTIVE && !member.clean() && !member.leaving()) {
+            if (member.state() == Member.State.ACTIVE && !member.clean()) {
                 cleanings.startIfPossible(map, i);
             }
         }

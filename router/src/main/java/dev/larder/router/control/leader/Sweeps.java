@@ -44,6 +44,9 @@ public final class Sweeps {
     private final Handover handover;
     private volatile PeerReports.Progress atStart = new PeerReports.Progress(0, 0);
 
+    /** Of a direct move, which the nodes carry out themselves. */
+    volatile PeerReports.Progress direct = new PeerReports.Progress(0, 0);
+
     /** The time up to which the move has spent its allowance of keys and bytes. */
     private double spentUntilMillis;
 
@@ -59,7 +62,9 @@ public final class Sweeps {
     }
 
     public PeerReports.Progress progress() {
-        return new PeerReports.Progress(handover.keysMoved() - atStart.keys(), handover.bytesMoved() - atStart.bytes());
+        return new PeerReports.Progress(
+                handover.keysMoved() - atStart.keys() + direct.keys(),
+                handover.bytesMoved() - atStart.bytes() + direct.bytes());
     }
 
     /** Moves what traffic has not. Nothing is written to a moving range on its old node, so one pass finds it all. */

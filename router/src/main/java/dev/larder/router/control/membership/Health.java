@@ -1,5 +1,6 @@
 package dev.larder.router.control.membership;
 
+import dev.larder.router.control.backups.NodeReports;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.NodeWatch;
@@ -22,10 +23,12 @@ public final class Health {
     private record Failures(int count, long lastAtMillis) {}
 
     private final ControlContext context;
+    private final NodeReports nodes;
     private List<String> stranded = List.of();
     private final Map<NodeAddress, Failures> failures = new HashMap<>();
 
-    public Health(ControlContext context) {
+    public Health(ControlContext context, NodeReports nodes) {
+        this.nodes = nodes;
         this.context = context;
     }
 
@@ -39,13 +42,10 @@ public final class Health {
             Member member = map.members().get(i);
             NodeWatch watch = context.watches().of(member);
             long silent = watch.silentMillis();
-            if (!member.isDown() && silent >= context.tuning().get().downAfterMillis() && anotherServes(map, member)) {
-                long now = context.now();
-                failures.values().removeIf(old -> now - old.lastAtMillis > FORGIVEN_AFTER_MILLIS);
-                failures.merge(member.address(), new Failures(1, now), (old, _) -> new Failures(old.count + 1, now));
-                return new Change(
-                        map.withMemberDown(i),
-                        "node %s is down: it has not answered for %d ms".formatted(member.name(), silent));
+            if (!member.isDown()
+                    && silent >= context.tuning().get().silenceAllowed(member)
+                    && anotherServes(map, member)) {
+                return down(map, i, "it has not answered for " + silent + " ms");
             }
             if (watch.takeRestart()) {
                 return new Change(
@@ -55,12 +55,34 @@ public final class Health {
         return null;
     }
 
+    /** A refused connection means that the process is gone. Where there are backups, waiting for it gains nothing. */
+    public @Nullable Change dead(ClusterMap map) {
+        for (int i = 0; map.backups().wanted() > 0 && i < map.members().size(); i++) {
+            Member member = map.members().get(i);
+            if (member.run() != 0
+                    && !member.restarting()
+                    && context.contacts().node(member.address()).isRefusing
+                    && anotherServes(map, member)) {
+                return down(map, i, "it refuses connections");
+            }
+        }
+        return null;
+    }
+
+    private Change down(ClusterMap map, int index, String cause) {
+        Member member = map.members().get(index);
+        long now = context.now();
+        failures.values().removeIf(old -> now - old.lastAtMillis > FORGIVEN_AFTER_MILLIS);
+        failures.merge(member.address(), new Failures(1, now), (old, _) -> new Failures(old.count + 1, now));
+        return new Change(map.withMemberDown(index), "node " + member.name() + " is down: " + cause);
+    }
+
     /** A node may fail in another way at each attempt, so the cause is read only when the set of nodes changes. */
     public void reportStranded(ClusterMap map) {
         List<Member> silent = map.members().stream()
                 .filter(member -> member.state() == Member.State.ACTIVE
                         && context.watches().of(member).silentMillis()
-                                >= context.tuning().get().downAfterMillis()
+                                >= context.tuning().get().silenceAllowed(member)
                         && !anotherServes(map, member))
                 .toList();
         List<String> names = silent.stream().map(Member::name).toList();
@@ -128,6 +150,7 @@ public final class Health {
                     : Math.min(MAX_HOLD_MILLIS, FIRST_HOLD_MILLIS << Math.min(count - 1, 16));
             if (member.isDown()
                     && !member.leaving()
+                    && !nodes.isStopping(member)
                     && context.watches().of(member).answeringMillis() >= hold
                     && (!map.isInRing(i) || !map.hasActiveMember())) {
                 String history =

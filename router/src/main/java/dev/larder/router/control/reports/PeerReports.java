@@ -25,7 +25,11 @@ import org.jspecify.annotations.Nullable;
 /** What routers tell each other, as groups of statistics on their peer listeners. A router also asks itself so. */
 public final class PeerReports {
     /** How far the present move has come. */
-    public record Progress(long keys, long bytes) {}
+    public record Progress(long keys, long bytes) {
+        public String whenDone() {
+            return "the move is done: %d keys, %d bytes".formatted(keys, bytes);
+        }
+    }
 
     private static final String LOAD = "load";
     private static final String RATE = "rate";

@@ -1,0 +1,188 @@
+package dev.larder.placement;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * Decides where backups should be, one round at a time. A round starts the copies that are missing, and drops those that complete ones have made needless. When there is neither, it starts copies on a node that has fewer than its share.
+ *
+ * <p>All pieces of an arc tend to the same nodes, so the backups never get much finer than the ring.
+ */
+public final class BackupPolicy {
+    /**
+     * What the policy knows of the node with the same index.
+     *
+     * @param eligible whether it should hold backups
+     * @param clean whether it may begin a copy now
+     * @param avoids the nodes that it cannot send to
+     */
+    public record Site(String host, String rack, double weight, boolean eligible, boolean clean, Set<Integer> avoids) {}
+
+    /** Backups move only from a node that has this many times the share of another. */
+    private static final double UNEVEN = 1.3;
+
+    private final Backups backups;
+    private final List<Backups.Piece> pieces;
+    private final Collection<List<Backups.Piece>> arcs;
+    private final List<Site> sites;
+    private final long epoch;
+
+    /** The part of the ring that each node backs up, as this round would leave it. */
+    private final double[] shares;
+
+    private BackupPolicy(Backups backups, List<Backups.Piece> pieces, List<Site> sites, long epoch) {
+        this.backups = backups;
+        this.pieces = pieces;
+        this.sites = sites;
+        this.epoch = epoch;
+        arcs = pieces.stream()
+                .collect(Collectors.groupingBy(Backups.Piece::arc, TreeMap::new, Collectors.toList()))
+                .values();
+        shares = new double[sites.size()];
+        pieces.forEach(piece -> piece.copies().forEach(copy -> shares[copy.node()] += piece.share()));
+    }
+
+    /** New copies begin in {@code epoch}. The target of a move gets one too, and nothing is dropped while arcs move. */
+    public static Backups revise(Backups backups, List<Backups.Piece> pieces, List<Site> sites, long epoch) {
+        var round = new BackupPolicy(backups, pieces, sites, epoch);
+        boolean moving = pieces.stream().anyMatch(piece -> piece.target() != piece.owner());
+        Backups next = round.fillAndTrim(moving);
+        return moving || !next.equals(backups) || !backups.copies().allMatch(Backups.Copy::isComplete)
+                ? next
+                : round.level();
+    }
+
+    private Backups fillAndTrim(boolean moving) {
+        Map<Integer, List<Integer>> chosen = new HashMap<>();
+        arcs.forEach(arc -> chosen.put(arc.get(0).arc(), choose(arc)));
+        return backups.with(pieces, piece -> {
+            List<Integer> kept = requireNonNull(chosen.get(piece.arc()));
+            if (!moving && kept.stream().allMatch(piece::isCompleteOn)) {
+                return piece.keeping(copy -> kept.contains(copy.node()));
+            }
+            return withCopies(piece, Stream.concat(kept.stream(), Stream.of(piece.target())));
+        });
+    }
+
+    private List<Backups.Copy> withCopies(Backups.Piece piece, Stream<Integer> nodes) {
+        Stream<Backups.Copy> fresh = nodes.distinct()
+                .filter(node -> node != piece.owner()
+                        && !piece.hasCopyOn(node)
+                        && sites.get(node).clean()
+                        && !sites.get(piece.owner()).avoids().contains(node))
+                .map(node -> new Backups.Copy(node, epoch));
+        return Stream.concat(piece.copies().stream(), fresh).toList();
+    }
+
+    /** Other hosts and racks come first, then the nodes that have most of the arc already, then those with the fewest backups. */
+    private List<Integer> choose(List<Backups.Piece> arc) {
+        int owner = arc.get(0).owner();
+        Map<Integer, Long> held = new HashMap<>();
+        arc.forEach(piece ->
+                piece.copies().forEach(copy -> held.merge(copy.node(), piece.end() - piece.start(), Long::sum)));
+        var holders = new ArrayList<>(List.of(owner));
+        for (int i = 0; i < backups.wanted(); i++) {
+            IntStream.range(0, sites.size())
+                    .filter(node -> !holders.contains(node) && mayBackUp(owner, node))
+                    .boxed()
+                    .min(Comparator.<Integer>comparingInt(node -> nearness(node, holders))
+                            .thenComparingLong(node -> -held.getOrDefault(node, 0L))
+                            .thenComparingDouble(this::load))
+                    .ifPresent(holders::add);
+        }
+        List<Integer> chosen = List.copyOf(holders.subList(1, holders.size()));
+        held.forEach((node, length) -> shares[node] -= (double) length / Ring.SIZE);
+        chosen.forEach(node -> shares[node] += shareOf(arc));
+        return chosen;
+    }
+
+    private boolean mayBackUp(int owner, int node) {
+        return sites.get(node).eligible() && !sites.get(owner).avoids().contains(node);
+    }
+
+    /** 2 if the node shares a host with one of the others, and 1 more if it shares a rack. */
+    private int nearness(int node, List<Integer> others) {
+        Site site = sites.get(node);
+        int nearness = 0;
+        for (int other : others) {
+            nearness |= site.host().equals(sites.get(other).host()) ? 2 : 0;
+            nearness |= !site.rack().isEmpty()
+                            && site.rack().equals(sites.get(other).rack())
+                    ? 1
+                    : 0;
+        }
+        return nearness;
+    }
+
+    private double load(int node) {
+        return shares[node] / sites.get(node).weight();
+    }
+
+    private static double shareOf(List<Backups.Piece> arc) {
+        return arc.stream().mapToDouble(Backups.Piece::share).sum();
+    }
+
+    private Backups level() {
+        List<Integer> lightestFirst = IntStream.range(0, sites.size())
+                .filter(node -> sites.get(node).eligible())
+                .boxed()
+                .sorted(Comparator.comparingDouble(this::load))
+                .toList();
+        for (int taker : lightestFirst) {
+            if (UNEVEN * load(taker) >= load(lightestFirst.get(lightestFirst.size() - 1))) {
+                break;
+            }
+            Set<Integer> taken = arcsFor(taker);
+            if (!taken.isEmpty()) {
+                return backups.with(
+                        pieces,
+                        piece -> taken.contains(piece.arc()) ? withCopies(piece, Stream.of(taker)) : piece.copies());
+            }
+        }
+        return backups;
+    }
+
+    /** The taker stays below every node that it takes from, so a later round drops their copies and not its own. */
+    private Set<Integer> arcsFor(int taker) {
+        double threshold = UNEVEN * load(taker);
+        double ceiling = Double.MAX_VALUE;
+        var taken = new HashSet<Integer>();
+        for (List<Backups.Piece> arc : arcs) {
+            Backups.Piece piece = arc.get(0);
+            int giver = piece.copies().stream()
+                    .map(Backups.Copy::node)
+                    .max(Comparator.comparingDouble(this::load))
+                    .orElse(taker);
+            List<Integer> others = Stream.concat(
+                            Stream.of(piece.owner()),
+                            piece.copies().stream().map(Backups.Copy::node).filter(node -> node != giver))
+                    .toList();
+            double left = Math.min(
+                    ceiling, (shares[giver] - shareOf(arc)) / sites.get(giver).weight());
+            if (giver != taker
+                    && !others.contains(taker)
+                    && mayBackUp(piece.owner(), taker)
+                    && load(giver) > threshold
+                    && nearness(taker, others) == nearness(giver, others)
+                    && (shares[taker] + shareOf(arc)) / sites.get(taker).weight() < left - 1e-9) {
+                taken.add(piece.arc());
+                shares[giver] -= shareOf(arc);
+                shares[taker] += shareOf(arc);
+                ceiling = left;
+            }
+        }
+        return taken;
+    }
+}
