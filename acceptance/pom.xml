@@ -74,7 +74,7 @@
   </dependencies>
   <properties>
     <!-- The optimising compiler would take most of the time of hundreds of short-lived servers. -->
-    <larder.testJavaOpts>-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-AOTReplayTraining -XX:ArchiveRelocationMode=0</larder.testJavaOpts>
+    <larder.testJavaOpts>-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-AOTReplayTraining -XX:ArchiveRelocationMode=0 -XX:CompileThresholdScaling=5</larder.testJavaOpts>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 

@@ -20,6 +20,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Node {{ $labels.node }} is down."
+      - alert: LarderBackupsShort
+        expr: max by (job) (larder_router_backups_short_ratio) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value | humanizePercentage }} of the keys have fewer backups than --backups asks for."
       - alert: LarderErrors
         expr: >
           sum by (job, instance) (rate(larder_router_requests_total{outcome="error"}[5m]))

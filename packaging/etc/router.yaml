@@ -9,5 +9,8 @@ state-dir: /var/lib/larder/router
 nodes:
   - local=127.0.0.1:11212
 
+# With two nodes or more, a backup of each key lets a node fail or restart unnoticed.
+#backups: 1
+
 # Beyond loopback, changes over HTTP need a token. Let only root and the group larder read the file.
 #admin-token-file: /etc/larder/token

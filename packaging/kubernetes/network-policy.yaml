@@ -1,4 +1,5 @@
-# The nodes and etcd ask for no login, so only the routers may reach them. The nodes' metrics stay open.
+# The nodes and etcd ask for no login, so only the routers and their own kind may reach them.
+# The nodes' metrics stay open.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -11,7 +12,7 @@ spec:
     - from:
         - podSelector:
             matchExpressions:
-              - {key: app.kubernetes.io/name, operator: In, values: [larder-router]}
+              - {key: app.kubernetes.io/name, operator: In, values: [larder-router, larder-node]}
     - ports:
         - port: http
 ---

@@ -36,6 +36,8 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
+      # On SIGTERM a node serves on until its backups have taken over, for up to --stop-timeout.
+      terminationGracePeriodSeconds: 130
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
@@ -60,6 +62,7 @@ spec:
             - --http-port=8211
             - --memory-limit=1024
             - --threads=2
+            - --stop-timeout=2m
           env:
             - name: POD_IP
               valueFrom:

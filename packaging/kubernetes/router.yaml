@@ -56,6 +56,7 @@ spec:
             - --resp-port=6379
             - --http-port=8211
             - --threads=2
+            - --backups=1
             - --admin-token-file=/etc/larder/admin/token
             - --advertise=$(POD_IP):11311
             - --etcd=http://larder-etcd-0.larder-etcd:2379

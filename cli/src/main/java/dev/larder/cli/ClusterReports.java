@@ -25,6 +25,15 @@ final class ClusterReports {
         var lines = new ArrayList<String>();
         lines.add("Epoch " + cluster.path("epoch").asLong()
                 + (cluster.path("leader").asBoolean() ? "; this router leads." : "."));
+        JsonNode backups = cluster.path("backups");
+        if (backups.path("wanted").asInt() > 0) {
+            lines.add("Backups: %d of each key; %s."
+                    .formatted(
+                            backups.path("wanted").asInt(),
+                            backups.path("short_share").asDouble() == 0
+                                    ? "all are in place"
+                                    : percent(backups.path("short_share")) + " of the ring has fewer"));
+        }
         lines.addAll(news(cluster));
         lines.add(table.toString());
         return String.join("\n", lines);

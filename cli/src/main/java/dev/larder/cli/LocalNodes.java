@@ -5,8 +5,10 @@ import dev.larder.router.control.membership.NodeSource;
 import dev.larder.routing.NodeAddress;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +29,15 @@ final class LocalNodes implements NodeSource, AutoCloseable {
         return Stream.generate(this::spawn).limit(count).toList().stream()
                 .map(ChildServer::awaitAddress)
                 .toList();
+    }
+
+    /** A line for each node. */
+    String killCommands() {
+        return new TreeMap<>(running)
+                .entrySet().stream()
+                        .map(node -> "  %s      kill -9 %d"
+                                .formatted(node.getKey(), node.getValue().pid()))
+                        .collect(Collectors.joining("\n"));
     }
 
     private ChildServer spawn() {

@@ -35,7 +35,7 @@ import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 
 /**
- * Starts a node and a router on loopback, drives them for a few seconds and stops. The build records this run in the
+ * Starts a node and a router on loopback, drives them for a few seconds, adds a second node and stops. The build records this run in the
  * JVM's ahead-of-time cache. Its classes let a node start in a fraction of a second, and its profiles keep the compiler
  * from specialising on whichever kind of traffic happens to come first.
  */
@@ -55,9 +55,10 @@ final class RehearseCommand implements Callable<Integer> {
         new Listeners(flags).open("-p", 1, address -> address).forEach(Listeners::show);
         FrontSettings settings = flags.settings(new Lifetime(), List.of());
         Host.local("self").memoryLimitBytes();
-        try (var node = new Node(NodeSettings.ofMemory(8 << 20), settings)) {
+        try (var node = new Node(NodeSettings.ofMemory(8 << 20), settings);
+                var second = new Node(NodeSettings.ofMemory(8 << 20), settings)) {
             InetSocketAddress direct = node.front().listen(anyPort, Protocols.AUTO);
-            drive(direct);
+            drive(direct, EACH);
             var routing = new RoutingFlags();
             Tuning tuning = routing.adaptive.tuning();
             List<NodeAddress> nodes = List.of(NodeAddress.parse(Listeners.show(direct)));
@@ -80,7 +81,13 @@ final class RehearseCommand implements Callable<Integer> {
                     var http = new HttpEndpoint(router.routes(null), Access.OPEN);
                     var admin = connect(http.listen(anyPort))) {
                 router.started().join();
-                drive(router.front().listen(anyPort, Protocols.AUTO));
+                InetSocketAddress routed = router.front().listen(anyPort, Protocols.AUTO);
+                drive(routed, EACH);
+                deployment
+                        .cluster()
+                        .add(NodeAddress.parse(Listeners.show(second.front().listen(anyPort, Protocols.AUTO))))
+                        .join();
+                drive(routed, EACH.dividedBy(2));
                 admin.getOutputStream().write("GET /api/v1/cluster HTTP/1.0\r\n\r\n".getBytes(ISO_8859_1));
                 admin.getInputStream().readAllBytes();
             }
@@ -88,9 +95,9 @@ final class RehearseCommand implements Callable<Integer> {
         return 0;
     }
 
-    private void drive(InetSocketAddress address) throws IOException {
+    private void drive(InetSocketAddress address, Duration length) throws IOException {
         byte[] replies = new byte[64 << 10];
-        for (long end = System.nanoTime() + EACH.toNanos(); System.nanoTime() < end; ) {
+        for (long end = System.nanoTime() + length.toNanos(); System.nanoTime() < end; ) {
             var sockets = new ArrayList<Socket>();
             for (int i = 0; i < CONNECTIONS; i++) {
                 sockets.add(connect(address));

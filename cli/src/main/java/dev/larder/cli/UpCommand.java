@@ -96,8 +96,18 @@ final class UpCommand implements Callable<Integer> {
             var site = new Location("", null);
             LinkSettings links = routing.links(null, login, site);
             RequestLog log = routing.requestLog.open(site);
+            LocalNodes local = lifetime.own(new LocalNodes(
+                    List.of(
+                            "server",
+                            "-m",
+                            memoryBytes / 1024 + "k",
+                            "-I",
+                            "" + front.maxItemBytes,
+                            "-t",
+                            "" + front.threads),
+                    links.login()));
             Router router = lifetime.own(new Router(
-                    new Deployment(cluster(links, settings, lifetime), Layout.Scheme.SPREAD, site, null, log),
+                    new Deployment(cluster(links, settings, local), Layout.Scheme.SPREAD, site, null, log),
                     settings,
                     Platform.SYSTEM));
             router.started().join();
@@ -119,6 +129,10 @@ final class UpCommand implements Callable<Integer> {
                     "  dashboard  " + admin,
                     "Press Ctrl-C to stop."));
             if (demo) {
+                if (routing.adaptive.backups > 0) {
+                    System.out.println("Kill a node, and watch the hit rate stay flat. It starts again by itself.\n"
+                            + local.killCommands());
+                }
                 lifetime.own(new DemoLoad(memcached.split(",", 2)[0]));
             }
             return lifetime.serve();
@@ -135,11 +149,8 @@ final class UpCommand implements Callable<Integer> {
     }
 
     /** The nodes are new and empty at every start, so a saved map says nothing about them. */
-    private Cluster cluster(LinkSettings links, FrontSettings settings, Lifetime lifetime) {
+    private Cluster cluster(LinkSettings links, FrontSettings settings, LocalNodes local) {
         Tuning tuning = routing.adaptive.tuning();
-        List<String> flags = List.of(
-                "server", "-m", memoryBytes / 1024 + "k", "-I", "" + front.maxItemBytes, "-t", "" + front.threads);
-        LocalNodes local = lifetime.own(new LocalNodes(flags, links.login()));
         List<NodeAddress> nodes = local.startAll(nodeCount);
         if (!routing.isAdaptive()) {
             return routing.staticCluster(nodes, links);

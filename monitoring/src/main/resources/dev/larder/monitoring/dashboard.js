@@ -81,6 +81,15 @@ function showCluster(cluster, isFixed) {
   byId("move").textContent = move
     ? `Moving ${percent(move.share)} of the ring: ${count(move.keys_moved)} keys and ${bytes(move.bytes_moved)} so far.`
     : "No keys are moving.";
+  showBackups(cluster.backups);
+}
+
+function showBackups({ wanted, short_share: lacking }) {
+  const line = byId("backups");
+  const backups = wanted === 1 ? "its backup" : `its ${wanted} backups`;
+  line.hidden = wanted === 0;
+  line.classList.toggle("short", lacking > 0);
+  line.textContent = lacking > 0 ? `${percent(lacking)} of the ring is short of ${backups}.` : `Every key has ${backups}.`;
 }
 
 function showHotKeys(keys) {

@@ -7,6 +7,7 @@ import dev.larder.node.backups.Holdings;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
@@ -33,6 +34,10 @@ final class Administration {
     }
 
     void execute(Command command, Result result, Front front, Items items) {
+        if (command.op == Op.TOKEN) {
+            holdings.offer(command.value.toArray(), !items.fences.refuses(command, result));
+            return;
+        }
         if (items.refuses(command, result)) {
             return;
         }

@@ -56,8 +56,6 @@ public final class Command {
     public long connection;
 
     public boolean quiet;
-    /** What the link connection has last been told that this node holds, or null. */
-    public byte @Nullable [] assignment;
 
     /** Whether this ends a run of commands that came as one request. */
     public boolean last = true;
@@ -93,7 +91,7 @@ public final class Command {
         deadlineMillis = 0;
         token = null;
         connection = 0;
-        assignment = null;
+
         unreadValue = null;
         refusal = Status.OK;
         form = 0;

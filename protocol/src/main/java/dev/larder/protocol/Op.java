@@ -28,7 +28,7 @@ public enum Op {
     RELOAD_CERTIFICATES(15),
     /** Opens version 2 of the link format, and asks for the server's clock. */
     HELLO(16),
-    /** Gives the {@link FencingToken} of the commands that follow. It has no reply, and never reaches a backend. */
+    /** Gives the {@link FencingToken} of the commands that follow. It has no reply, and reaches a node only if it has a value. */
     TOKEN(17);
 
     public final int code;

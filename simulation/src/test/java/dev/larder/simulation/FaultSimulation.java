@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** Runs a range of seeds on all processors, and sums them up. {@code scripts/fault-simulation} calls it. */
 public final class FaultSimulation {
     /** A run of this many seeds must have reached every kind of fault and every phase of a move. */
-    static final int SEEDS_FOR_ALL_GOALS = 200;
+    static final int SEEDS_FOR_ALL_GOALS = 100;
 
     private FaultSimulation() {}
 

@@ -10,7 +10,7 @@ import java.nio.file.StandardCopyOption;
 import java.util.stream.Stream;
 
 /** A certificate and its key, as PEM files that openssl made. */
-record Identity(Path certificate, Path key) {
+public record Identity(Path certificate, Path key) {
     enum KeyForm {
         EC_PKCS8("genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out %s"),
         EC_TRADITIONAL("ecparam -genkey -name prime256v1 -out %s"),
@@ -24,12 +24,12 @@ record Identity(Path certificate, Path key) {
         }
     }
 
-    static Identity authority(String name) {
+    public static Identity authority(String name) {
         return create(name, KeyForm.EC_PKCS8);
     }
 
     /** Issues a certificate for the loopback address. */
-    Identity issue(String name) {
+    public Identity issue(String name) {
         return issue(name, KeyForm.EC_PKCS8, "IP:" + Ports.HOST);
     }
 
@@ -48,7 +48,7 @@ record Identity(Path certificate, Path key) {
     }
 
     /** The flags that make Larder or memcached serve with this identity. */
-    String[] serverFlags(String... moreOptions) {
+    public String[] serverFlags(String... moreOptions) {
         String options = String.join(",", Service.with(moreOptions, "ssl_chain_cert=" + certificate, "ssl_key=" + key));
         return new String[] {"-Z", "-o", options};
     }

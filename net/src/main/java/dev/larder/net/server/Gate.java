@@ -59,6 +59,9 @@ final class Gate {
             case SCAN -> {
                 return !access.dumpEnabled() && refuse(result, Status.REFUSED, Listings.forbidden(command));
             }
+            case TOKEN -> {
+                return !backend.holdsItems();
+            }
             case HELLO -> {
                 result.number = front.settings().clock().nowMillis();
                 result.cas = front.incarnation;

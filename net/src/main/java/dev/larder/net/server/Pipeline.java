@@ -73,6 +73,7 @@ final class Pipeline implements Exchange.Owner {
     private @Nullable Exchange waiting;
     private @Nullable Intake intake;
     private long steps;
+    private long batchEndSteps;
     private long waitingValueBytes;
     private boolean running;
     private boolean quitDecoded;
@@ -132,8 +133,27 @@ final class Pipeline implements Exchange.Owner {
         } finally {
             running = false;
             detachWaiting();
-            replies.finishTurn();
+            if (!awaitsRestOfBatch() || !replies.keepForNextTurn()) {
+                batchEndSteps = 0;
+                replies.finishTurn();
+            }
         }
+    }
+
+    /**
+     * Whether a node should keep a router's replies until the writes among them have reached their backups. One packet for the whole batch costs both ends far less than one for each write. Commands that come meanwhile are not waited for.
+     */
+    private boolean awaitsRestOfBatch() {
+        if (head == null
+                || head.done
+                || head == waiting
+                || head.command.connection == 0
+                || intake != null
+                || !backend.holdsItems()) {
+            return false;
+        }
+        batchEndSteps = batchEndSteps == 0 ? steps + window.size() : batchEndSteps;
+        return steps < batchEndSteps;
     }
 
     private Stop advance(Input in) {

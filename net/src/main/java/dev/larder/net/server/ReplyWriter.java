@@ -27,6 +27,7 @@ final class ReplyWriter {
     private long streamedBytes;
     private int bytesThisTurn;
     private boolean blocked;
+    private byte @Nullable [] kept;
 
     ReplyWriter(Dialect dialect, Pipeline.Outlet outlet, Output out) {
         this.dialect = dialect;
@@ -44,6 +45,20 @@ final class ReplyWriter {
 
     void beginTurn() {
         bytesThisTurn = 0;
+        if (kept != null) {
+            out.put(kept);
+            kept = null;
+        }
+    }
+
+    /** In place of {@link #finishTurn}: keeps a few replies for the next turn's write. Returns false if they are too many. */
+    boolean keepForNextTurn() {
+        if (out.length > BufferBudget.ALLOWANCE_BYTES / 2) {
+            return false;
+        }
+        kept = out.length == 0 ? null : out.toArray();
+        out.clear();
+        return true;
     }
 
     /** Whether to produce more replies. */

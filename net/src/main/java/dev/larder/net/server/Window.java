@@ -36,6 +36,10 @@ final class Window {
         this.arrays = arrays;
     }
 
+    int size() {
+        return commands;
+    }
+
     /** Memory in values that are on their way in either direction. */
     long heldBytes() {
         return sentBytes + waitingBytes;

@@ -51,6 +51,7 @@ final class Feed {
     private volatile long owedSinceMillis = Long.MAX_VALUE;
 
     private volatile boolean blocked;
+    private volatile long blockedAtMillis;
     private final AtomicInteger unsettled = new AtomicInteger();
 
     // The loop's own.
@@ -94,7 +95,7 @@ final class Feed {
 
     /** Whether a write must be refused, since it would wait for this copy in vain. */
     boolean blocks(Backups.Copy copy) {
-        return (blocked || unsettled.get() >= MAX_QUEUED) && catchUpBefore(copy) == null;
+        return (blocked || isFull()) && catchUpBefore(copy) == null;
     }
 
     /** Null if writes wait for the copy. */
@@ -107,7 +108,7 @@ final class Feed {
     synchronized boolean addWrite(Loop caller, byte[] key, long position, Backups.Copy copy, Forwarder.Waiter waiter) {
         CatchUp catchUp = catchUpBefore(copy);
         if (catchUp != null) {
-            catchUp.broken |= unsettled.get() >= MAX_QUEUED;
+            catchUp.broken |= isFull();
         }
         if (catchUp == null || !catchUp.broken) {
             add(caller, new Shipment(key, position, catchUp == null ? waiter : null, catchUp, false));
@@ -119,7 +120,7 @@ final class Feed {
         if (shipment.catchUp() != null) {
             shipment.catchUp().owed++;
         }
-        unsettled.incrementAndGet();
+        unsettled.addAndGet(shipment.weight());
         incoming.add(shipment);
         wake(caller);
     }
@@ -133,6 +134,10 @@ final class Feed {
                 loop.execute(send);
             }
         }
+    }
+
+    boolean isFull() {
+        return unsettled.get() >= MAX_QUEUED;
     }
 
     boolean hasRoom() {
@@ -157,7 +162,7 @@ final class Feed {
         if (catchUps.values().stream().anyMatch(catchUp -> catchUp.broken)) {
             owedMillis.put(run, (long) Integer.MAX_VALUE);
         } else if (blocked) {
-            owedMillis.put(run, Math.max(0, nowMillis - owedSinceMillis));
+            owedMillis.put(run, Math.max(0, nowMillis - Math.min(owedSinceMillis, blockedAtMillis)));
         }
     }
 
@@ -213,7 +218,7 @@ final class Feed {
 
     private void arrived(Shipment shipment, long bytes) {
         failing = false;
-        heard(unsettled.get() > 1 ? loop.nowMillis : Long.MAX_VALUE);
+        heard(unsettled.get() > shipment.weight() ? loop.nowMillis : Long.MAX_VALUE);
         CatchUp catchUp = shipment.catchUp();
         if (catchUp != null && bytes >= 0) {
             synchronized (this) {
@@ -235,7 +240,7 @@ final class Feed {
     }
 
     private void settle(Shipment shipment, @Nullable String whyNot) {
-        unsettled.decrementAndGet();
+        unsettled.addAndGet(-shipment.weight());
         if (shipment.catchUp() != null) {
             synchronized (this) {
                 shipment.catchUp().owed--;
@@ -267,11 +272,13 @@ final class Feed {
 
     private void tick() {
         shipper.tick();
+        blockedAtMillis = blocked ? blockedAtMillis : loop.nowMillis;
         if (queue.isEmpty() && shipper.inFlight() == 0) {
             heard(Long.MAX_VALUE);
         }
-        blocked =
-                loop.nowMillis - owedSinceMillis > requireNonNull(holdings.plan).patienceMillis();
+        blocked = shipper.isStalled()
+                || loop.nowMillis - owedSinceMillis
+                        > requireNonNull(holdings.plan).patienceMillis();
     }
 
     /** Called on the loop when the plan has changed. */

@@ -1,5 +1,7 @@
 package dev.larder.node.backups;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.Backups;
@@ -31,10 +33,12 @@ public final class Forwarder {
     /** A command that has been carried out here, and waits for its copies. Only its own loop changes it. */
     final class Waiter {
         private final long deadlineMillis;
+        private final long position;
         private @Nullable Exchange exchange;
         private int missing = 1;
 
-        private Waiter(Exchange exchange, long deadlineMillis) {
+        private Waiter(Exchange exchange, long position, long deadlineMillis) {
+            this.position = position;
             this.exchange = exchange;
             this.deadlineMillis = deadlineMillis;
         }
@@ -83,8 +87,8 @@ public final class Forwarder {
         if (token == null) {
             return false;
         }
-        String reason = command.assignment == null ? null : holdings.offer(command.assignment, token.cluster());
-        Plan plan = holdings.plan;
+        Plan plan = holdings.planOf(token.cluster());
+        String reason = holdings.unreadable && isUsers(command) ? "the node cannot read its assignment" : null;
         if (reason == null && command.has(Options.BACKUP)) {
             boolean holds = plan != null
                     && command.cas == holdings.run
@@ -103,12 +107,14 @@ public final class Forwarder {
         if (plan.assignment.run() != holdings.run) {
             return "the node has restarted, and the map does not know it yet";
         }
-        if (command.writes()) {
-            for (Backups.Copy copy : plan.at(position(command)).copies()) {
-                Feed feed = plan.feeds.get(copy.node());
-                if (feed.blocks(copy)) {
-                    return feed.failure;
-                }
+        return command.writes() ? whyBlocked(plan, position(command)) : null;
+    }
+
+    private static @Nullable String whyBlocked(Plan plan, long position) {
+        for (Backups.Copy copy : plan.at(position).copies()) {
+            Feed feed = plan.feeds.get(copy.node());
+            if (feed.blocks(copy)) {
+                return feed.failure;
             }
         }
         return null;
@@ -166,6 +172,7 @@ public final class Forwarder {
         byte[] key = Arrays.copyOf(command.key, command.keyLength);
         Waiter waiter = newWaiter(
                 exchange,
+                position,
                 command.isBulky() || exchange.result.size > Shipper.MAX_SHORT_BYTES
                         ? plan.assignment.settings().timeoutMillis()
                         : plan.patienceMillis());
@@ -178,18 +185,18 @@ public final class Forwarder {
     /** Items that were read before a flush must have arrived when it is answered, so that a second flush removes them. */
     private void awaitFeeds(Plan plan, Exchange flush) {
         flush.result.flags = plan.feeds.isEmpty() ? 0 : LinkFormat.HAS_COPIES;
-        Waiter waiter = newWaiter(flush, plan.patienceMillis());
+        Waiter waiter = newWaiter(flush, 0, plan.patienceMillis());
         waiter.missing += plan.feeds.size();
         plan.feeds.forEach(feed -> feed.add(loop, Shipment.marker(waiter)));
         waiter.settle(null);
     }
 
-    private Waiter newWaiter(Exchange exchange, long patienceMillis) {
+    private Waiter newWaiter(Exchange exchange, long position, long patienceMillis) {
         exchange.result.value.detach();
         while (!waiters.isEmpty() && waiters.element().exchange == null) {
             waiters.remove();
         }
-        var waiter = new Waiter(exchange, loop.nowMillis + patienceMillis);
+        var waiter = new Waiter(exchange, position, loop.nowMillis + patienceMillis);
         waiters.add(waiter);
         return waiter;
     }
@@ -213,7 +220,7 @@ public final class Forwarder {
         long position = position(command);
         for (Backups.Copy copy : plan.at(position).copies()) {
             Feed feed = plan.feeds.get(copy.node());
-            if (!optional || feed.hasRoom()) {
+            if (optional ? feed.hasRoom() : !feed.isFull()) {
                 feed.add(
                         loop,
                         new Shipment(Arrays.copyOf(command.key, command.keyLength), position, null, null, optional));
@@ -241,7 +248,8 @@ public final class Forwarder {
         waiters.removeIf(waiter -> waiter.exchange == null);
         if (!waiters.isEmpty()) {
             waiters.stream()
-                    .filter(waiter -> waiter.deadlineMillis <= loop.nowMillis)
+                    .filter(waiter -> waiter.deadlineMillis <= loop.nowMillis
+                            || whyBlocked(requireNonNull(holdings.plan), waiter.position) != null)
                     .toList()
                     .forEach(waiter -> waiter.settle("a node that holds a copy of the key does not answer"));
         }

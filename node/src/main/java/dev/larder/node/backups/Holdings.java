@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,6 +42,9 @@ public final class Holdings {
     /** When a delayed flush is due. No copy may outlast it. */
     volatile long flushAtMillis;
 
+    /** Whether the latest assignment could not be read. The node then cannot tell where its writes must go. */
+    volatile boolean unreadable;
+
     long run;
 
     private final Clock clock;
@@ -50,6 +54,7 @@ public final class Holdings {
     private @Nullable Purge purge;
     private @Nullable CatchUps catchUps;
     private int feedsMade;
+    private volatile @Nullable Assignment waiting;
     private volatile NodeReport.Stop stop = NodeReport.Stop.NO;
     private volatile long askedAtMillis = Long.MIN_VALUE / 2;
     private volatile boolean released;
@@ -72,26 +77,42 @@ public final class Holdings {
         return new Forwarder(this, loop);
     }
 
-    /** Takes up an assignment of that cluster, if it is new. Returns why that cannot be done, or null. */
-    @Nullable
-    String offer(byte[] encoded, long cluster) {
-        Plan known = plan;
-        return Assignment.isNewer(encoded, cluster, known == null ? null : known.assignment)
-                ? install(encoded, cluster)
-                : null;
+    /** Takes up an assignment if it is new. One whose token the node has refused waits, as its cluster may take the node over. */
+    public synchronized void offer(byte[] encoded, boolean admitted) {
+        try {
+            Assignment next = Assignment.fromBytes(encoded);
+            if (admitted) {
+                install(next);
+            } else if (next.isNewerThan(waiting)) {
+                waiting = next;
+            }
+        } catch (IOException e) {
+            unreadable = true;
+        }
     }
 
-    private synchronized @Nullable String install(byte[] encoded, long cluster) {
+    /** The plan for a command of that cluster, which has passed the fences. */
+    @SuppressWarnings("ReferenceEquality") // Another may have come meanwhile.
+    @Nullable
+    Plan planOf(long cluster) {
+        Plan known = plan;
+        Assignment next = waiting;
+        if (next == null || next.token().cluster() != cluster) {
+            return known;
+        }
+        synchronized (this) {
+            install(next);
+            waiting = waiting == next ? null : waiting;
+        }
+        return plan;
+    }
+
+    private void install(Assignment next) {
         Plan old = plan;
-        if (!Assignment.isNewer(encoded, cluster, old == null ? null : old.assignment)) {
-            return null;
+        if (!next.isNewerThan(old == null ? null : old.assignment)) {
+            return;
         }
-        Assignment next;
-        try {
-            next = Assignment.fromBytes(encoded);
-        } catch (IOException e) {
-            return "the node cannot read its assignment";
-        }
+        unreadable = false;
         // A node that has restarted must not send its emptiness to the nodes that have its keys.
         boolean isThisRun = next.run() == 0 || next.run() == run;
         Assignment own = isThisRun
@@ -112,10 +133,9 @@ public final class Holdings {
         var fresh = new Plan(own, used);
         used.forEach(feed -> feed.expect(fresh));
         plan = fresh;
-        before.forEach(feed -> feed.loop.execute(feed::review));
+        Stream.concat(before.stream(), used.stream()).distinct().forEach(feed -> feed.loop.execute(feed::review));
         requireNonNull(purge).follow(old, fresh);
         requireNonNull(catchUps).wake();
-        return null;
     }
 
     private Feed newFeed(Assignment.Peer peer, Assignment.Settings settings) {

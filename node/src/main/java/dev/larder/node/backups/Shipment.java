@@ -16,6 +16,11 @@ record Shipment(
         Forwarder.@Nullable Waiter waiter,
         @Nullable CatchUp catchUp,
         boolean optional) {
+    /** What it counts for in a queue, so that long keys cannot take much memory. */
+    int weight() {
+        return key == null ? 1 : 1 + key.length / 128;
+    }
+
     static Shipment marker(Forwarder.Waiter waiter) {
         return new Shipment(null, 0, waiter, null, false);
     }

@@ -114,6 +114,11 @@ final class Shipper {
         cursor = holdings.store.newCursor();
     }
 
+    /** Whether the node has left a command or a probe unanswered for long. */
+    boolean isStalled() {
+        return link.node.isStalled();
+    }
+
     int inFlight() {
         return inFlight;
     }

@@ -28,7 +28,6 @@ public final class LinkDialect implements Dialect {
     private long toDiscard;
     private long connection;
     private @Nullable FencingToken token;
-    private byte @Nullable [] assignment;
 
     /** The connection's input must start with the greeting. */
     public LinkDialect(WireLimits limits) {
@@ -48,11 +47,14 @@ public final class LinkDialect implements Dialect {
                 connection = command.op == Op.HELLO && command.cas != 0 ? command.cas : connection;
                 command.connection = connection;
                 command.token = token;
-                command.assignment = assignment;
+
                 return true;
             }
             token = command.cas == 0 ? null : new FencingToken(command.cas, command.number, command.initial);
-            assignment = command.value.length == 0 ? assignment : command.value.toArray();
+            if (command.value.length > 0) {
+                command.token = token;
+                return true;
+            }
             command.reset();
             in.wanted = 0;
         }
@@ -141,6 +143,9 @@ public final class LinkDialect implements Dialect {
     public boolean encodeHead(Command command, Result result, Output out) {
         if (command.form == GREETING_FORM) {
             out.put(result.status == Status.UNAUTHENTICATED ? LinkFormat.GREETING_WITH_LOGIN : LinkFormat.GREETING);
+            return false;
+        }
+        if (command.op == Op.TOKEN) {
             return false;
         }
         int start = out.reserve(Integer.BYTES);

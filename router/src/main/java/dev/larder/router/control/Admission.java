@@ -80,6 +80,7 @@ final class Admission {
             claims = new Claims(context, map, session);
         }
         claims.follow(map);
+        claims.compareWithOtherRacks();
         if (!claims.isClear() || leaderIsContested) {
             veto(now.permit(), claims.isContested() || leaderIsContested ? Claims.CONTESTED : CHECKING);
         }

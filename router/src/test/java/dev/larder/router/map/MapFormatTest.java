@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.larder.placement.Backups;
 import dev.larder.placement.Move;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.pool.View;
@@ -59,7 +60,22 @@ class MapFormatTest {
     void aDamagedOrNewerMapIsRefusedByName() {
         assertThatThrownBy(() -> read(VERSION_ONE.substring(0, 200))).hasMessageStartingWith("map.json is damaged");
         assertThatThrownBy(() -> read(VERSION_ONE.replace("0,1]]", "0,2]]"))).hasMessageContaining("a move is outside");
-        assertThatThrownBy(() -> read(VERSION_ONE.replace("\"version\":1", "\"version\":2")))
-                .hasMessageContaining("version 2");
+        assertThatThrownBy(() -> read(VERSION_ONE.replace("\"version\":1", "\"version\":3")))
+                .hasMessageContaining("version 3");
+    }
+
+    @Test
+    void onlyAMapWithCopiesIsOfVersionTwo() throws IOException {
+        ClusterMap plain = read(VERSION_ONE).withMember(0, member -> member.withRestarting(true));
+        var spans = List.of(
+                new Backups.Span(0, List.of(new Backups.Copy(1, 0))),
+                new Backups.Span(99, List.of(new Backups.Copy(1, 7))));
+        ClusterMap backed = plain.withBackups(new Backups(1, spans)).withMember(1, member -> member.withRun(1L << 52));
+
+        assertThat(new String(MapFormat.write(plain), UTF_8)).startsWith("{\"version\":1,");
+        assertThat(new String(MapFormat.write(backed), UTF_8)).startsWith("{\"version\":2,");
+        assertThat(MapFormat.read(MapFormat.write(backed), "copy"))
+                .usingRecursiveComparison()
+                .isEqualTo(backed);
     }
 }

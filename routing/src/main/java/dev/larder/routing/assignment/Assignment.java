@@ -9,7 +9,6 @@ import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One node's part of the map: which keys it owns, which it has copies of, and where it sends its writes.
  *
- * <p>Version 1 is the cluster and the epoch in 8 bytes each, a byte for the version, and the other fields in the order of {@link #toBytes}, as {@link DataOutputStream} writes them.
+ * <p>Version 1 is a byte for the version, and then the fields in the order of {@link #toBytes}, as {@link DataOutputStream} writes them.
  *
  * @param run the run of the node's process that the map counts on, or 0 if any will do
  * @param dirty whether the node is to delete the keys that it should not hold
@@ -59,22 +58,19 @@ public record Assignment(
     public record Span(long start, Role role, List<Backups.Copy> copies) {}
 
     private static final int VERSION = 1;
-    private static final int HEADER_BYTES = 16;
+    private static final int MAX_PEERS = 4096;
 
-    /** Whether these bytes are of that cluster, and later than this. It reads only their first few. */
-    public static boolean isNewer(byte[] encoded, long cluster, @Nullable Assignment than) {
-        ByteBuffer header = ByteBuffer.wrap(encoded);
-        return encoded.length > HEADER_BYTES
-                && header.getLong(0) == cluster
-                && (than == null || than.token.cluster() != cluster || header.getLong(Long.BYTES) > than.token.epoch());
+    /** One of another cluster always is. */
+    public boolean isNewerThan(@Nullable Assignment other) {
+        return other == null || other.token.cluster() != token.cluster() || token.epoch() > other.token.epoch();
     }
 
     public byte[] toBytes() {
         var bytes = new ByteArrayOutputStream();
         try (var out = new DataOutputStream(bytes)) {
+            out.writeByte(VERSION);
             out.writeLong(token.cluster());
             out.writeLong(token.epoch());
-            out.writeByte(VERSION);
             out.writeLong(token.floor());
             out.writeLong(run);
             out.writeBoolean(dirty);
@@ -120,10 +116,8 @@ public record Assignment(
 
     public static Assignment fromBytes(byte[] encoded) throws IOException {
         var in = new DataInputStream(new ByteArrayInputStream(encoded));
-        long cluster = in.readLong();
-        long epoch = in.readLong();
         require(in.readByte() == VERSION);
-        var token = new FencingToken(cluster, epoch, in.readLong());
+        var token = new FencingToken(in.readLong(), in.readLong(), in.readLong());
         long run = in.readLong();
         boolean dirty = in.readBoolean();
         boolean handing = in.readBoolean();
@@ -139,6 +133,7 @@ public record Assignment(
         for (int left = in.readUnsignedShort(); left > 0; left--) {
             peers.add(new Peer(in.readUTF(), in.readUnsignedShort(), in.readLong()));
         }
+        require(peers.size() <= MAX_PEERS);
         return new Assignment(token, run, dirty, handing, settings, peers, readSpans(in, peers.size()));
     }
 

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -24,10 +25,12 @@ public final class History {
     private final List<Operation> operations = new ArrayList<>();
 
     private final boolean refusesLateWrites;
+    private final boolean replicates;
     private Violation lateWrite;
 
-    /** Promise 8 holds only if the nodes refuse late writes. */
-    public History(boolean refusesLateWrites) {
+    /** Promise 8 holds only if the nodes refuse late writes. A write that is replicated reaches each replica at its own time. */
+    public History(boolean refusesLateWrites, boolean replicates) {
+        this.replicates = replicates;
         this.refusesLateWrites = refusesLateWrites;
     }
 
@@ -127,7 +130,7 @@ public final class History {
     }
 
     /** What is wrong with reading the source's value after another write has ended, or null if the source may be the later. */
-    private static String whyReplaced(Operation source, Operation other, Operation read) {
+    private String whyReplaced(Operation source, Operation other, Operation read) {
         if (source.precedes(other)) {
             return source.outcome == Operation.Outcome.ERROR
                     ? "failed write landed late"
@@ -136,7 +139,7 @@ public final class History {
         if (source.outcome != Operation.Outcome.OK) {
             return null;
         }
-        if (source.firstSeenNanos < other.startNanos && other.verb != Operation.Verb.FLUSH) {
+        if (source.firstSeenNanos < other.startNanos && !replicates && other.verb != Operation.Verb.FLUSH) {
             return "write applied twice";
         }
         boolean bothLast = read.reads()
@@ -146,7 +149,7 @@ public final class History {
     }
 
     private static void checkMiss(Operation miss, List<Operation> changes, boolean hasRacks) {
-        for (Operation stored : changes) {
+        for (Operation stored : changes.reversed()) {
             if (stored.wrote == 0 || !stored.replaces() || !stored.precedes(miss)) {
                 continue;
             }
@@ -160,6 +163,7 @@ public final class History {
                                     && (!other.precedes(miss) || since.stream().anyMatch(other::meets))))) {
                 throw new Violation("lost key", stored, miss);
             }
+            return; // Whatever excuses the miss of this write excuses that of the earlier ones.
         }
     }
 

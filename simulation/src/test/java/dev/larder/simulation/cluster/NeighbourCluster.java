@@ -13,7 +13,7 @@ public final class NeighbourCluster implements AutoCloseable {
     private static final String KEY = "neighbour";
 
     private final SimulatedCluster main;
-    private final History history = new History(true);
+    private final History history = new History(true, false);
     private final NodeHost node;
     private final RouterHost router;
     private final Loop clientLoop;

@@ -47,7 +47,7 @@ public final class SimulatedCluster implements AutoCloseable {
         this.world = world;
         this.topology = topology;
         world.network.setJitter(topology.jitterMicros());
-        history = new History(!topology.memcached());
+        history = new History(!topology.memcached(), topology.scheme() == Layout.Scheme.REPLICATED);
         etcd = new EtcdModel(world);
         clientLoop = new SimulatedProcess(world, "clients", 0).newLoop();
         for (int i = 0; i < topology.nodes(); i++) {
@@ -179,7 +179,7 @@ public final class SimulatedCluster implements AutoCloseable {
         for (NodeHost node : nodes) {
             int index = map.indexOf(node.name);
             if (index >= 0 && map.members().get(index).clean()) {
-                var direct = new Client(world, clientLoop, node, new History(true));
+                var direct = new Client(world, clientLoop, node, new History(true, false));
                 keys.stream()
                         .filter(key -> !holds(map, index, hasher.position(key.getBytes(ISO_8859_1), key.length())))
                         .forEach(key -> reads.add(direct.ask(Operation.Verb.GET, key)));

@@ -135,7 +135,10 @@ public final class Copies {
 
     /** Records the copies that have caught up. */
     public @Nullable Change confirm(ClusterMap map) {
-        if (map.backups().copies().allMatch(Backups.Copy::isComplete)) {
+        if (IntStream.range(0, map.members().size())
+                .mapToObj(i -> currentReport(map, i))
+                .noneMatch(report ->
+                        report != null && report.catchUps().stream().anyMatch(NodeReport.CatchUp::complete))) {
             return null;
         }
         Backups next = map.backups()

@@ -30,6 +30,8 @@ public final class Promotions {
     /** What the present move has copied. A node forgets a copy's figures once that is complete. */
     private final Map<Sent, NodeReport.CatchUp> sent = new HashMap<>();
 
+    private long unreadyEpoch;
+
     public Promotions(ControlContext context, NodeReports reports) {
         this.context = context;
         this.reports = reports;
@@ -94,14 +96,21 @@ public final class Promotions {
 
     /** The next step of a direct move, for when every router has taken up the last. */
     public @Nullable Change advance(ClusterMap map, ClusterMap.Migration move) {
+        if (map.epoch() == unreadyEpoch) {
+            return null;
+        }
         boolean ready = map.pieces().stream()
                 .allMatch(piece -> piece.target() == piece.owner() || piece.isCompleteOn(piece.target()));
         View.Phase phase = ready ? View.Phase.HANDING : View.Phase.FEEDING;
         if (move.phase() != phase) {
             return new Change(map.withMigration(move.moves(), phase, move.mover()), "");
         }
-        PeerReports.Progress moved = progress(map);
-        return ready ? new Change(promote(map.withRing(map.ring(), List.of()), move.moves()), moved.whenDone()) : null;
+        unreadyEpoch = ready ? 0 : map.epoch();
+        return ready
+                ? new Change(
+                        promote(map.withRing(map.ring(), List.of()), move.moves()),
+                        progress(map).whenDone())
+                : null;
     }
 
     /** Called at every step. */

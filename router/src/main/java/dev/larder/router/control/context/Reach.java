@@ -15,6 +15,13 @@ import java.util.stream.Stream;
  * without etcd, so that a rack which has lost its only node can still be taken out. Any thread may use it.
  */
 public final class Reach {
+    /** What the claims on a pool's nodes have shown. */
+    public enum Standing {
+        UNKNOWN,
+        CONTESTED,
+        CLEAR
+    }
+
     /** Bounds the size of a router's entry in etcd, and the requests of a router that has lost etcd. */
     private static final int MAX_VOTERS = 63;
 
@@ -22,6 +29,7 @@ public final class Reach {
     public final boolean hasRacks;
 
     private final Map<Object, Map<NodeAddress, Boolean>> byPool = new HashMap<>();
+    private final Map<Object, Standing> standings = new HashMap<>();
     private final List<String> seeds;
     private final List<Contacts> pools = new CopyOnWriteArrayList<>();
     private volatile List<String> voters = List.of();
@@ -64,6 +72,17 @@ public final class Reach {
                                 .count()
                 <= voters.size();
         anyAnswers = all.containsValue(true);
+    }
+
+    /** Records one pool's standing, and gives that of all: contested if any is, and clear if all are. */
+    public synchronized Standing stand(Object pool, Standing own) {
+        standings.put(pool, own);
+        if (standings.containsValue(Standing.CONTESTED)) {
+            return Standing.CONTESTED;
+        }
+        return standings.size() < pools.size() || standings.containsValue(Standing.UNKNOWN)
+                ? Standing.UNKNOWN
+                : Standing.CLEAR;
     }
 
     public void addPool(Contacts contacts) {

@@ -9,6 +9,7 @@ import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.NodeWatch;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
@@ -76,6 +77,10 @@ public final class Claims {
     private long highestEpoch;
     private boolean rivalAlive;
     private boolean clear;
+
+    /** Whether the other racks have been found to fit this map, or this one has been contested itself. */
+    private boolean fitsOtherRacks;
+
     private @Nullable Job<Boolean> takeover;
 
     public Claims(ControlContext context, ClusterMap first, String session) {
@@ -137,6 +142,20 @@ public final class Claims {
         rivalAlive &= isContested();
         if (!isContested()) {
             context.problems().clear(PROBLEM);
+        }
+    }
+
+    /** If another map has used the other racks, it may have passed this one by. This map then counts as fallen behind. */
+    public void compareWithOtherRacks() {
+        Reach.Standing all = context.reach()
+                .stand(
+                        context,
+                        isContested()
+                                ? Reach.Standing.CONTESTED
+                                : clear ? Reach.Standing.CLEAR : Reach.Standing.UNKNOWN);
+        fitsOtherRacks |= isContested() || all == Reach.Standing.CLEAR;
+        if (!fitsOtherRacks && clear && all == Reach.Standing.CONTESTED) {
+            highestEpoch = Math.max(highestEpoch, map.epoch() + 1);
         }
     }
 
