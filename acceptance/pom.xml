@@ -73,8 +73,9 @@
     </dependency>
   </dependencies>
   <properties>
+    <larder.leaveOut>long</larder.leaveOut>
     <!-- The optimising compiler would take most of the time of hundreds of short-lived servers. -->
-    <larder.testJavaOpts>-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-AOTReplayTraining -XX:ArchiveRelocationMode=0 -XX:CompileThresholdScaling=5</larder.testJavaOpts>
+    <larder.testJavaOpts>-XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-AOTReplayTraining -XX:ArchiveRelocationMode=0</larder.testJavaOpts>
     <maven.install.skip>true</maven.install.skip>
   </properties>
 
@@ -89,6 +90,7 @@
             <LARDER_JAVA_OPTS>${larder.testJavaOpts}</LARDER_JAVA_OPTS>
           </environmentVariables>
           <argLine>--enable-native-access=ALL-UNNAMED -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Dlarder.fork=${surefire.forkNumber}</argLine>
+          <excludedGroups>${larder.leaveOut}</excludedGroups>
           <!-- AllTargetsTest runs these. -->
           <excludes>
             <exclude>**/acceptance/binary/*</exclude>

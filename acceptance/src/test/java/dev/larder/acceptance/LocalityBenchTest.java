@@ -11,11 +11,13 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Only bytes are judged, as a busy machine changes the times. */
 class LocalityBenchTest {
     @Test
+    @Tag("long")
     void snoopAndDirectorySaveTheTrafficThatThePlannerPredicts() throws IOException {
         String output = Program.run(bench("--load", "mediawiki", "--requests", "600", "--switch", "1", "--json"));
 

@@ -80,6 +80,11 @@ final class StoreBackend implements Backend {
     }
 
     @Override
+    public void close() {
+        items.forwarder.close();
+    }
+
+    @Override
     public ValueSink open(Exchange exchange) {
         long maxBytes = exchange.command.has(Options.STREAMED)
                 ? settings.maxStreamBytes(store.limitBytes())

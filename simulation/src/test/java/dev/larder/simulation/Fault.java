@@ -30,7 +30,11 @@ enum Fault {
     BLINK,
     /** Bytes arrive late on one path. */
     DELAY,
+    /** A proxy holds a router's or a node's bytes for seconds, often while keys move, and then delivers them. */
+    HOLD,
     RESET,
+    /** All of one router's connections to nodes are reset, again and again. */
+    RESET_ALL,
     STOP_ETCD,
     CUT_ETCD,
     /** etcd, or the state folder, is restored from an older copy. */

@@ -67,6 +67,8 @@ final class Faults {
             case BLINK -> blink(router, node);
             case FORGET_OUTAGE -> forgetOutage(node);
             case SLOW_FLUSH -> flushSlowly(router, node);
+            case RESET_ALL -> resetAll(router);
+            case HOLD -> hold(router, node);
             case DELAY ->
                 network.delay(
                         router.name,
@@ -161,6 +163,25 @@ final class Faults {
             once(operator, () -> operator.cluster().add(cluster.newNode(node.address.rack()).address));
         }
         return heal;
+    }
+
+    private Runnable hold(RouterHost router, NodeHost member) {
+        boolean adds = cluster.topology.isAdaptive() && world.chance(0.5);
+        NodeHost node = adds ? cluster.newNode(member.address.rack()) : member;
+        if (adds) {
+            once(router, () -> router.cluster().add(node.address));
+        }
+        Host from = cluster.topology.memcached() || world.chance(0.5) ? router : world.pick(cluster.nodes);
+        long millis = world.random.nextLong(300, 6000);
+        world.after(world.random.nextLong(600), () -> network.hold(from.name, node.name, millis));
+        return () -> {};
+    }
+
+    private Runnable resetAll(RouterHost router) {
+        for (int round = 0; round < 3; round++) {
+            world.after(500L * round, () -> cluster.nodes.forEach(node -> reset(router.name, node.name)));
+        }
+        return () -> {};
     }
 
     private Runnable blink(RouterHost router, NodeHost node) {

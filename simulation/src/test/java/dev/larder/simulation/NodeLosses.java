@@ -71,6 +71,10 @@ record NodeLosses(SimulatedCluster cluster, Workload load, Faults faults, Set<St
         boolean kills = world.chance(0.6);
         long startNanos = world.nowNanos();
         Runnable end = take(first, kills, List.of());
+        if (kills && world.chance(0.3)) {
+            // It is back, empty, before anybody has been refused a connection.
+            first.start();
+        }
         world.runFor(world.random.nextLong(world.pick(List.of(100L, 2000L, 6000L))));
         if (kills) {
             requireNoError(startNanos + FAILOVER_MILLIS * World.MILLI, "a failover took too long");

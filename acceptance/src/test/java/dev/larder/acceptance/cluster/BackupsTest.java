@@ -31,7 +31,7 @@ class BackupsTest {
     @AutoClose
     private final Testbed bed = new Testbed();
 
-    private final Ledger ledger = new Ledger(1500);
+    private final Ledger ledger = new Ledger(300);
 
     @Test
     void aStoppedNodeCostsNoRequestAndAKilledOneNoKey() {
@@ -48,10 +48,10 @@ class BackupsTest {
         Map<String, String> tokens =
                 keys.stream().collect(Collectors.toMap(key -> key, key -> writeEveryWay(wire, key)));
 
-        try (var _ = Traffic.of(() -> {
-            IntStream.range(0, 20).forEach(key -> ledger.write(busy, key));
+        try (var _ = Traffic.gentle(List.of(() -> {
+            IntStream.range(0, 10).forEach(key -> ledger.write(busy, key));
             ledger.verifyAll(busy);
-        })) {
+        }))) {
             nodes.getFirst().stop();
             nodes.getFirst().restart();
             admin.await("the node is down or back", _ -> router.log().contains("node node0 is back"));

@@ -62,7 +62,7 @@ class FaultTest {
         int leader = routers.getFirst().admin().leads() ? 0 : 1;
         Admin follower = routers.get(1 - leader).admin();
 
-        try (var _ = new Traffic(IntStream.range(0, CLIENTS)
+        try (var _ = Traffic.gentle(IntStream.range(0, CLIENTS)
                 .mapToObj(i -> client(routers.get(i % 2), new Random(random.nextLong())))
                 .toList())) {
             follower.drain("node0");

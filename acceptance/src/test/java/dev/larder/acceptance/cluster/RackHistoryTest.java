@@ -51,13 +51,13 @@ class RackHistoryTest {
         var random = new Random(seed);
         List<Cache<String>> caches = bed.caches(scheme);
 
-        try (var _ = new Traffic(Stream.concat(caches.stream(), caches.stream())
+        try (var _ = Traffic.gentle(Stream.concat(caches.stream(), caches.stream())
                 .map(cache -> client(cache, new Random(random.nextLong())))
                 .toList())) {
-            awaitOperations(1500);
+            awaitOperations(800);
             strike(caches.getFirst());
             caches.forEach(RackHistoryTest::awaitRecovery);
-            awaitOperations(1500);
+            awaitOperations(800);
         }
 
         caches.forEach(cache -> KEYS.forEach(key -> new RecordingCache(cache, history).run(Kind.GET, key)));

@@ -23,10 +23,12 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** {@code -Dlarder.soakSeconds=1800} makes the run longer, and {@code -Dlarder.seed=N} varies its choices. */
+@Tag("long")
 class SoakTest {
     private static final int SECONDS = Integer.getInteger("larder.soakSeconds", 5);
     /** In a shorter run the compiler is still at work, so memory is held only to its bound. */

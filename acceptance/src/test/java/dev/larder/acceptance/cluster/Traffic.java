@@ -17,11 +17,20 @@ final class Traffic implements AutoCloseable {
     private volatile boolean stopped;
 
     Traffic(List<? extends Runnable> steps) {
+        this(steps, PAUSE);
+    }
+
+    /** For tests that spend their time waiting for timeouts, and would else keep the processors busy meanwhile. */
+    static Traffic gentle(List<? extends Runnable> steps) {
+        return new Traffic(steps, PAUSE.multipliedBy(8));
+    }
+
+    private Traffic(List<? extends Runnable> steps, Duration pause) {
         threads = steps.stream()
                 .map(step -> Thread.ofPlatform()
                         .daemon()
                         .uncaughtExceptionHandler((_, failure) -> failures.add(failure))
-                        .start(() -> repeat(step)))
+                        .start(() -> repeat(step, pause)))
                 .toList();
     }
 
@@ -35,10 +44,10 @@ final class Traffic implements AutoCloseable {
         reportFailure();
     }
 
-    private void repeat(Runnable step) {
+    private void repeat(Runnable step, Duration pause) {
         while (!stopped) {
             step.run();
-            LockSupport.parkNanos(PAUSE.toNanos());
+            LockSupport.parkNanos(pause.toNanos());
         }
     }
 

@@ -55,9 +55,12 @@ final class CatchUps {
 
     /** Copies that begin during a walk wait for the next one. */
     private void begin() {
-        targets = requireNonNull(holdings.plan).feeds.stream()
-                .flatMap(feed -> feed.unwalked().stream().map(catchUp -> new Target(feed, catchUp)))
-                .toList();
+        // A feed hears of a catch-up just before its plan is in force. The lock keeps a walk from beginning in between.
+        synchronized (holdings) {
+            targets = requireNonNull(holdings.plan).feeds.stream()
+                    .flatMap(feed -> feed.unwalked().stream().map(catchUp -> new Target(feed, catchUp)))
+                    .toList();
+        }
         found.clear();
         walk = targets.isEmpty() ? null : new KeyWalk(holdings.store);
         if (walk != null) {
@@ -66,6 +69,9 @@ final class CatchUps {
     }
 
     private void step() {
+        if (holdings.closed) {
+            return;
+        }
         Plan plan = requireNonNull(holdings.plan);
         KeyWalk going = requireNonNull(walk);
         targets = targets.stream()

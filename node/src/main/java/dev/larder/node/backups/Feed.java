@@ -157,11 +157,14 @@ final class Feed {
     synchronized void report(long nowMillis, List<NodeReport.CatchUp> progress, Map<Long, Long> owedMillis) {
         for (CatchUp each : catchUps.values()) {
             progress.add(new NodeReport.CatchUp(
-                    run, each.since, each.keys, each.bytes, each.walked && each.owed == 0 && !each.broken));
+                    run,
+                    each.since,
+                    each.keys,
+                    each.bytes,
+                    each.walked && each.owed == 0 && !each.broken,
+                    each.broken));
         }
-        if (catchUps.values().stream().anyMatch(catchUp -> catchUp.broken)) {
-            owedMillis.put(run, (long) Integer.MAX_VALUE);
-        } else if (blocked) {
+        if (blocked) {
             owedMillis.put(run, Math.max(0, nowMillis - Math.min(owedSinceMillis, blockedAtMillis)));
         }
     }
@@ -182,7 +185,7 @@ final class Feed {
     private void send() {
         takeIncoming();
         Plan plan = requireNonNull(holdings.plan);
-        if (!plan.feeds.contains(this)) {
+        if (holdings.closed || !plan.feeds.contains(this)) {
             end(plan);
             return;
         }

@@ -244,6 +244,10 @@ public final class Forwarder {
         }
     }
 
+    public void close() {
+        holdings.close(loop);
+    }
+
     public void tick() {
         waiters.removeIf(waiter -> waiter.exchange == null);
         if (!waiters.isEmpty()) {

@@ -45,6 +45,9 @@ public final class Holdings {
     /** Whether the latest assignment could not be read. The node then cannot tell where its writes must go. */
     volatile boolean unreadable;
 
+    /** The store is about to be closed, and must not be touched. */
+    volatile boolean closed;
+
     long run;
 
     private final Clock clock;
@@ -184,6 +187,15 @@ public final class Holdings {
                 stop,
                 progress,
                 owedMillis);
+    }
+
+    /** Called on each loop, when the front closes. */
+    void close(Loop loop) {
+        closed = true;
+        Plan last = plan;
+        if (last != null) {
+            last.feeds.stream().filter(feed -> feed.loop == loop).forEach(Feed::review);
+        }
     }
 
     /** The store has been flushed, or told to be later. */

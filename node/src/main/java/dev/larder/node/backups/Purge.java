@@ -57,6 +57,9 @@ final class Purge {
     }
 
     private void step(KeyWalk walk, long count) {
+        if (holdings.closed) {
+            return;
+        }
         Plan plan = requireNonNull(holdings.plan);
         walk.next(loop.nowMillis, position -> plan.at(position).role() == Assignment.Role.NONE)
                 .forEach(this::delete);

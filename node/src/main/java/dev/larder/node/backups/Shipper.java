@@ -2,7 +2,6 @@ package dev.larder.node.backups;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
@@ -24,10 +23,10 @@ import dev.larder.store.Cursor;
 import dev.larder.store.PinnedValue;
 import dev.larder.store.Store;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +45,9 @@ final class Shipper {
 
     static final int MAX_SHORT_BYTES = Loop.SCRATCH_BYTES;
     private static final int MAX_STREAMS = 16;
+    /** A long value that has a TTL must be sent at least this fast. */
+    private static final int SLOWEST_BYTES_PER_MILLI = 10_000;
+
     private static final int TLS_RELOAD_MILLIS = 10_000;
 
     /** A reusable command on the shared connection. */
@@ -97,8 +99,8 @@ final class Shipper {
     private final Cursor cursor;
     private final ArrayDeque<Parcel> spare = new ArrayDeque<>();
 
-    /** The keys whose long values are on their way. Each future completes when that has ended, either way. */
-    private final Map<String, CompletableFuture<Void>> streams = new LinkedHashMap<>();
+    /** The long values that are on their way, by key. */
+    private final Map<String, Upload> streams = new LinkedHashMap<>();
 
     private byte[] value = {};
     private int inFlight;
@@ -130,14 +132,14 @@ final class Shipper {
     void send(Shipment shipment, FencingToken token) {
         byte[] key = shipment.key();
         if (key == null) {
-            Futures.all(List.copyOf(streams.values()))
+            Futures.each(streams.values(), upload -> upload.ended)
                     .thenCompose(_ -> awaitEarlier())
                     .thenAccept(answered -> end(shipment, answered, -1));
             return;
         }
-        CompletableFuture<Void> stream = streams.isEmpty() ? null : streams.get(new String(key, ISO_8859_1));
-        if (stream != null) {
-            stream.thenRun(() -> listener.returned(shipment, false));
+        Upload upload = streams.isEmpty() ? null : streams.get(new String(key, ISO_8859_1));
+        if (upload != null) {
+            upload.join(shipment);
             return;
         }
         Parcel parcel = spare.isEmpty() ? new Parcel() : spare.pop();
@@ -230,50 +232,70 @@ final class Shipper {
             return;
         }
         if (streams.size() >= MAX_STREAMS) {
-            streams.values().iterator().next().thenRun(() -> listener.returned(shipment, false));
+            streams.values().iterator().next().ended.thenRun(() -> listener.returned(shipment, false));
             return;
         }
-        String name = new String(key, ISO_8859_1);
-        var ended = new CompletableFuture<Void>();
-        streams.put(name, ended);
-        awaitEarlier()
-                .thenCompose(answered -> answered ? stream(key, token) : completedFuture(OptionalLong.empty()))
-                .thenAccept(bytes -> {
-                    streams.remove(name);
-                    end(shipment, bytes.isPresent(), bytes.orElse(-1));
-                    ended.complete(null);
-                });
+        var upload = new Upload(key);
+        streams.put(new String(key, ISO_8859_1), upload);
+        upload.join(shipment);
+        awaitEarlier().thenAccept(answered -> {
+            if (answered && !holdings.closed) {
+                upload.start(token);
+            } else {
+                upload.finish(false);
+            }
+        });
     }
 
-    /** Gives the value's length if it has arrived. One that cannot be pinned is deleted on the other node. */
-    private CompletableFuture<OptionalLong> stream(byte[] key, FencingToken token) {
-        var upload = new Upload();
-        Command command = upload.exchange.command;
-        upload.length = describe(key, token, command, open -> upload.pinned = open.pin());
-        PinnedValue pinned = upload.pinned;
-        if (pinned != null) {
-            command.options |= Options.STREAMED;
-            upload.exchange.sink = new PendingSink();
-            upload.pump = new ValuePump(new Source(pinned), upload.length, upload.exchange);
-        } else if (upload.length > MAX_SHORT_BYTES) {
-            command.op = Op.DELETE;
-        }
-        link.send(upload.exchange);
-        upload.progressed(upload.exchange);
-        return upload.outcome;
-    }
-
+    /** One stream of a long value. It serves all the shipments of its key that come before it reads the value. */
     private final class Upload implements Exchange.Owner {
-        final Exchange exchange = new Exchange(this);
-        final CompletableFuture<OptionalLong> outcome = new CompletableFuture<>();
+        final CompletableFuture<Void> ended = new CompletableFuture<>();
+        private final byte[] key;
+        private final List<Shipment> served = new ArrayList<>();
+        private final Exchange exchange = new Exchange(this);
+        private @Nullable PinnedValue pinned;
+        private @Nullable ValuePump pump;
+        private boolean started;
+        private long length;
 
-        @Nullable
-        PinnedValue pinned;
+        Upload(byte[] key) {
+            this.key = key;
+        }
 
-        @Nullable
-        ValuePump pump;
+        void join(Shipment shipment) {
+            if (started) {
+                ended.thenRun(() -> listener.returned(shipment, false));
+            } else {
+                served.add(shipment);
+            }
+        }
 
-        long length;
+        /** A value that cannot be pinned now is tried again later. */
+        void start(FencingToken token) {
+            started = true;
+            length = describe(key, token, exchange.command, open -> pinned = open.pin());
+            if (pinned != null) {
+                exchange.command.options |= Options.STREAMED;
+                exchange.sink = new PendingSink();
+                pump = new ValuePump(new Source(pinned), length, exchange);
+                fixDeadline();
+            } else if (length > MAX_SHORT_BYTES) {
+                finish(false);
+                return;
+            }
+            link.send(exchange);
+            progressed(exchange);
+        }
+
+        /** A stream's deadline would else count from its end, and so would the item's expiry. This way that can only be early. */
+        private void fixDeadline() {
+            if (exchange.command.expiry != Expiry.NEVER) {
+                long timeoutMillis = link.settings.timeoutMillis();
+                long extraMillis = Math.max(0, length / SLOWEST_BYTES_PER_MILLI - timeoutMillis / 2);
+                exchange.command.number -= extraMillis;
+                exchange.command.deadlineMillis = loop.nowMillis + timeoutMillis + extraMillis;
+            }
+        }
 
         @Override
         public void progressed(Exchange same) {
@@ -288,7 +310,13 @@ final class Shipper {
                 pump.stop();
                 requireNonNull(pinned).close();
             }
-            outcome.complete(hasArrived(done.result) ? OptionalLong.of(length) : OptionalLong.empty());
+            finish(hasArrived(done.result));
+        }
+
+        void finish(boolean arrived) {
+            streams.remove(new String(key, ISO_8859_1));
+            served.forEach(shipment -> end(shipment, arrived, length));
+            ended.complete(null);
         }
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
+import dev.larder.router.control.context.Reach;
 import dev.larder.router.control.fencing.Claims;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.MapStore;
@@ -31,6 +32,9 @@ final class Admission {
     private final Map<String, Long> formerEpochs = new HashMap<>();
 
     private @Nullable Claims claims;
+
+    /** Whether the first map that this router has read needs no more comparing with the other racks. */
+    private boolean fitsOtherRacks;
 
     /** The permit that is withheld, if any. */
     private @Nullable Permit vetoed;
@@ -76,11 +80,14 @@ final class Admission {
         if (claims == null || !claims.cluster().equals(map.cluster())) {
             if (claims != null) {
                 claims.cancelTakeover();
+                // No map of that id can be current any more.
+                formerEpochs.put(claims.cluster(), claims.highestEpoch() + 1);
             }
+            fitsOtherRacks = claims != null;
             claims = new Claims(context, map, session);
         }
         claims.follow(map);
-        claims.compareWithOtherRacks();
+        compareWithOtherRacks(claims);
         if (!claims.isClear() || leaderIsContested) {
             veto(now.permit(), claims.isContested() || leaderIsContested ? Claims.CONTESTED : CHECKING);
         }
@@ -93,6 +100,20 @@ final class Admission {
             }
         }
         return claims.unverified();
+    }
+
+    /** If another map has used the other racks, it may have passed this one by. This rack's map then counts as fallen behind. */
+    private void compareWithOtherRacks(Claims own) {
+        Reach.Standing all = context.reach()
+                .stand(
+                        this,
+                        own.isContested()
+                                ? Reach.Standing.CONTESTED
+                                : own.isClear() ? Reach.Standing.CLEAR : Reach.Standing.UNKNOWN);
+        fitsOtherRacks |= own.isContested() || all == Reach.Standing.CLEAR;
+        if (!fitsOtherRacks && own.isClear() && all == Reach.Standing.CONTESTED) {
+            own.outdate();
+        }
     }
 
     /** To be called once the event loops use the map that was reviewed. */

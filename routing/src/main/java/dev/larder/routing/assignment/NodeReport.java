@@ -25,8 +25,8 @@ public record NodeReport(
         WARM
     }
 
-    /** How far the copies that began in the epoch {@code since} have come on one other node. */
-    public record CatchUp(long run, long since, long keys, long bytes, boolean complete) {}
+    /** How far the copies that began in the epoch {@code since} have come on one other node. Broken ones have fallen too far behind. */
+    public record CatchUp(long run, long since, long keys, long bytes, boolean complete, boolean broken) {}
 
     public static final String GROUP = "larder_copies";
 
@@ -41,7 +41,7 @@ public record NodeReport(
         stats.put("stop", stop.name());
         catchUps.forEach(each -> stats.put(
                 "catch_up:" + each.run + ":" + each.since,
-                each.keys + ":" + each.bytes + ":" + (each.complete ? 1 : 0)));
+                each.keys + ":" + each.bytes + ":" + (each.complete ? 1 : each.broken ? 2 : 0)));
         owedMillis.forEach((peer, millis) -> stats.put("owed:" + peer, Long.toString(millis)));
         return stats;
     }
@@ -60,7 +60,8 @@ public record NodeReport(
                 if (numbers.length == 2) {
                     owedMillis.put(numbers[0], numbers[1]);
                 } else {
-                    catchUps.add(new CatchUp(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4] == 1));
+                    catchUps.add(new CatchUp(
+                            numbers[0], numbers[1], numbers[2], numbers[3], numbers[4] == 1, numbers[4] == 2));
                 }
             }
         });

@@ -87,6 +87,13 @@ public final class Network {
         }
     }
 
+    /** Holds back what one host sends on the connections that it has to another. New connections are not held. */
+    public void hold(String from, String to, long millis) {
+        processes.get(from).sockets.stream()
+                .filter(socket -> socket.leadsTo(to))
+                .forEach(socket -> socket.heldUntilNanos = world.nowNanos() + millis * World.MILLI);
+    }
+
     /** Runs the work when a packet that is sent now has arrived. */
     void carry(Path path, Runnable work) {
         world.at(world.nowNanos() + latencyNanos(path), null, () -> {

@@ -42,6 +42,9 @@ public final class SimulatedSocket implements StreamSocket {
     private final ArrayDeque<byte[]> unread = new ArrayDeque<>();
     private final Output unflushed = new Output(64);
     private final Reading reading = this::read;
+    /** A proxy holds back what this end sends until then, and delivers it even if this end has given up. */
+    long heldUntilNanos;
+
     private SimulatedSocket peer;
     private Listener listener;
     private boolean wantsInput = true;
@@ -131,6 +134,10 @@ public final class SimulatedSocket implements StreamSocket {
 
     private void deliver(Segment next) {
         if (!next.equals(underWay.peek())) {
+            return;
+        }
+        if (world.nowNanos() < heldUntilNanos) {
+            world.at(heldUntilNanos, null, () -> deliver(next));
             return;
         }
         if (path.cuts > 0) {

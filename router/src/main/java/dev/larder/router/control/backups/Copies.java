@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, confirms and drops the copies in the map, as {@link BackupPolicy} and the nodes' reports say. */
@@ -133,30 +134,29 @@ public final class Copies {
         return report != null && report.run() == member.run() && report.epoch() == map.epoch() ? report : null;
     }
 
-    /** Records the copies that have caught up. */
+    /** Records the copies that have caught up, and drops those that never can, so that they begin anew. */
     public @Nullable Change confirm(ClusterMap map) {
-        if (IntStream.range(0, map.members().size())
+        boolean anyEnded = IntStream.range(0, map.members().size())
                 .mapToObj(i -> currentReport(map, i))
-                .noneMatch(report ->
-                        report != null && report.catchUps().stream().anyMatch(NodeReport.CatchUp::complete))) {
+                .anyMatch(report -> report != null
+                        && report.catchUps().stream().anyMatch(each -> each.complete() || each.broken()));
+        if (!anyEnded) {
             return null;
         }
-        Backups next = map.backups()
-                .with(
-                        map.pieces(),
-                        piece -> piece.copies().stream()
-                                .map(copy ->
-                                        hasCaughtUp(map, piece.owner(), copy) ? new Backups.Copy(copy.node(), 0) : copy)
-                                .toList());
-        return next.equals(map.backups()) ? null : new Change(map.withBackups(next), "");
+        ClusterMap next = map.withCopies(piece -> piece.copies().stream()
+                .filter(copy -> progressOf(map, piece, copy).noneMatch(NodeReport.CatchUp::broken))
+                .map(copy -> progressOf(map, piece, copy).anyMatch(NodeReport.CatchUp::complete)
+                        ? new Backups.Copy(copy.node(), 0)
+                        : copy)
+                .toList());
+        return next.backups().equals(map.backups()) ? null : new Change(next, "");
     }
 
-    private boolean hasCaughtUp(ClusterMap map, int owner, Backups.Copy copy) {
-        NodeReport report = currentReport(map, owner);
+    private Stream<NodeReport.CatchUp> progressOf(ClusterMap map, Backups.Piece piece, Backups.Copy copy) {
         long run = map.members().get(copy.node()).run();
-        return report != null
-                && report.catchUps().stream()
-                        .anyMatch(each -> each.complete() && each.run() == run && each.since() == copy.since());
+        return Stream.ofNullable(currentReport(map, piece.owner()))
+                .flatMap(report -> report.catchUps().stream())
+                .filter(each -> each.run() == run && each.since() == copy.since());
     }
 
     /** One round of the policy. */

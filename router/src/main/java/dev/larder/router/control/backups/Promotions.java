@@ -80,12 +80,16 @@ public final class Promotions {
             if (piece.target() == piece.owner()) {
                 return piece.copies();
             }
-            boolean stays = map.backups().wanted() > 0
-                    && map.members().get(piece.owner()).isInUse();
-            return Stream.concat(
-                            piece.keeping(copy -> copy.isComplete() && copy.node() != piece.target()).stream(),
-                            Stream.of(new Backups.Copy(piece.owner(), 0)).filter(_ -> stays))
-                    .toList();
+            Stream<Backups.Copy> others =
+                    piece.keeping(copy -> copy.isComplete() && copy.node() != piece.target()).stream();
+            if (!map.members().get(piece.owner()).isInUse()) {
+                // They may differ from the heir in the writes that failed, so no more of them stay than are needed.
+                return others.limit(Math.max(0, map.backups().wanted() - 1)).toList();
+            }
+            return map.backups().wanted() == 0
+                    ? others.toList()
+                    : Stream.concat(others, Stream.of(new Backups.Copy(piece.owner(), 0)))
+                            .toList();
         });
         ClusterMap promoted = map.withHolders(next, backups);
         for (int heir : moves.stream().map(Move::to).distinct().toList()) {

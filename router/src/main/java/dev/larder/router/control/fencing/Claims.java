@@ -9,7 +9,6 @@ import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.NodeWatch;
-import dev.larder.router.control.context.Reach;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
@@ -78,9 +77,6 @@ public final class Claims {
     private boolean rivalAlive;
     private boolean clear;
 
-    /** Whether the other racks have been found to fit this map, or this one has been contested itself. */
-    private boolean fitsOtherRacks;
-
     private @Nullable Job<Boolean> takeover;
 
     public Claims(ControlContext context, ClusterMap first, String session) {
@@ -145,18 +141,9 @@ public final class Claims {
         }
     }
 
-    /** If another map has used the other racks, it may have passed this one by. This map then counts as fallen behind. */
-    public void compareWithOtherRacks() {
-        Reach.Standing all = context.reach()
-                .stand(
-                        context,
-                        isContested()
-                                ? Reach.Standing.CONTESTED
-                                : clear ? Reach.Standing.CLEAR : Reach.Standing.UNKNOWN);
-        fitsOtherRacks |= isContested() || all == Reach.Standing.CLEAR;
-        if (!fitsOtherRacks && clear && all == Reach.Standing.CONTESTED) {
-            highestEpoch = Math.max(highestEpoch, map.epoch() + 1);
-        }
+    /** Makes the present map count as fallen behind. */
+    public void outdate() {
+        highestEpoch = Math.max(highestEpoch, map.epoch() + 1);
     }
 
     /** Whether this router may serve from the nodes that are not {@link #unverified}. */
