@@ -169,7 +169,7 @@ public final class LarderCostModel implements CostModel {
                 return;
             }
             toHashedRack(note + LOCK_NONCE_BYTES); // Take the lock.
-            meanwhile(site.farShare() * bareNote);
+            toHashedRack(bareNote); // Give it up, at the end.
             step(site.allReplicasMs(), farReplicas * (type.isBlind() ? flow.wireBytes() : flow.wireBytesWith(0)));
             if (type.isBlind()) {
                 return;

@@ -60,7 +60,7 @@ class CostModelTest {
                 "DIRECTORY, SET, OTHER, NONE, 123, 220",
         "DIRECTORY, SET, NOBODY, NONE, 123, 288", "DIRECTORY, CAS_HIT, OTHER, NONE, 211, 1204",
                 "DIRECTORY, ADD_MISS, NOBODY, NONE, 124, 356",
-        "REPLICATED, SET, OWN, NONE, 180.2, 1702.4", "REPLICATED, INCR_MISS, NOBODY, NONE, 240.6, 190.4"
+        "REPLICATED, SET, OWN, NONE, 260.4, 1702.4", "REPLICATED, INCR_MISS, NOBODY, NONE, 320.8, 190.4"
     })
     void theLarderModelCountsEachStep(
             CostModel.Design design, RequestType type, Flow.Owner owner, Flow.Copy copy, double ms, double bytes) {

@@ -279,9 +279,8 @@ final class Feed {
         if (queue.isEmpty() && shipper.inFlight() == 0) {
             heard(Long.MAX_VALUE);
         }
-        blocked = shipper.isStalled()
-                || loop.nowMillis - owedSinceMillis
-                        > requireNonNull(holdings.plan).patienceMillis();
+        long patienceMillis = requireNonNull(holdings.plan).patienceMillis();
+        blocked = shipper.isSilent(patienceMillis) || loop.nowMillis - owedSinceMillis > patienceMillis;
     }
 
     /** Called on the loop when the plan has changed. */

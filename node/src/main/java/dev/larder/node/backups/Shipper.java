@@ -116,9 +116,9 @@ final class Shipper {
         cursor = holdings.store.newCursor();
     }
 
-    /** Whether the node has left a command or a probe unanswered for long. */
-    boolean isStalled() {
-        return link.node.isStalled();
+    /** Whether the node has stalled, or has been out of reach for longer than this. */
+    boolean isSilent(long millis) {
+        return link.node.isStalled() || link.node.silentMillis(loop.nowMillis) > millis;
     }
 
     int inFlight() {

@@ -89,12 +89,18 @@ public final class History {
             List<Operation> hits = ofKey.stream()
                     .filter(operation -> operation.outcome == Operation.Outcome.OK && operation.saw != 0)
                     .toList();
+            // Under replicated, a writer whose lock is flushed deletes its key.
+            List<Operation> lockless = ofKey.stream()
+                    .filter(write -> replicates
+                            && !write.reads()
+                            && flushes.stream().anyMatch(flush -> !flush.precedes(write) && !write.precedes(flush)))
+                    .toList();
             hits.forEach(this::noteSource);
             hits.forEach(hit -> checkValue(hit, changes));
             ofKey.stream()
                     .filter(operation ->
                             keepsKeys.test(key) && operation.outcome == Operation.Outcome.DECLINED && operation.reads())
-                    .forEach(miss -> checkMiss(miss, changes, hasRacks));
+                    .forEach(miss -> checkMiss(miss, changes, lockless, hasRacks));
             checkDecisions(ofKey);
         });
     }
@@ -148,7 +154,7 @@ public final class History {
         return bothLast ? "readers disagree on the last write" : null;
     }
 
-    private static void checkMiss(Operation miss, List<Operation> changes, boolean hasRacks) {
+    private static void checkMiss(Operation miss, List<Operation> changes, List<Operation> lockless, boolean hasRacks) {
         for (Operation stored : changes.reversed()) {
             if (stored.wrote == 0 || !stored.replaces() || !stored.precedes(miss)) {
                 continue;
@@ -156,11 +162,13 @@ public final class History {
             List<Operation> since = changes.stream()
                     .filter(other -> !other.precedes(stored) && other.startNanos <= miss.endNanos)
                     .toList();
-            if (since.stream()
-                    .noneMatch(other -> other.removes()
-                            || other.ttlSeconds > 0
-                            || (hasRacks
-                                    && (!other.precedes(miss) || since.stream().anyMatch(other::meets))))) {
+            if (lockless.stream().allMatch(other -> other.precedes(stored))
+                    && since.stream()
+                            .noneMatch(other -> other.removes()
+                                    || other.ttlSeconds > 0
+                                    || (hasRacks
+                                            && (!other.precedes(miss)
+                                                    || since.stream().anyMatch(other::meets))))) {
                 throw new Violation("lost key", stored, miss);
             }
             return; // Whatever excuses the miss of this write excuses that of the earlier ones.

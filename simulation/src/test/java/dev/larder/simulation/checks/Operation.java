@@ -83,9 +83,11 @@ public final class Operation {
         return outcome == Outcome.OK ? 0 : lateArrivalNanos;
     }
 
-    /** Whether the two were under way at once, through different routers. */
+    /** Whether the two were under way at once, through different routers or on a key that is streamed. */
     boolean meets(Operation other) {
-        return !router.equals(other.router) && !precedes(other) && !other.precedes(this);
+        return (!router.equals(other.router) || (key.startsWith("big") && this != other))
+                && !precedes(other)
+                && !other.precedes(this);
     }
 
     /** Whether this must have taken effect before the other, if it did at all. */

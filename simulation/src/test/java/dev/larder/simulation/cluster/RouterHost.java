@@ -176,8 +176,9 @@ public final class RouterHost extends Host {
                                             + (map.isInRing(map.members().indexOf(member)) ? "" : "-")
                                             + map.backups()
                                                     .copies()
-                                                    .filter(copy ->
-                                                            map.members().get(copy.node()) == member)
+                                                    .filter(copy -> map.members()
+                                                            .get(copy.node())
+                                                            .equals(member))
                                                     .map(copy -> copy.isComplete() ? "*" : "+")
                                                     .distinct()
                                                     .sorted()

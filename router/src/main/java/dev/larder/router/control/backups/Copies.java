@@ -137,9 +137,9 @@ public final class Copies {
     /** Records the copies that have caught up, and drops those that never can, so that they begin anew. */
     public @Nullable Change confirm(ClusterMap map) {
         boolean anyEnded = IntStream.range(0, map.members().size())
-                .mapToObj(i -> currentReport(map, i))
-                .anyMatch(report -> report != null
-                        && report.catchUps().stream().anyMatch(each -> each.complete() || each.broken()));
+                .boxed()
+                .flatMap(i -> catchUpsOf(map, i))
+                .anyMatch(each -> each.complete() || each.broken());
         if (!anyEnded) {
             return null;
         }
@@ -152,11 +152,14 @@ public final class Copies {
         return next.backups().equals(map.backups()) ? null : new Change(next, "");
     }
 
+    private Stream<NodeReport.CatchUp> catchUpsOf(ClusterMap map, int index) {
+        NodeReport report = currentReport(map, index);
+        return report == null ? Stream.empty() : report.catchUps().stream();
+    }
+
     private Stream<NodeReport.CatchUp> progressOf(ClusterMap map, Backups.Piece piece, Backups.Copy copy) {
         long run = map.members().get(copy.node()).run();
-        return Stream.ofNullable(currentReport(map, piece.owner()))
-                .flatMap(report -> report.catchUps().stream())
-                .filter(each -> each.run() == run && each.since() == copy.since());
+        return catchUpsOf(map, piece.owner()).filter(each -> each.run() == run && each.since() == copy.since());
     }
 
     /** One round of the policy. */

@@ -96,6 +96,12 @@ public final class Restarts {
         if (!covered) {
             return null;
         }
+        // The node goes on by its last assignment, so that must name no copy which is dropped when it goes down.
+        ClusterMap trimmed =
+                map.withCopies(piece -> piece.keeping(copy -> piece.owner() != index || copy.isComplete()));
+        if (!trimmed.backups().equals(map.backups())) {
+            return new Change(trimmed, "");
+        }
         // A write to a hot key fails while one of its copies is on a node that is down.
         return map.hotKeys().isEmpty()
                 ? new Change(

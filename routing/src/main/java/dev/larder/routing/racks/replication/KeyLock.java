@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.routing.racks.request.Note;
 import dev.larder.routing.racks.request.Notes;
@@ -20,8 +21,7 @@ import java.util.function.Supplier;
  * Locks a key so that one writer at a time updates its replicas. The lock is a note in the first of them that is not
  * out. The note has a TTL, which its holder renews, and the holder's writes expire before the note can.
  *
- * <p>A node that restarts loses its locks. So a holder that finds its lock lost deletes the key, as another may have
- * written beside it.
+ * <p>A node that restarts loses its locks. So a write is answered only after its lock has been given up. A holder that finds it lost deletes the key, as another may have written beside it.
  */
 final class KeyLock {
     private static final int RENEW_MILLIS = 500;
@@ -43,8 +43,13 @@ final class KeyLock {
         nonce = Long.toHexString(request.set.loop.random.nextLong()).getBytes(ISO_8859_1);
     }
 
-    /** The lock is given up in the background. */
+    /** Fails if the lock was lost meanwhile, since another writer may have decided on the same older value. */
     <T> CompletableFuture<T> holding(Supplier<CompletableFuture<T>> work) {
+        return holding(work, true);
+    }
+
+    /** Unless it {@code decides} something, work whose lock was lost counts as done, and leaves a miss. */
+    <T> CompletableFuture<T> holding(Supplier<CompletableFuture<T>> work, boolean decides) {
         Rack place = replicas.stream()
                 .filter(rack -> !request.isGone(rack))
                 .findFirst()
@@ -60,17 +65,27 @@ final class KeyLock {
                     if (cas == 0) {
                         return request.isLate()
                                 ? Steps.unavailable("another writer has locked the key and not finished")
-                                : request.backOff(attempts++).thenCompose(paused -> holding(work));
+                                : request.backOff(attempts++).thenCompose(paused -> holding(work, decides));
                     }
                     holdFrom(askedAtMillis);
                     Loop.Pending renewals = request.set.loop.every(RENEW_MILLIS, () -> renew(place));
-                    return Futures.done().thenCompose(locked -> work.get()).whenComplete((done, failure) -> {
-                        renewals.cancel();
-                        heldUntilMillis = 0;
-                        request.lockedUntil(Long.MAX_VALUE);
-                        release(place, cas);
-                    });
+                    CompletableFuture<T> outcome = Futures.done().thenCompose(locked -> work.get());
+                    return outcome.handle((done, failure) -> {
+                                renewals.cancel();
+                                heldUntilMillis = 0;
+                                request.lockedUntil(Long.MAX_VALUE);
+                                CompletableFuture<Boolean> kept = release(place, cas);
+                                return failure != null ? outcome : afterRelease(kept, done, decides);
+                            })
+                            .thenCompose(next -> next);
                 });
+    }
+
+    private static <T> CompletableFuture<T> afterRelease(CompletableFuture<Boolean> kept, T done, boolean decides) {
+        CompletableFuture<Void> checked = kept.thenCompose(held -> held || !decides
+                ? Futures.done()
+                : Steps.unavailable("the key's lock was lost in a restart or a flush"));
+        return (done instanceof Result result ? Steps.after(checked, result) : checked).thenApply(passed -> done);
     }
 
     private void holdFrom(long askedAtMillis) {
@@ -88,19 +103,17 @@ final class KeyLock {
         });
     }
 
-    /** A lock that has moved to another node has a new token and its old nonce. */
-    private void release(Rack place, long cas) {
-        notes.delete(place, cas)
+    /** Gives whether the lock was still there. One that has moved to another node has a new token and its old nonce. */
+    private CompletableFuture<Boolean> release(Rack place, long cas) {
+        return notes.delete(place, cas)
                 .thenCompose(deleted -> deleted.status != Status.EXISTS
                         ? completedFuture(deleted)
                         : notes.read(place, Notes.WHOLE)
                                 .thenCompose(now -> Arrays.equals(now.value().toArray(), nonce)
                                         ? notes.delete(place, now.cas())
                                         : completedFuture(deleted)))
-                .thenAccept(deleted -> {
-                    if (deleted.status != Status.OK) {
-                        replicas.forEach(request::deleteItem);
-                    }
-                });
+                .thenCompose(deleted -> deleted.status == Status.OK
+                        ? completedFuture(true)
+                        : Futures.each(replicas, request::deleteItem).thenApply(gone -> false));
     }
 }

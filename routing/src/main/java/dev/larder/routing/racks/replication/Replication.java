@@ -59,7 +59,7 @@ public final class Replication {
             return stream();
         }
         if (isSameEverywhere()) {
-            return lock.holding(this::runEverywhere);
+            return lock.holding(this::runEverywhere, false);
         }
         Supplier<CompletableFuture<Result>> change = () -> lock.holding(() ->
                 decider().thenCompose(rack -> request.run(rack, command).thenCompose(result -> spread(rack, result))));
