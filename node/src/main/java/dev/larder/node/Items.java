@@ -5,6 +5,7 @@ import dev.larder.net.server.Exchange;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.Counters;
 import dev.larder.node.backups.Forwarder;
+import dev.larder.node.values.PinnedSource;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Options;

@@ -28,7 +28,8 @@ public final class BackupPolicy {
      * @param clean whether it may begin a copy now
      * @param avoids the nodes that it cannot send to
      */
-    public record Site(String host, String rack, double weight, boolean eligible, boolean clean, Set<Integer> avoids) {}
+    public record Candidate(
+            String host, String rack, double weight, boolean eligible, boolean clean, Set<Integer> avoids) {}
 
     /** Backups move only from a node that has this many times the share of another. */
     private static final double UNEVEN = 1.3;
@@ -36,27 +37,27 @@ public final class BackupPolicy {
     private final Backups backups;
     private final List<Backups.Piece> pieces;
     private final Collection<List<Backups.Piece>> arcs;
-    private final List<Site> sites;
+    private final List<Candidate> candidates;
     private final long epoch;
 
     /** The part of the ring that each node backs up, as this round would leave it. */
     private final double[] shares;
 
-    private BackupPolicy(Backups backups, List<Backups.Piece> pieces, List<Site> sites, long epoch) {
+    private BackupPolicy(Backups backups, List<Backups.Piece> pieces, List<Candidate> candidates, long epoch) {
         this.backups = backups;
         this.pieces = pieces;
-        this.sites = sites;
+        this.candidates = candidates;
         this.epoch = epoch;
         arcs = pieces.stream()
                 .collect(Collectors.groupingBy(Backups.Piece::arc, TreeMap::new, Collectors.toList()))
                 .values();
-        shares = new double[sites.size()];
+        shares = new double[candidates.size()];
         pieces.forEach(piece -> piece.copies().forEach(copy -> shares[copy.node()] += piece.share()));
     }
 
     /** New copies begin in {@code epoch}. The target of a move gets one too, and nothing is dropped while arcs move. */
-    public static Backups revise(Backups backups, List<Backups.Piece> pieces, List<Site> sites, long epoch) {
-        var round = new BackupPolicy(backups, pieces, sites, epoch);
+    public static Backups revise(Backups backups, List<Backups.Piece> pieces, List<Candidate> candidates, long epoch) {
+        var round = new BackupPolicy(backups, pieces, candidates, epoch);
         boolean moving = pieces.stream().anyMatch(piece -> piece.target() != piece.owner());
         Backups next = round.fillAndTrim(moving);
         return moving || !next.equals(backups) || !backups.copies().allMatch(Backups.Copy::isComplete)
@@ -80,8 +81,8 @@ public final class BackupPolicy {
         Stream<Backups.Copy> fresh = nodes.distinct()
                 .filter(node -> node != piece.owner()
                         && !piece.hasCopyOn(node)
-                        && sites.get(node).clean()
-                        && !sites.get(piece.owner()).avoids().contains(node))
+                        && candidates.get(node).clean()
+                        && !candidates.get(piece.owner()).avoids().contains(node))
                 .map(node -> new Backups.Copy(node, epoch));
         return Stream.concat(piece.copies().stream(), fresh).toList();
     }
@@ -94,7 +95,7 @@ public final class BackupPolicy {
                 piece.copies().forEach(copy -> held.merge(copy.node(), piece.end() - piece.start(), Long::sum)));
         var holders = new ArrayList<>(List.of(owner));
         for (int i = 0; i < backups.wanted(); i++) {
-            IntStream.range(0, sites.size())
+            IntStream.range(0, candidates.size())
                     .filter(node -> !holders.contains(node) && mayBackUp(owner, node))
                     .boxed()
                     .min(Comparator.<Integer>comparingInt(node -> nearness(node, holders))
@@ -109,17 +110,18 @@ public final class BackupPolicy {
     }
 
     private boolean mayBackUp(int owner, int node) {
-        return sites.get(node).eligible() && !sites.get(owner).avoids().contains(node);
+        return candidates.get(node).eligible()
+                && !candidates.get(owner).avoids().contains(node);
     }
 
     /** 2 if the node shares a host with one of the others, and 1 more if it shares a rack. */
     private int nearness(int node, List<Integer> others) {
-        Site site = sites.get(node);
+        Candidate candidate = candidates.get(node);
         int nearness = 0;
         for (int other : others) {
-            nearness |= site.host().equals(sites.get(other).host()) ? 2 : 0;
-            nearness |= !site.rack().isEmpty()
-                            && site.rack().equals(sites.get(other).rack())
+            nearness |= candidate.host().equals(candidates.get(other).host()) ? 2 : 0;
+            nearness |= !candidate.rack().isEmpty()
+                            && candidate.rack().equals(candidates.get(other).rack())
                     ? 1
                     : 0;
         }
@@ -127,7 +129,7 @@ public final class BackupPolicy {
     }
 
     private double load(int node) {
-        return shares[node] / sites.get(node).weight();
+        return shares[node] / candidates.get(node).weight();
     }
 
     private static double shareOf(List<Backups.Piece> arc) {
@@ -135,8 +137,8 @@ public final class BackupPolicy {
     }
 
     private Backups level() {
-        List<Integer> lightestFirst = IntStream.range(0, sites.size())
-                .filter(node -> sites.get(node).eligible())
+        List<Integer> lightestFirst = IntStream.range(0, candidates.size())
+                .filter(node -> candidates.get(node).eligible())
                 .boxed()
                 .sorted(Comparator.comparingDouble(this::load))
                 .toList();
@@ -170,13 +172,14 @@ public final class BackupPolicy {
                             piece.copies().stream().map(Backups.Copy::node).filter(node -> node != giver))
                     .toList();
             double left = Math.min(
-                    ceiling, (shares[giver] - shareOf(arc)) / sites.get(giver).weight());
+                    ceiling,
+                    (shares[giver] - shareOf(arc)) / candidates.get(giver).weight());
             if (giver != taker
                     && !others.contains(taker)
                     && mayBackUp(piece.owner(), taker)
                     && load(giver) > threshold
                     && nearness(taker, others) == nearness(giver, others)
-                    && (shares[taker] + shareOf(arc)) / sites.get(taker).weight() < left - 1e-9) {
+                    && (shares[taker] + shareOf(arc)) / candidates.get(taker).weight() < left - 1e-9) {
                 taken.add(piece.arc());
                 shares[giver] -= shareOf(arc);
                 shares[taker] += shareOf(arc);

@@ -16,18 +16,18 @@ import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 
 class BackupPolicyTest {
-    private static List<BackupPolicy.Site> sites(int nodes, int hosts, int racks) {
+    private static List<BackupPolicy.Candidate> candidates(int nodes, int hosts, int racks) {
         return IntStream.range(0, nodes)
-                .mapToObj(i ->
-                        new BackupPolicy.Site("host" + i % hosts, "rack" + i % hosts % racks, 1, true, true, Set.of()))
+                .mapToObj(i -> new BackupPolicy.Candidate(
+                        "host" + i % hosts, "rack" + i % hosts % racks, 1, true, true, Set.of()))
                 .toList();
     }
 
     /** Runs rounds, and completes each copy at once, until nothing changes. */
-    private static Backups settle(Backups start, Ring ring, List<BackupPolicy.Site> sites) {
+    private static Backups settle(Backups start, Ring ring, List<BackupPolicy.Candidate> candidates) {
         Backups backups = start;
         for (int round = 1; round < 40; round++) {
-            Backups next = BackupPolicy.revise(backups, backups.pieces(ring, ring), sites, round);
+            Backups next = BackupPolicy.revise(backups, backups.pieces(ring, ring), candidates, round);
             if (next.equals(backups)) {
                 return backups;
             }
@@ -60,25 +60,25 @@ class BackupPolicyTest {
             @ForAll @IntRange(min = 1, max = 3) int racks,
             @ForAll @IntRange(min = 1, max = 3) int wanted) {
         Ring ring = Policies.firstRing(Keys.names(nodes));
-        List<BackupPolicy.Site> sites = sites(nodes, hosts, racks);
+        List<BackupPolicy.Candidate> candidates = candidates(nodes, hosts, racks);
 
-        Backups backups = settle(Backups.NONE.wanting(wanted), ring, sites);
+        Backups backups = settle(Backups.NONE.wanting(wanted), ring, candidates);
 
         for (Backups.Piece piece : backups.pieces(ring, ring)) {
             List<Integer> holders = Stream.concat(
                             Stream.of(piece.owner()), piece.copies().stream().map(Backups.Copy::node))
                     .toList();
             assertThat(holders).doesNotHaveDuplicates().hasSize(Math.min(nodes, wanted + 1));
-            for (Function<BackupPolicy.Site, String> place :
-                    List.<Function<BackupPolicy.Site, String>>of(BackupPolicy.Site::host, BackupPolicy.Site::rack)) {
+            for (Function<BackupPolicy.Candidate, String> place : List.<Function<BackupPolicy.Candidate, String>>of(
+                    BackupPolicy.Candidate::host, BackupPolicy.Candidate::rack)) {
                 assertThat(holders.stream()
-                                .map(sites::get)
+                                .map(candidates::get)
                                 .map(place)
                                 .distinct()
                                 .count())
                         .isEqualTo(Math.min(
                                 holders.size(),
-                                sites.stream().map(place).distinct().count()));
+                                candidates.stream().map(place).distinct().count()));
             }
         }
         assertThat(Backups.fromBytes(wanted, backups.toBytes(), nodes)).isEqualTo(backups);
@@ -88,9 +88,9 @@ class BackupPolicyTest {
     void aNewNodeTakesItsShareOfTheBackups(
             @ForAll @IntRange(min = 3, max = 8) int nodes, @ForAll @IntRange(min = 1, max = 2) int wanted) {
         Ring ring = Policies.firstRing(Keys.names(nodes));
-        Backups before = settle(Backups.NONE.wanting(wanted), ring, sites(nodes, nodes, 1));
+        Backups before = settle(Backups.NONE.wanting(wanted), ring, candidates(nodes, nodes, 1));
 
-        double[] shares = shares(settle(before, ring, sites(nodes + 1, nodes + 1, 1)), ring, nodes + 1);
+        double[] shares = shares(settle(before, ring, candidates(nodes + 1, nodes + 1, 1)), ring, nodes + 1);
 
         DoubleSummaryStatistics spread = Arrays.stream(shares).summaryStatistics();
         assertThat(spread.getMax() / spread.getMin()).isLessThanOrEqualTo(1.3);
@@ -99,7 +99,8 @@ class BackupPolicyTest {
     @Test
     void damagedBytesAreRefused() {
         Ring ring = Policies.firstRing(Keys.names(3));
-        byte[] bytes = settle(Backups.NONE.wanting(1), ring, sites(3, 3, 1)).toBytes();
+        byte[] bytes =
+                settle(Backups.NONE.wanting(1), ring, candidates(3, 3, 1)).toBytes();
 
         assertThatThrownBy(() -> Backups.fromBytes(1, bytes, 2)).hasMessageContaining("2 nodes");
         assertThatThrownBy(() -> Backups.fromBytes(1, Arrays.copyOf(bytes, bytes.length - 1), 3))

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** Runs a range of seeds on all processors, and sums them up. {@code scripts/fault-simulation} calls it. */
 public final class FaultSimulation {
     /** A run of this many seeds must have reached every kind of fault and every phase of a move. */
-    static final int SEEDS_FOR_ALL_GOALS = 100;
+    private static final int SEEDS_FOR_ALL_GOALS = 500;
 
     private FaultSimulation() {}
 
@@ -32,26 +32,23 @@ public final class FaultSimulation {
         boolean traces = words.size() < arguments.length;
         System.setProperty("org.slf4j.simpleLogger.defaultLogLevel", traces ? "info" : "off");
         System.setProperty("org.slf4j.simpleLogger.logFile", "System.out");
+        long first = Long.parseLong(words.getFirst());
+        int count = words.size() == 1 ? 1 : Integer.parseInt(words.getLast());
         System.exit(
-                run(
-                                Long.parseLong(words.getFirst()),
-                                words.size() == 1 ? 1 : Integer.parseInt(words.getLast()),
-                                traces,
-                                System.out::println)
+                run(LongStream.range(first, first + count), count >= SEEDS_FOR_ALL_GOALS, traces, System.out::println)
                         ? 0
                         : 1);
     }
 
     /** Returns whether all held. */
-    static boolean run(long first, int count, boolean traces, Consumer<String> out) {
-        List<Run.Outcome> outcomes = LongStream.range(first, first + count)
-                .boxed()
+    static boolean run(LongStream seeds, boolean needsAllGoals, boolean traces, Consumer<String> out) {
+        List<Run.Outcome> outcomes = seeds.boxed()
                 .gather(Gatherers.mapConcurrent(
                         traces ? 1 : 4 * Runtime.getRuntime().availableProcessors(),
                         seed -> Run.of(seed, traces ? out : null)))
                 .map(outcome -> report(outcome, traces, out))
                 .toList();
-        Set<String> missed = count < SEEDS_FOR_ALL_GOALS ? new TreeSet<>() : Run.goals();
+        Set<String> missed = needsAllGoals ? Run.goals() : new TreeSet<>();
         outcomes.forEach(outcome -> missed.removeAll(outcome.reached()));
         if (!missed.isEmpty()) {
             out.accept("never reached: " + missed);
@@ -61,7 +58,7 @@ public final class FaultSimulation {
         out.accept(String.format(
                 Locale.ROOT,
                 "%d seeds, %d failed, %d operations, %d simulated seconds, digest %016x",
-                count,
+                outcomes.size(),
                 failed,
                 outcomes.stream().mapToLong(Run.Outcome::operations).sum(),
                 outcomes.stream().mapToLong(Run.Outcome::simulatedMillis).sum() / 1000,

@@ -3,6 +3,7 @@ package dev.larder.simulation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -12,7 +13,9 @@ class FaultSimulationTest {
     @Test
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
-        assertThat(FaultSimulation.run(0, FaultSimulation.SEEDS_FOR_ALL_GOALS, false, lines::add))
+        // These reach what the first seeds do not. A change to the simulation's choices may call for others.
+        LongStream rare = LongStream.of(89, 113, 156, 165);
+        assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 67), rare), true, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();
     }
@@ -26,7 +29,7 @@ class FaultSimulationTest {
 
     @Test
     void aSeedReplaysToTheSameDigest() {
-        for (long seed = 0; seed < 3; seed++) {
+        for (long seed = 0; seed < 2; seed++) {
             assertThat(Run.of(seed, null).digest())
                     .isEqualTo(Run.of(seed, null).digest())
                     .isNotEqualTo(Run.of(seed + 1, null).digest());

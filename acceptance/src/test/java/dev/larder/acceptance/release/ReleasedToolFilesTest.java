@@ -1,5 +1,7 @@
 package dev.larder.acceptance.release;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
@@ -18,7 +20,16 @@ class ReleasedToolFilesTest {
     @ParameterizedTest
     @MethodSource(Release.ALL)
     void aProfileGivesTheReleasedPlan(Release release) throws IOException {
-        assertSameFigures(new ToolFiles(Build.PRESENT, release).plan(), release.json("tools/plan.json"));
+        String plan = new ToolFiles(Build.PRESENT, release).plan();
+        JsonNode released = release.json("tools/plan.json");
+
+        // A replicated write waits until its lock has been given up, which that of 0.1.0 did not.
+        double releasedMs = ((ObjectNode) released.at("/schemes/replicated"))
+                .remove("latency_ms")
+                .asDouble();
+        assertThat(Release.parse(plan).at("/schemes/replicated/latency_ms").asDouble())
+                .isBetween(releasedMs, 1.5 * releasedMs);
+        assertSameFigures(plan, released);
     }
 
     @ParameterizedTest

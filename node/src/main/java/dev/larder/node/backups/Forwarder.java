@@ -173,7 +173,7 @@ public final class Forwarder {
         Waiter waiter = newWaiter(
                 exchange,
                 position,
-                command.isBulky() || exchange.result.size > Shipper.MAX_SHORT_BYTES
+                command.isBulky() || exchange.result.size > KeyStates.MAX_SHORT_BYTES
                         ? plan.assignment.settings().timeoutMillis()
                         : plan.patienceMillis());
         for (Backups.Copy copy : span.copies()) {

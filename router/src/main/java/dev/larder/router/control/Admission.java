@@ -104,14 +104,14 @@ final class Admission {
 
     /** If another map has used the other racks, it may have passed this one by. This rack's map then counts as fallen behind. */
     private void compareWithOtherRacks(Claims own) {
-        Reach.Standing all = context.reach()
-                .stand(
+        Reach.ClaimState all = context.reach()
+                .noteClaims(
                         this,
                         own.isContested()
-                                ? Reach.Standing.CONTESTED
-                                : own.isClear() ? Reach.Standing.CLEAR : Reach.Standing.UNKNOWN);
-        fitsOtherRacks |= own.isContested() || all == Reach.Standing.CLEAR;
-        if (!fitsOtherRacks && own.isClear() && all == Reach.Standing.CONTESTED) {
+                                ? Reach.ClaimState.CONTESTED
+                                : own.isClear() ? Reach.ClaimState.CLEAR : Reach.ClaimState.UNKNOWN);
+        fitsOtherRacks |= own.isContested() || all == Reach.ClaimState.CLEAR;
+        if (!fitsOtherRacks && own.isClear() && all == Reach.ClaimState.CONTESTED) {
             own.outdate();
         }
     }

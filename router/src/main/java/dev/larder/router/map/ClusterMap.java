@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
 import java.util.function.Predicate;
@@ -110,19 +111,7 @@ public record ClusterMap(
     }
 
     public ClusterMap nextEpoch() {
-        return new ClusterMap(
-                cluster,
-                epoch + 1,
-                pristine,
-                members,
-                ring,
-                migration,
-                hotKeys,
-                flushAtUnixMillis,
-                lastTag,
-                floor,
-                out,
-                backups);
+        return edit(draft -> draft.epoch = epoch + 1);
     }
 
     public ClusterMap withMember(int index, UnaryOperator<Member> change) {
@@ -155,19 +144,10 @@ public record ClusterMap(
     }
 
     private ClusterMap withMembers(List<Member> changed, int tag) {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                pristine,
-                List.copyOf(changed),
-                ring,
-                migration,
-                hotKeys,
-                flushAtUnixMillis,
-                tag,
-                floor,
-                out,
-                backups);
+        return edit(draft -> {
+            draft.members = List.copyOf(changed);
+            draft.lastTag = tag;
+        });
     }
 
     /** For a node that is not in the ring. */
@@ -189,8 +169,11 @@ public record ClusterMap(
         Migration rest = migration == null || stillMoving.isEmpty()
                 ? null
                 : new Migration(stillMoving, migration.phase(), migration.mover(), migration.course());
-        return new ClusterMap(
-                cluster, epoch, false, members, next, rest, hotKeys, flushAtUnixMillis, lastTag, floor, out, backups);
+        return edit(draft -> {
+            draft.pristine = false;
+            draft.ring = next;
+            draft.migration = rest;
+        });
     }
 
     public ClusterMap withMigration(List<Move> moves, View.Phase phase, Peer mover) {
@@ -199,8 +182,10 @@ public record ClusterMap(
     }
 
     public ClusterMap withMigration(Migration next) {
-        return new ClusterMap(
-                cluster, epoch, false, members, ring, next, hotKeys, flushAtUnixMillis, lastTag, floor, out, backups);
+        return edit(draft -> {
+            draft.pristine = false;
+            draft.migration = next;
+        });
     }
 
     /**
@@ -220,24 +205,11 @@ public record ClusterMap(
     }
 
     public ClusterMap withHotKeys(List<HotKey> keys) {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                pristine,
-                members,
-                ring,
-                migration,
-                keys,
-                flushAtUnixMillis,
-                lastTag,
-                floor,
-                out,
-                backups);
+        return edit(draft -> draft.hotKeys = keys);
     }
 
     public ClusterMap withFlushAt(long unixMillis) {
-        return new ClusterMap(
-                cluster, epoch, pristine, members, ring, migration, hotKeys, unixMillis, lastTag, floor, out, backups);
+        return edit(draft -> draft.flushAtUnixMillis = unixMillis);
     }
 
     public ClusterMap withHotKeysEnding() {
@@ -247,35 +219,14 @@ public record ClusterMap(
 
     /** For a change that is made when every router has taken up this map. */
     public ClusterMap withFloorRaised() {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                pristine,
-                members,
-                ring,
-                migration,
-                hotKeys,
-                flushAtUnixMillis,
-                lastTag,
-                epoch,
-                out,
-                backups);
+        return edit(draft -> draft.floor = epoch);
     }
 
     public ClusterMap withOut(boolean isOut) {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                false,
-                members,
-                ring,
-                migration,
-                hotKeys,
-                flushAtUnixMillis,
-                lastTag,
-                floor,
-                isOut,
-                backups);
+        return edit(draft -> {
+            draft.pristine = false;
+            draft.out = isOut;
+        });
     }
 
     /** It loses its copies, and so do the nodes that had not caught up with it. */
@@ -341,36 +292,19 @@ public record ClusterMap(
     }
 
     public ClusterMap withBackups(Backups next) {
-        return new ClusterMap(
-                cluster,
-                epoch,
-                pristine,
-                members,
-                ring,
-                migration,
-                hotKeys,
-                flushAtUnixMillis,
-                lastTag,
-                floor,
-                out,
-                next);
+        return edit(draft -> draft.backups = next);
     }
 
     /** The same nodes under a new cluster id, for a map that is older than one which they have served. */
     public ClusterMap renewed(String id, long lastEpoch) {
-        return new ClusterMap(
-                        id,
-                        lastEpoch,
-                        false,
-                        members,
-                        ring,
-                        null,
-                        List.of(),
-                        flushAtUnixMillis,
-                        lastTag,
-                        0,
-                        out,
-                        backups)
+        return edit(draft -> {
+                    draft.cluster = id;
+                    draft.epoch = lastEpoch;
+                    draft.pristine = false;
+                    draft.migration = null;
+                    draft.hotKeys = List.of();
+                    draft.floor = 0;
+                })
                 .withCopies(_ -> List.of());
     }
 
@@ -389,5 +323,42 @@ public record ClusterMap(
                         | 1,
                 epoch,
                 floor);
+    }
+
+    private ClusterMap edit(Consumer<Draft> change) {
+        var draft = new Draft();
+        change.accept(draft);
+        return new ClusterMap(
+                draft.cluster,
+                draft.epoch,
+                draft.pristine,
+                draft.members,
+                draft.ring,
+                draft.migration,
+                draft.hotKeys,
+                draft.flushAtUnixMillis,
+                draft.lastTag,
+                draft.floor,
+                draft.out,
+                draft.backups);
+    }
+
+    /** This map's fields, open to change. */
+    private final class Draft {
+        String cluster = cluster();
+        long epoch = epoch();
+        boolean pristine = pristine();
+        List<Member> members = members();
+        Ring ring = ring();
+
+        @Nullable
+        Migration migration = migration();
+
+        List<HotKey> hotKeys = hotKeys();
+        long flushAtUnixMillis = flushAtUnixMillis();
+        int lastTag = lastTag();
+        long floor = floor();
+        boolean out = out();
+        Backups backups = backups();
     }
 }

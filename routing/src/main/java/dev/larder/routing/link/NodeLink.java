@@ -6,20 +6,13 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.socket.StreamSocket;
 import dev.larder.protocol.Command;
-import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
-import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.text.MemcachedCodec;
 import dev.larder.routing.ExchangeQueue;
-import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
 import dev.larder.routing.bulk.BulkTransfers;
-import dev.larder.routing.link.memcached.MemcachedCopies;
 import dev.larder.routing.link.memcached.MemcachedFlushes;
-import dev.larder.routing.link.memcached.MemcachedScan;
-import dev.larder.routing.link.memcached.MemcachedSteps;
-import dev.larder.routing.link.memcached.MemcachedUpload;
 import dev.larder.routing.remote.Dialer;
 import dev.larder.routing.remote.Handshake;
 import dev.larder.routing.remote.Link;
@@ -55,7 +48,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
     private final ExchangeQueue waiting = new ExchangeQueue();
     private final Drains drains;
     private final Stamps stamps;
-    private final MemcachedCopies copies;
+    private final Transmitter transmitter;
     private final String timeoutReason;
     private LinkState state = new LinkState.Idle();
     private long dialedAtMillis = -RETRY_MILLIS;
@@ -72,7 +65,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         unsettled = new UnsettledWrites(this);
         drains = new Drains(node);
         stamps = new Stamps(this);
-        copies = new MemcachedCopies(this);
+        transmitter = new Transmitter(this, transfers, stamps);
         timeoutReason = "no answer in " + settings.timeoutMillis() + " ms";
     }
 
@@ -80,7 +73,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
     public void send(Exchange exchange) {
         exchange.sentAtMillis = loop.nowMillis;
         if (state instanceof LinkState.Open open && waiting.peek() == null && isClear(open)) {
-            transmit(open, exchange);
+            transmitter.transmit(open, exchange);
             return;
         }
         String conflict = settings.location().conflict();
@@ -115,55 +108,11 @@ public final class NodeLink extends Link implements Dialer.Listener {
                 && (open.flushes() == null || open.flushes().allowUse());
     }
 
-    private void transmit(LinkState.Open open, Exchange exchange) {
-        Command command = exchange.command;
-        NodeCodec codec = open.connection().codec;
-        open.invalidator().sendDue();
-        if (codec instanceof MemcachedCodec memcached && memcached.isTooLarge(command)) {
-            command.options |= Options.OVERSIZED;
-            command.value.length = 0;
-        }
-        String objection = codec.objection(command);
-        if (objection != null) {
-            exchange.fail(Status.CLIENT_ERROR, objection);
-        } else if (command.deadlineMillis != 0 && command.deadlineMillis <= loop.nowMillis) {
-            refuse(exchange, "the write's deadline passed before it could be sent");
-        } else if (command.op == Op.FLUSH && open.flushes() != null) {
-            open.flushes().run(exchange);
-        } else if (open.flushes() != null && MemcachedCopies.isCopy(command)) {
-            copies.add(exchange);
-        } else if (command.has(Options.STREAMED)) {
-            stream(codec, exchange, (PendingSink) requireNonNull(exchange.sink));
-        } else if (codec.canEncode(command) && (exchange.expectsBulk || command.isBulky())) {
-            transfers.start(exchange);
-        } else if (codec.canEncode(command)) {
-            write(open, exchange);
-        } else if (command.op == Op.SCAN) {
-            new MemcachedScan(this, exchange).start();
-        } else {
-            exchange.exclusive = true;
-            command.detach();
-            new MemcachedSteps(this, exchange).start();
-        }
-    }
-
-    private void stream(NodeCodec codec, Exchange exchange, PendingSink sink) {
-        if (sink.isAborted()) {
-            return;
-        }
-        if (codec instanceof MemcachedCodec memcached) {
-            sink.become(new MemcachedUpload(this, exchange, memcached.traits().limits()));
-            exchange.wake();
-        } else {
-            sink.become(transfers.start(exchange));
-        }
-    }
-
     @Override
     public void sendStep(Exchange step) {
         step.sentAtMillis = loop.nowMillis;
         if (state instanceof LinkState.Open open) {
-            transmit(open, step);
+            transmitter.transmit(open, step);
         } else {
             fail(step);
         }
@@ -173,16 +122,9 @@ public final class NodeLink extends Link implements Dialer.Listener {
     public void sendAsItIs(Exchange step) {
         step.sentAtMillis = loop.nowMillis;
         if (state instanceof LinkState.Open open) {
-            write(open, step);
+            transmitter.write(open, step);
         } else {
             fail(step);
-        }
-    }
-
-    private void write(LinkState.Open open, Exchange exchange) {
-        open.connection().send(exchange);
-        if (exchange.command.op == Op.FLUSH) {
-            stamps.flushed();
         }
     }
 
@@ -339,7 +281,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
 
     private void sendWaiting() {
         while (waiting.peek() != null && state instanceof LinkState.Open open && isClear(open)) {
-            transmit(open, requireNonNull(waiting.poll()));
+            transmitter.transmit(open, requireNonNull(waiting.poll()));
         }
     }
 

@@ -168,10 +168,10 @@ public final class Copies {
         if (idle || (map.migration() != null && !map.movesDirectly())) {
             return null;
         }
-        List<BackupPolicy.Site> sites = IntStream.range(0, weights.size())
-                .mapToObj(i -> site(map, i, weights.get(i).weight()))
+        List<BackupPolicy.Candidate> candidates = IntStream.range(0, weights.size())
+                .mapToObj(i -> candidate(map, i, weights.get(i).weight()))
                 .toList();
-        List<Object> inputs = List.of(map.epoch(), sites);
+        List<Object> inputs = List.of(map.epoch(), candidates);
         boolean allKnown = map.members().stream()
                 .allMatch(member -> !member.isInUse()
                         || member.run() != 0
@@ -184,7 +184,7 @@ public final class Copies {
         if (pieces.stream().anyMatch(piece -> !map.members().get(piece.owner()).isInUse())) {
             return null;
         }
-        Backups next = BackupPolicy.revise(map.backups(), pieces, sites, map.epoch() + 1);
+        Backups next = BackupPolicy.revise(map.backups(), pieces, candidates, map.epoch() + 1);
         if (next.equals(map.backups())) {
             settled = inputs;
             return null;
@@ -192,14 +192,14 @@ public final class Copies {
         return new Change(withRuns(map).withHolders(map.ring(), next), describe(map, next));
     }
 
-    private BackupPolicy.Site site(ClusterMap map, int index, double weight) {
+    private BackupPolicy.Candidate candidate(ClusterMap map, int index, double weight) {
         Member member = map.members().get(index);
         boolean isKnown = reports.of(member) != null;
         Set<Integer> avoids = avoidedUntilMillis.keySet().stream()
                 .filter(path -> path.from.equals(member.name()))
                 .map(path -> map.indexOf(path.to))
                 .collect(Collectors.toSet());
-        return new BackupPolicy.Site(
+        return new BackupPolicy.Candidate(
                 member.address().host(),
                 member.address().rack(),
                 weight,

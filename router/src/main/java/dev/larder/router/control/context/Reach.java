@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  */
 public final class Reach {
     /** What the claims on a pool's nodes have shown. */
-    public enum Standing {
+    public enum ClaimState {
         UNKNOWN,
         CONTESTED,
         CLEAR
@@ -29,7 +29,7 @@ public final class Reach {
     public final boolean hasRacks;
 
     private final Map<Object, Map<NodeAddress, Boolean>> byPool = new HashMap<>();
-    private final Map<Object, Standing> standings = new HashMap<>();
+    private final Map<Object, ClaimState> claimStates = new HashMap<>();
     private final List<String> seeds;
     private final List<Contacts> pools = new CopyOnWriteArrayList<>();
     private volatile List<String> voters = List.of();
@@ -74,15 +74,15 @@ public final class Reach {
         anyAnswers = all.containsValue(true);
     }
 
-    /** Records one pool's standing, and gives that of all: contested if any is, and clear if all are. */
-    public synchronized Standing stand(Object pool, Standing own) {
-        standings.put(pool, own);
-        if (standings.containsValue(Standing.CONTESTED)) {
-            return Standing.CONTESTED;
+    /** Records one pool's state, and gives that of all: contested if any is, and clear if all are. */
+    public synchronized ClaimState noteClaims(Object pool, ClaimState own) {
+        claimStates.put(pool, own);
+        if (claimStates.containsValue(ClaimState.CONTESTED)) {
+            return ClaimState.CONTESTED;
         }
-        return standings.size() < pools.size() || standings.containsValue(Standing.UNKNOWN)
-                ? Standing.UNKNOWN
-                : Standing.CLEAR;
+        return claimStates.size() < pools.size() || claimStates.containsValue(ClaimState.UNKNOWN)
+                ? ClaimState.UNKNOWN
+                : ClaimState.CLEAR;
     }
 
     public void addPool(Contacts contacts) {

@@ -1,4 +1,4 @@
-package dev.larder.node;
+package dev.larder.node.values;
 
 import dev.larder.protocol.ArraySource;
 import dev.larder.protocol.ValueSource;
@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A big value on its way out. Its pages stay pinned until the socket has taken all that was lent of them. */
-final class PinnedSource implements ValueSource {
+public final class PinnedSource implements ValueSource {
     private final PinnedValue pinned;
     private final byte[] tail;
     private final ArraySource arrays;
@@ -15,7 +15,7 @@ final class PinnedSource implements ValueSource {
     private boolean closed;
 
     /** {@code tail} is the array that the value was pinned with, and goes back to {@code arrays} in the end. */
-    PinnedSource(PinnedValue pinned, byte[] tail, ArraySource arrays) {
+    public PinnedSource(PinnedValue pinned, byte[] tail, ArraySource arrays) {
         this.pinned = pinned;
         this.tail = tail;
         this.arrays = arrays;
