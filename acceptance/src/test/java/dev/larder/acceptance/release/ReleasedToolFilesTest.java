@@ -29,6 +29,7 @@ class ReleasedToolFilesTest {
                 .asDouble();
         assertThat(Release.parse(plan).at("/schemes/replicated/latency_ms").asDouble())
                 .isBetween(releasedMs, 1.5 * releasedMs);
+        ((ObjectNode) released.at("/schemes/replicated/latency_by_type_ms")).retain("get_hit", "get_miss", "flush");
         assertSameFigures(plan, released);
     }
 

@@ -133,12 +133,13 @@ public final class Ownership {
     }
 
     private CompletableFuture<Result> setIn(Rack rack) {
+        long startMillis = request.now();
         return request.inOrder(rack, () -> notes.read(rack, Notes.WHOLE), () -> runAndCheck(rack))
                 .thenCompose(steps -> {
                     Steps.Both<Result, Note> both = steps.second();
                     Note before = steps.first();
                     // Whoever claims a rack replaces the item that it finds, so only a later write can show.
-                    mayHaveBeenSeen = !both.second().continues(before)
+                    mayHaveBeenSeen = !both.second().continues(before, request.now() - startMillis)
                             || before.is(Note.Kind.OWNER)
                             || before.is(Note.Kind.CLAIM);
                     request.mayShow(mayHaveBeenSeen

@@ -93,9 +93,12 @@ public record Note(Kind kind, int rack, boolean shared, long cas, long ttlMillis
         return ByteBuffer.wrap(value.array);
     }
 
-    /** Whether no writer has replaced the earlier note, which a move or a reader may have. Both must have their values. */
-    public boolean continues(Note earlier) {
-        return cas == earlier.cas
+    /** Whether no writer has replaced the earlier note, which may have moved, expired or been replaced by a reader. Both must have their values. */
+    public boolean continues(Note earlier, long elapsedMillis) {
+        // A memcached counts a TTL in whole seconds.
+        boolean expired = kind == Kind.NONE && earlier.ttlMillis <= elapsedMillis + 1000;
+        return expired
+                || cas == earlier.cas
                 || (mark() != 0 && mark() == earlier.mark())
                 || (copiedCas() != 0 && copiedCas() == earlier.copiedCas());
     }
