@@ -216,17 +216,33 @@ final class Faults {
         return network.delay(router.name, node.name, world.random.nextLong(20, 300));
     }
 
-    /** Routers may run on through it, or be restarted with it. */
+    /**
+     * Routers may run on through it, or be restarted with it. The promises assume that some record of the cluster survives. So routers are restarted only while the nodes in use bear their claims, and they start when one of those runs.
+     */
     private Runnable replaceMap(EtcdModel.Backup data, Map<String, ClusterMap> folder) {
+        List<NodeHost> witnesses = cluster.nodesInUse();
+        boolean restarts = cluster.routers.size() == 1 || !world.chance(0.5);
+        if (restarts && !witnesses.stream().allMatch(node -> node.process().isDead() || node.hasClaim())) {
+            return () -> {};
+        }
         Runnable startEtcd = cluster.etcd.stop();
         cluster.etcd.restore(data);
-        if (cluster.routers.size() > 1 && world.chance(0.5)) {
+        cluster.forgetMaps();
+        if (!restarts) {
             return startEtcd;
         }
         Runnable startRouters = all(cluster.routers.stream().map(Faults::kill).toArray(Runnable[]::new));
         cluster.routers.getFirst().savedMaps.clear();
         cluster.routers.getFirst().savedMaps.putAll(folder);
-        return all(startEtcd, startRouters);
+        return all(startEtcd, () -> whenOneRuns(witnesses, startRouters));
+    }
+
+    private void whenOneRuns(List<NodeHost> nodes, Runnable then) {
+        if (nodes.isEmpty() || nodes.stream().anyMatch(node -> node.process().isRunning())) {
+            then.run();
+        } else {
+            world.after(50, () -> whenOneRuns(nodes, then));
+        }
     }
 
     private Runnable cancel(RouterHost router, NodeHost member) {

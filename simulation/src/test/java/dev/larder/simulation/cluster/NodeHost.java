@@ -1,14 +1,18 @@
 package dev.larder.simulation.cluster;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.net.server.Front;
 import dev.larder.node.Node;
 import dev.larder.node.NodeSettings;
 import dev.larder.node.SavedItems;
 import dev.larder.node.backups.Holdings;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.OwnKeys;
 import dev.larder.simulation.checks.History;
 import dev.larder.simulation.world.SimulatedProcess;
 import dev.larder.simulation.world.World;
+import dev.larder.store.Cursor;
 import dev.larder.store.Store;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -100,6 +104,13 @@ public final class NodeHost extends Host implements AutoCloseable {
             throw new UncheckedIOException(e);
         }
         saved = null;
+    }
+
+    public boolean hasClaim() {
+        byte[] key = OwnKeys.CLAIM.getBytes(ISO_8859_1);
+        try (Cursor cursor = store.newCursor()) {
+            return cursor.open(key, key.length, store.hash(key, key.length), process.nowMillis());
+        }
     }
 
     public boolean hasEvicted() {

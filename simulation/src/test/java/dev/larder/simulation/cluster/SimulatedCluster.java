@@ -132,6 +132,22 @@ public final class SimulatedCluster implements AutoCloseable {
                 && !map.movesDirectly();
     }
 
+    /** The nodes that the latest maps use, or all if none has been published since they were replaced. */
+    public List<NodeHost> nodesInUse() {
+        return nodes.stream()
+                .filter(node -> maps.isEmpty()
+                        || maps.values().stream()
+                                .flatMap(map -> map.members().stream())
+                                .anyMatch(member ->
+                                        member.isInUse() && member.name().equals(node.name)))
+                .toList();
+    }
+
+    /** The maps have been lost, or restored from a copy. */
+    public void forgetMaps() {
+        maps.clear();
+    }
+
     /** The map of a scheme that has one pool. */
     public ClusterMap map() {
         return maps.values().iterator().next();

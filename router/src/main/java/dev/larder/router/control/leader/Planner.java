@@ -128,22 +128,22 @@ final class Planner {
     @Nullable
     Change resize(MapStore.Snapshot snapshot, ClusterMap map) {
         List<Policy.Member> members = members(map, Planner::takesArcs);
+        // This comes first, or a drain could leave a rack with no active node.
+        for (int i = 0; i < members.size(); i++) {
+            Member member = map.members().get(i);
+            if (member.state() == Member.State.JOINING && takesArcs(member) && map.isInRing(i)) {
+                return activate(map, i);
+            }
+        }
         for (int i = 0; i < members.size(); i++) {
             Member member = map.members().get(i);
             boolean joins = member.state() == Member.State.JOINING && !member.leaving();
-            if (joins && member.clean() && map.isInRing(i)) {
-                return new Change(
-                        map.withMember(i, joined -> joined.withState(Member.State.ACTIVE)),
-                        "node " + member.name() + " is active");
-            }
             if (joins && !member.clean()) {
                 cleanings.start(map, i);
             } else if (joins) {
                 Policy.Plan plan = policy().add(map.ring(), members, i, load);
                 return plan.moves().isEmpty()
-                        ? new Change(
-                                map.withMember(i, joined -> joined.withState(Member.State.ACTIVE)),
-                                "node " + member.name() + " is active")
+                        ? activate(map, i)
                         : begin(map, plan, "adding " + member.name(), snapshot, RESIZE);
             } else if (member.leaving()
                     && member.isInUse()
@@ -159,6 +159,12 @@ final class Planner {
             }
         }
         return null;
+    }
+
+    private static Change activate(ClusterMap map, int index) {
+        return new Change(
+                map.withMember(index, joined -> joined.withState(Member.State.ACTIVE)),
+                "node " + map.members().get(index).name() + " is active");
     }
 
     /** A round each interval, on the load of all routers. For when no move is under way. */

@@ -40,11 +40,15 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
     @Override
     public CompletableFuture<?> takeOver(Rack taker, Note before, long ttlMillis) {
         return readHome()
-                .thenCompose(entry -> revoke(taker, entry)
-                        .thenCompose(revoked -> entries.swap(place, entry.cas(), entry(taker, false), ttlMillis)))
-                .thenCompose(cas -> {
-                    if (cas != 0 || request.isGone(place)) {
-                        return cas != 0 ? Futures.done() : deleteAllBut(taker);
+                .thenCompose(entry -> entry.cas() == 0
+                        ? takeVacant(taker, entry, ttlMillis)
+                        : revoke(taker, entry)
+                                .thenCompose(
+                                        revoked -> entries.swap(place, entry.cas(), entry(taker, false), ttlMillis))
+                                .thenApply(cas -> cas != 0))
+                .thenCompose(swapped -> {
+                    if (swapped || request.isGone(place)) {
+                        return swapped ? Futures.done() : deleteAllBut(taker);
                     }
                     return request.isLate()
                             ? Steps.unavailable("the key changes racks too often")
@@ -72,7 +76,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
         return Futures.each(Steps.except(request.order, taker), notes::delete).thenRun(() -> {});
     }
 
-    /** The swap comes first, so that a writer that loses it has harmed nobody. */
+    /** The swap comes first, so that a writer that loses it has harmed nobody. Also, an entry that is missing twice may have been there in between, so this one vouches for nothing until the others' notes are gone. */
     @Override
     public CompletableFuture<Boolean> takeVacant(Rack taker, Note home, long ttlMillis) {
         return entries.swap(place, home.cas(), entry(taker, true), ttlMillis)
