@@ -131,7 +131,7 @@ final class MapFormat {
     static ClusterMap read(byte[] bytes, String place) {
         try {
             JsonNode root = JSON.readTree(bytes);
-            int version = root.required("version").asInt();
+            int version = (int) number(root.required("version"));
             if (version < 1 || version > VERSION) {
                 throw new StartupException(
                         place + " is a map of version " + version + ", which this Larder cannot read");
@@ -151,14 +151,14 @@ final class MapFormat {
                     new NodeAddress(
                             node.required("name").asText(),
                             node.required("host").asText(),
-                            node.required("port").asInt(),
+                            (int) number(node.required("port")),
                             node.required("rack").asText()),
                     constant(Member.State.class, node.required("state")),
                     constant(Member.Origin.class, node.required("origin")),
-                    node.required("tag").asInt(),
+                    (int) number(node.required("tag")),
                     node.required("clean").asBoolean(),
                     node.required("leaving").asBoolean(),
-                    node.path("run").asLong(),
+                    number(node.path("run")),
                     node.path("restarting").asBoolean()));
         }
         NodeAddress.checkPool(members.stream().map(Member::address).toList());
@@ -173,20 +173,20 @@ final class MapFormat {
         JsonNode backups = root.path("backups");
         return new ClusterMap(
                 root.required("cluster").asText(),
-                root.required("epoch").asLong(),
+                number(root.required("epoch")),
                 root.required("pristine").asBoolean(),
                 List.copyOf(members),
                 Ring.fromBytes(inflate(root.required("ring")), members.size()),
                 root.has("migration") ? readMigration(root.get("migration"), members.size()) : null,
                 List.copyOf(hotKeys),
-                root.required("flush_at").asLong(),
-                root.required("last_tag").asInt(),
-                root.path("floor").asLong(),
+                number(root.required("flush_at")),
+                (int) number(root.required("last_tag")),
+                number(root.path("floor")),
                 root.path("out").asBoolean(),
                 backups.isMissingNode()
                         ? Backups.NONE
                         : Backups.fromBytes(
-                                backups.required("wanted").asInt(),
+                                (int) number(backups.required("wanted")),
                                 inflate(backups.required("spans")),
                                 members.size()));
     }
@@ -196,10 +196,8 @@ final class MapFormat {
                 .required("moves")
                 .valueStream()
                 .map(move -> new Move(
-                        move.required(0).asLong(),
-                        move.required(1).asLong(),
-                        move.required(2).asInt(),
-                        move.required(3).asInt()))
+                        number(move.required(0)), number(move.required(1)), (int) number(move.required(2)), (int)
+                                number(move.required(3))))
                 .toList();
         for (Move move : moves) {
             if (move.start() < 0
@@ -217,6 +215,14 @@ final class MapFormat {
                 migration.has("course")
                         ? constant(ClusterMap.Migration.Course.class, migration.get("course"))
                         : ClusterMap.Migration.Course.FORWARD);
+    }
+
+    /** 0 for an optional field that is left out. */
+    private static long number(JsonNode field) {
+        if (!field.isMissingNode() && !field.isIntegralNumber()) {
+            throw new IllegalArgumentException(field + " is not a whole number");
+        }
+        return field.asLong();
     }
 
     private static String word(Enum<?> constant) {

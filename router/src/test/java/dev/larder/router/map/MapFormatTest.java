@@ -58,6 +58,8 @@ class MapFormatTest {
 
     @Test
     void aDamagedOrNewerMapIsRefusedByName() {
+        assertThatThrownBy(() -> read(VERSION_ONE.replace("\"epoch\":7", "\"epoch\":null")))
+                .hasMessageContaining("null is not a whole number");
         assertThatThrownBy(() -> read(VERSION_ONE.substring(0, 200))).hasMessageStartingWith("map.json is damaged");
         assertThatThrownBy(() -> read(VERSION_ONE.replace("0,1]]", "0,2]]"))).hasMessageContaining("a move is outside");
         assertThatThrownBy(() -> read(VERSION_ONE.replace("\"version\":1", "\"version\":3")))

@@ -76,7 +76,9 @@ public final class Generation implements Exchange.Owner {
 
     /** A client's other keys wait behind a command that is held, so a failover that drags on fails them at once. */
     boolean isWorthWaitingFor(RemoteNode failed) {
-        return !failed.isStalled() && failed.silentMillis(backend.loop.nowMillis) < FAILOVER_MILLIS;
+        return !failed.isStalled()
+                && failed.silentMillis(backend.loop.nowMillis)
+                        < Math.max(FAILOVER_MILLIS, backend.settings.timeoutMillis() / 2);
     }
 
     /** Whether any key is. */

@@ -1,5 +1,6 @@
 package dev.larder.routing.link.memcached;
 
+import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
@@ -59,7 +60,14 @@ public final class MemcachedCopies {
     private void addOnTrial(Exchange copy, long nodeSeconds) {
         long trialMillis = trialMillis(copy);
         if (trialMillis <= 0) {
-            copy.fail(Status.NOT_FOUND, "");
+            // The permit may be about to be renewed.
+            boolean waits = link.loop.nowMillis - copy.sentAtMillis < link.settings.timeoutMillis() / 4
+                    && ownMillis(copy.command) >= 1000;
+            if (waits) {
+                link.loop.schedule(Loop.TICK_MILLIS, () -> add(copy));
+            } else {
+                copy.fail(Status.NOT_FOUND, "");
+            }
             return;
         }
         long expiredAtMillis = link.loop.nowMillis + NodeClock.surely(trialMillis);
@@ -80,14 +88,18 @@ public final class MemcachedCopies {
         long now = link.loop.nowMillis;
         long limitMillis =
                 copy.lateDeadline != null ? copy.lateDeadline.getAsLong() : command.deadlineNoLaterThan(Long.MAX_VALUE);
-        long ownMillis = command.expiry == Expiry.NEVER
-                ? Long.MAX_VALUE
-                : Expiry.remainingMillis(command.expiry, link.loop.clock.unixMillis());
+        long ownMillis = ownMillis(command);
         long millis = MAX_TRIAL_MILLIS;
         while (millis > 0 && (millis > ownMillis || now + NodeClock.surely(millis) > limitMillis)) {
             millis -= 1000;
         }
         return millis;
+    }
+
+    private long ownMillis(Command command) {
+        return command.expiry == Expiry.NEVER
+                ? Long.MAX_VALUE
+                : Expiry.remainingMillis(command.expiry, link.loop.clock.unixMillis());
     }
 
     /** A node without CAS can only be given the expiry blindly. */
