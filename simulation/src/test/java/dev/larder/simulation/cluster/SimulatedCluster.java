@@ -40,6 +40,9 @@ public final class SimulatedCluster implements AutoCloseable {
     /** The map of each pool that was published last. */
     private final Map<String, ClusterMap> maps = new TreeMap<>();
 
+    /** The same, but kept when the maps are replaced. */
+    private final Map<String, ClusterMap> latestMaps = new TreeMap<>();
+
     private final Loop clientLoop;
     private int twins;
 
@@ -65,6 +68,7 @@ public final class SimulatedCluster implements AutoCloseable {
             var router = new RouterHost(
                     world, topology, "r" + i, Layout.of(settings, seeds, List.of(), rack(i)), etcd, (pool, map) -> {
                         maps.put(pool, map);
+                        latestMaps.put(pool, map);
                         onPublished.accept(map);
                     });
             routers.add(router);
@@ -132,14 +136,12 @@ public final class SimulatedCluster implements AutoCloseable {
                 && !map.movesDirectly();
     }
 
-    /** The nodes that the latest maps use, or all if none has been published since they were replaced. */
+    /** The nodes that the latest maps use. */
     public List<NodeHost> nodesInUse() {
         return nodes.stream()
-                .filter(node -> maps.isEmpty()
-                        || maps.values().stream()
-                                .flatMap(map -> map.members().stream())
-                                .anyMatch(member ->
-                                        member.isInUse() && member.name().equals(node.name)))
+                .filter(node -> latestMaps.values().stream()
+                        .flatMap(map -> map.members().stream())
+                        .anyMatch(member -> member.isInUse() && member.name().equals(node.name)))
                 .toList();
     }
 
