@@ -3,6 +3,7 @@ package dev.larder.routing.racks.ownership;
 import dev.larder.net.runtime.Futures;
 import dev.larder.protocol.Options;
 import dev.larder.routing.racks.request.Note;
+import dev.larder.routing.racks.request.NoteState;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
@@ -24,7 +25,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
 
     @Override
     public @Nullable Rack hint(Note local) {
-        return local.isCopy() ? request.rackOf(local) : null;
+        return local.state() instanceof NoteState.Cached ? request.rackOf(local) : null;
     }
 
     @Override
@@ -59,7 +60,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
     /** The old owner's note points onwards for a moment, for readers whom the entry still sends there. */
     private CompletableFuture<?> revoke(Rack taker, Note entry) {
         Rack old = request.rackOf(entry);
-        boolean vouches = old != null && !entry.shared();
+        boolean vouches = entry.state() instanceof NoteState.Pointer pointer && !pointer.shared();
         List<Rack> racks = old != null && vouches ? List.of(old) : request.order;
         return Futures.each(
                 Steps.except(racks, taker),
@@ -67,7 +68,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
                         ? notes.delete(rack)
                         : request.inOrder(
                                         rack,
-                                        () -> notes.write(rack, entry(taker, false), request.leaseMillis()),
+                                        () -> notes.redirect(rack, taker, request.leaseMillis()),
                                         () -> request.deleteItem(rack))
                                 .thenApply(Steps.Both::first));
     }
@@ -103,7 +104,7 @@ record Directory(Request request, Notes notes, Notes entries, Rack place) implem
         return entries.touch(place, ttlMillis);
     }
 
-    private static int entry(Rack owner, boolean shared) {
-        return Note.Kind.POINTER.flags(owner.index(), shared);
+    private static NoteState entry(Rack owner, boolean shared) {
+        return new NoteState.Pointer(owner.index(), shared, 0);
     }
 }

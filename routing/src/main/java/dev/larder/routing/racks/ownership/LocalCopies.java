@@ -7,11 +7,11 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
 import dev.larder.routing.racks.request.Note;
+import dev.larder.routing.racks.request.NoteState;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import dev.larder.routing.racks.request.Steps;
-import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -22,12 +22,9 @@ import org.jspecify.annotations.Nullable;
  * <p>The reader leaves a placeholder, marks the owner's note as shared, sees that the item is still the version it read,
  * and fills the placeholder if that is untouched. A writer changes the item and then reads the owner's note. So either
  * the reader sees the change, or the writer sees the mark and removes the placeholder or the copy.
- *
- * <p>A copy's value is the item's CAS token (8 bytes), the Unix time in milliseconds until which it may be used (8), its
- * flags (4), and its value.
  */
 record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near, FarReads farReads) {
-    private static final int HEADER_BYTES = 20;
+
     private static final int MAX_VALUE_BYTES = 16 << 10;
 
     /** A copy must not outlive its item, even by memcached's coarse clock. */
@@ -43,20 +40,17 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
     /** The result from the near rack's copy, or null. */
     @Nullable
     Result answer(Command read, Note local) {
-        Slice copy = local.value();
-        if (!local.is(Note.Kind.COPY) || !isPlain(read) || copy.length < HEADER_BYTES) {
+        if (!(local.state() instanceof NoteState.Copy copy)
+                || !isPlain(read)
+                || copy.untilMillis() <= request.set.loop.clock.unixMillis()) {
             return null;
         }
-        var header = ByteBuffer.wrap(copy.array, copy.offset, HEADER_BYTES);
         var result = new Result();
-        result.cas = header.getLong();
-        if (header.getLong() <= request.set.loop.clock.unixMillis()) {
-            return null;
-        }
-        result.flags = header.getInt();
-        result.size = (long) copy.length - HEADER_BYTES;
+        result.cas = copy.itemCas();
+        result.flags = copy.itemFlags();
+        result.size = copy.value().length;
         result.marks = Result.HAS_VALUE;
-        result.value.view(copy.array, copy.offset + HEADER_BYTES, copy.length - HEADER_BYTES);
+        result.value.view(copy.value().array, copy.value().offset, copy.value().length);
         farReads.count(request.position, result.cas);
         request.set.counts.copyHits.increment();
         return result;
@@ -74,30 +68,27 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                 || !isPlain(read)
                 || !item.has(Result.HAS_VALUE)
                 || item.size > MAX_VALUE_BYTES
-                || local.is(Note.Kind.CLAIM)
-                || local.is(Note.Kind.COPY)
+                || local.isClaim()
+                || local.state() instanceof NoteState.Copy
                 || !farReads.count(request.position, item.cas)
-                || local.is(Note.Kind.FILLING)
+                || local.state() instanceof NoteState.Filling
                 || request.isAnyRackChanging()) {
             return;
         }
-        var copy = ByteBuffer.allocate(HEADER_BYTES + item.value.length)
-                .putLong(item.cas)
-                .putLong(0)
-                .putInt(item.flags)
-                .put(item.value.array, item.value.offset, item.value.length);
+        var value = new Slice();
+        value.view(item.value.toArray());
+        var copy = new NoteState.Copy(owner.index(), item.cas, 0, item.flags, value);
         notes.read(near, Notes.WHOLE)
                 .thenCompose(now -> now.cas() != local.cas()
                         ? CompletableFuture.completedFuture(0L)
                         : notes.swap(
                                 near,
                                 now.cas(),
-                                Note.Kind.FILLING.flags(owner.index(), false),
-                                ttlOfPlaceholder(now),
-                                ByteBuffer.allocate(Long.BYTES + Integer.BYTES)
-                                        .putLong(copy.getLong(0))
-                                        .putInt(now.mark())
-                                        .array()))
+                                new NoteState.Filling(
+                                        owner.index(),
+                                        copy.itemCas(),
+                                        now.state().mark()),
+                                ttlOfPlaceholder(now)))
                 .thenAccept(placeholder -> {
                     if (placeholder != 0) {
                         fill(owner, placeholder, copy).whenComplete((filled, failure) -> {
@@ -111,15 +102,15 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
 
     /** Under snoop the placeholder is still the rack's only pointer. */
     private long ttlOfPlaceholder(Note replaced) {
-        return replaced.is(Note.Kind.NONE) ? request.leaseMillis() : replaced.ttlMillis();
+        return replaced.isNone() ? request.leaseMillis() : replaced.ttlMillis();
     }
 
-    private CompletableFuture<Boolean> fill(Rack owner, long placeholder, ByteBuffer copy) {
+    private CompletableFuture<Boolean> fill(Rack owner, long placeholder, NoteState.Copy copy) {
         return locator.admitCopy(near, owner)
                 .thenCompose(admitted -> admitted
                         ? notes.read(owner, Options.WANT_DETAILS)
                         : CompletableFuture.completedFuture(Note.NONE))
-                .thenCompose(note -> !note.is(Note.Kind.OWNER)
+                .thenCompose(note -> !note.isOwner()
                         ? CompletableFuture.completedFuture(false)
                         : request.inOrder(owner, () -> mark(owner, note, true), () -> request.peek(owner, 0))
                                 .thenCompose(both -> both.first() == 0
@@ -129,28 +120,26 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
 
     /** It is written even if it is unchanged, so that a writer's attempt to unmark it fails. */
     private CompletableFuture<Long> mark(Rack owner, Note note, boolean shared) {
-        return notes.swap(owner, note.cas(), Note.Kind.OWNER.flags(owner.index(), shared), note.ttlMillis());
+        return notes.swap(owner, note.cas(), new NoteState.Owner(owner.index(), shared), note.ttlMillis());
     }
 
-    @SuppressWarnings("ByteBufferBackingArray") // It was allocated whole.
     private CompletableFuture<Boolean> store(
-            Rack owner, long placeholder, ByteBuffer copy, Result item, long ttlMillis) {
+            Rack owner, long placeholder, NoteState.Copy copy, Result item, long ttlMillis) {
         boolean lasts = item.ttlMillis == Result.NO_TTL || item.ttlMillis > 2 * MARGIN_MILLIS;
         if (item.status != Status.OK
-                || item.cas + owner.casOffset() != copy.getLong(0)
+                || item.cas + owner.casOffset() != copy.itemCas()
                 || item.has(Result.STALE | Result.WON | Result.TOKEN_SENT)
                 || !lasts) {
             return CompletableFuture.completedFuture(false);
         }
         long nowMillis = request.set.loop.clock.unixMillis();
-        copy.putLong(
-                Long.BYTES,
-                item.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : nowMillis + item.ttlMillis - MARGIN_MILLIS);
-        return notes.swap(near, placeholder, Note.Kind.COPY.flags(owner.index(), false), ttlMillis, copy.array())
-                .thenApply(cas -> {
-                    request.set.counts.copiesMade.add(cas == 0 ? 0 : 1);
-                    return true;
-                });
+        long untilMillis =
+                item.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : nowMillis + item.ttlMillis - MARGIN_MILLIS;
+        var timed = new NoteState.Copy(copy.rack(), copy.itemCas(), untilMillis, copy.itemFlags(), copy.value());
+        return notes.swap(near, placeholder, timed, ttlMillis).thenApply(cas -> {
+            request.set.counts.copiesMade.add(cas == 0 ? 0 : 1);
+            return true;
+        });
     }
 
     private void withdraw(Rack owner, long placeholder) {
@@ -158,37 +147,39 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
                 .thenCompose(now -> notes.swap(
                         near,
                         placeholder,
-                        Note.Kind.POINTER.flags(owner.index(), false),
-                        now.ttlMillis(),
-                        Note.valueOf(now.mark())));
+                        new NoteState.Pointer(owner.index(), false, now.state().mark()),
+                        now.ttlMillis()));
     }
 
     /** Removes all copies after a change, unless the owner's note, which was read after it, says that there are none. */
     CompletableFuture<?> clear(Rack owner, Note note) {
-        if (note.is(Note.Kind.OWNER) && !note.shared()) {
+        if (note.state() instanceof NoteState.Owner owned && !owned.shared()) {
             return Futures.done();
         }
         return Futures.each(Steps.except(request.order, owner), this::clear)
-                .thenCompose(cleared ->
-                        note.is(Note.Kind.OWNER) ? mark(owner, note, false) : CompletableFuture.completedFuture(0L));
+                .thenCompose(
+                        cleared -> note.isOwner() ? mark(owner, note, false) : CompletableFuture.completedFuture(0L));
     }
 
     /** Any other note is left alone: it may be a newer owner's. */
     private CompletableFuture<Void> clear(Rack rack) {
         return notes.read(rack, Options.WANT_DETAILS).thenCompose(note -> {
-            if (!note.isCopy()) {
+            if (!(note.state() instanceof NoteState.Cached cached)) {
                 // A hot note has copies of its own, which may outlast it. Any write removes those, even one that cannot
                 // match.
                 return rack.pool().keepsOrder(request.position)
                         ? Futures.done()
                         : notes.delete(rack, Notes.UNMATCHED_TOKEN).thenRun(() -> {});
             }
-            return notes.point(rack, note.cas(), note.rack(), note.ttlMillis()).thenCompose(cas -> {
-                if (cas != 0) {
-                    return Futures.done();
-                }
-                return request.isLate() ? Steps.unavailable("a copy of the key cannot be removed") : clear(rack);
-            });
+            return notes.point(rack, note.cas(), cached.rack(), note.ttlMillis())
+                    .thenCompose(cas -> {
+                        if (cas != 0) {
+                            return Futures.done();
+                        }
+                        return request.isLate()
+                                ? Steps.unavailable("a copy of the key cannot be removed")
+                                : clear(rack);
+                    });
         });
     }
 }

@@ -36,7 +36,7 @@ record NoteLife(Request request, Notes notes, OwnerLocator locator) {
     /** After a command that may have changed the item's TTL. The owner's note was read after that command. */
     CompletableFuture<Void> follow(Rack owner, Note note, Result result) {
         Command command = request.command;
-        if (result.status != Status.OK || !note.is(Note.Kind.OWNER)) {
+        if (result.status != Status.OK || !note.isOwner()) {
             return Futures.done();
         }
         if (command.op == Op.REWRITE || command.has(Options.VIVIFY | Options.KEEP_ITEM | Options.INVALIDATE)) {

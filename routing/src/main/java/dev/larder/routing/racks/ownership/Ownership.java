@@ -11,6 +11,7 @@ import dev.larder.protocol.Status;
 import dev.larder.routing.racks.request.Commands;
 import dev.larder.routing.racks.request.Layout;
 import dev.larder.routing.racks.request.Note;
+import dev.larder.routing.racks.request.NoteState;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
@@ -140,11 +141,11 @@ public final class Ownership {
                     Note before = steps.first();
                     // Whoever claims a rack replaces the item that it finds, so only a later write can show.
                     mayHaveBeenSeen = !both.second().continues(before, request.now() - startMillis)
-                            || before.is(Note.Kind.OWNER)
-                            || before.is(Note.Kind.CLAIM);
+                            || before.isOwner()
+                            || before.isClaim();
                     request.mayShow(mayHaveBeenSeen
                             || command.has(Options.STREAMED)
-                            || both.second().is(Note.Kind.OWNER));
+                            || both.second().isOwner());
                     Result stored = both.first();
                     if (stored.status == Status.OK) {
                         return Steps.after(own(rack, both.second(), stored, request.now()), stored);
@@ -155,7 +156,7 @@ public final class Ownership {
 
     /** Makes the rack, in which the value has been written, the owner. */
     private CompletableFuture<Void> own(Rack rack, Note note, Result stored, long sinceMillis) {
-        if (note.is(Note.Kind.OWNER)) {
+        if (note.isOwner()) {
             request.mayShow(true);
             return settle(rack, note, stored);
         }
@@ -166,7 +167,7 @@ public final class Ownership {
         Supplier<CompletableFuture<Void>> again = () -> request.backOff(waits++)
                 .thenCompose(paused -> notes.read(rack, Options.WANT_DETAILS))
                 .thenCompose(now -> own(rack, now, stored, sinceMillis));
-        if (note.is(Note.Kind.CLAIM) && request.now() - sinceMillis < request.patienceMillis()) {
+        if (note.isClaim() && request.now() - sinceMillis < request.patienceMillis()) {
             return again.get(); // That claim will serve this write too.
         }
         long ttlMillis = life.ofNewNotes();
@@ -219,16 +220,11 @@ public final class Ownership {
 
     private CompletableFuture<Long> claim(Rack rack, Note seen) {
         claimMark = notes.newMark();
-        return notes.swap(
-                rack,
-                seen.cas(),
-                Note.Kind.CLAIM.flags(rack.index(), false),
-                request.leaseMillis(),
-                Note.valueOf(claimMark));
+        return notes.swap(rack, seen.cas(), new NoteState.Claim(rack.index(), claimMark), request.leaseMillis());
     }
 
     private boolean isOwnClaim(Note note) {
-        return note.is(Note.Kind.CLAIM) && note.mark() == claimMark;
+        return note.state() instanceof NoteState.Claim claim && claim.mark() == claimMark;
     }
 
     /** Turns a claim into ownership once the others have been told, and withdraws it if they have not. */
@@ -246,7 +242,7 @@ public final class Ownership {
     /** A claim that has moved to another node has a new token. */
     private CompletableFuture<Long> becomeOwner(Rack rack, long claim, long ttlMillis) {
         request.mayShow(true);
-        return notes.swap(rack, claim, Note.Kind.OWNER.flags(rack.index(), false), ttlMillis)
+        return notes.swap(rack, claim, new NoteState.Owner(rack.index(), false), ttlMillis)
                 .thenCompose(cas -> cas != 0
                         ? completedFuture(cas)
                         : notes.read(rack, Notes.WHOLE)
@@ -257,8 +253,8 @@ public final class Ownership {
 
     /** The claim may have replaced the pointer of the writer that won, without which this rack would only miss. */
     private void withdraw(Rack rack, Note before, long claim) {
-        if (before.points()) {
-            notes.point(rack, claim, before.rack(), before.ttlMillis());
+        if (before.state() instanceof NoteState.Elsewhere there) {
+            notes.point(rack, claim, there.rack(), before.ttlMillis());
         } else {
             notes.delete(rack, claim);
         }
@@ -304,7 +300,7 @@ public final class Ownership {
     }
 
     private CompletableFuture<Boolean> ownVacant(Rack rack, Note note, Note home) {
-        if (note.is(Note.Kind.OWNER) || note.is(Note.Kind.CLAIM)) {
+        if (note.isOwner() || note.isClaim()) {
             return CompletableFuture.completedFuture(false);
         }
         long ttlMillis = life.ofNewNotes();
@@ -322,7 +318,7 @@ public final class Ownership {
 
     /** The rack may be the owner already, with the notes that lead to it lost. */
     private CompletableFuture<Result> changeWhereOwned(Rack rack) {
-        return notes.read(rack, 0).thenCompose(note -> note.is(Note.Kind.OWNER) ? changeAt(rack) : change());
+        return notes.read(rack, 0).thenCompose(note -> note.isOwner() ? changeAt(rack) : change());
     }
 
     /** What a change owes the other racks before it is acknowledged. The note was read after it. */

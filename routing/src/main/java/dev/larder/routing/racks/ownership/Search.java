@@ -56,10 +56,10 @@ final class Search {
         if (local.rack() != null) {
             return CompletableFuture.completedFuture(local);
         }
-        if (local.note().is(Note.Kind.CLAIM) && isPatient()) {
+        if (local.note().isClaim() && isPatient()) {
             return again();
         }
-        if (local.note().is(Note.Kind.NONE) && locator.tellsEveryRack() && !needsHome) {
+        if (local.note().isNone() && locator.tellsEveryRack() && !needsHome) {
             return CompletableFuture.completedFuture(local);
         }
         return follow(locator.hint(local.note()), MAX_HOPS, this::askHome);
@@ -67,8 +67,7 @@ final class Search {
 
     private CompletableFuture<Outcome> askHome() {
         return locator.readHome().thenCompose(home -> {
-            Rack next =
-                    home.is(Note.Kind.OWNER) || home.is(Note.Kind.CLAIM) ? locator.homeRack() : request.rackOf(home);
+            Rack next = home.isOwner() || home.isClaim() ? locator.homeRack() : request.rackOf(home);
             return follow(next, MAX_HOPS, () -> CompletableFuture.completedFuture(new Outcome(null, home, null)));
         });
     }
@@ -82,7 +81,7 @@ final class Search {
             if (seen.rack() != null) {
                 return CompletableFuture.completedFuture(seen);
             }
-            return seen.note().is(Note.Kind.CLAIM) && isPatient()
+            return seen.note().isClaim() && isPatient()
                     ? again()
                     : follow(request.rackOf(seen.note()), hops - 1, otherwise);
         });
@@ -103,12 +102,11 @@ final class Search {
     private CompletableFuture<Outcome> visit(Rack rack, int options) {
         Command user = read;
         if (user == null || request.isGone(rack)) {
-            return notes.read(rack, options)
-                    .thenApply(note -> new Outcome(note.is(Note.Kind.OWNER) ? rack : null, note, null));
+            return notes.read(rack, options).thenApply(note -> new Outcome(note.isOwner() ? rack : null, note, null));
         }
         return request.inOrder(rack, () -> notes.read(rack, options), () -> request.run(rack, user))
                 .thenApply(both -> {
-                    if (both.first().is(Note.Kind.OWNER)) {
+                    if (both.first().isOwner()) {
                         return new Outcome(rack, both.first(), both.second());
                     }
                     both.second().reset();

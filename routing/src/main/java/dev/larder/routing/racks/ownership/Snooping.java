@@ -36,7 +36,7 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
     public CompletableFuture<?> takeOver(Rack taker, Note before, long ttlMillis) {
         Rack old = request.rackOf(before);
         return Futures.each(Steps.except(request.order, taker), rack -> {
-            Supplier<CompletableFuture<Result>> tell = () -> notes.write(rack, pointerTo(taker), ttlMillis);
+            Supplier<CompletableFuture<Result>> tell = () -> notes.redirect(rack, taker, ttlMillis);
             return rack.equals(old)
                     ? request.inOrder(rack, tell, () -> request.deleteItem(rack))
                             .thenApply(Steps.Both::first)
@@ -51,7 +51,7 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
                 : notes.point(homeRack, home.cas(), taker.index(), ttlMillis).thenApply(cas -> cas != 0);
         return won.thenCompose(first -> {
             List<Rack> rest = first ? Steps.except(Steps.except(request.order, taker), homeRack) : List.of();
-            return Futures.each(rest, rack -> notes.write(rack, pointerTo(taker), ttlMillis))
+            return Futures.each(rest, rack -> notes.redirect(rack, taker, ttlMillis))
                     .thenApply(told -> first);
         });
     }
@@ -60,16 +60,11 @@ record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLoc
     @Override
     public CompletableFuture<Boolean> admitCopy(Rack reader, Rack owner) {
         return Futures.each(Steps.except(Steps.except(request.order, reader), owner), rack -> notes.read(rack, 0))
-                .thenApply(others ->
-                        others.stream().noneMatch(note -> note.is(Note.Kind.CLAIM) || note.is(Note.Kind.OWNER)));
+                .thenApply(others -> others.stream().noneMatch(note -> note.isClaim() || note.isOwner()));
     }
 
     @Override
     public CompletableFuture<?> retime(Rack owner, long ttlMillis) {
         return Futures.each(Steps.except(request.order, owner), rack -> notes.touch(rack, ttlMillis));
-    }
-
-    private static int pointerTo(Rack rack) {
-        return Note.Kind.POINTER.flags(rack.index(), false);
     }
 }

@@ -1,18 +1,16 @@
 package dev.larder.routing.racks.replication;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.routing.racks.request.Note;
+import dev.larder.routing.racks.request.NoteState;
 import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.Request;
 import dev.larder.routing.racks.request.Steps;
-import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -32,7 +30,7 @@ final class KeyLock {
     private final Request request;
     private final List<Rack> replicas;
     private final Notes notes;
-    private final byte[] nonce;
+    private final NoteState.Lock own;
     private int attempts;
     private long heldUntilMillis;
 
@@ -40,7 +38,7 @@ final class KeyLock {
         this.request = request;
         this.replicas = replicas;
         notes = new Notes(request, Notes.LOCKS);
-        nonce = Long.toHexString(request.set.loop.random.nextLong()).getBytes(ISO_8859_1);
+        own = new NoteState.Lock(Long.toHexString(request.set.loop.random.nextLong()));
     }
 
     /** Fails if the lock was lost meanwhile, since another writer may have decided on the same older value. */
@@ -59,8 +57,7 @@ final class KeyLock {
         }
         long askedAtMillis = request.now();
         return request.require(replicas)
-                .thenCompose(
-                        usable -> notes.swap(place, 0, Note.Kind.LOCK.flags(0, false), request.leaseMillis(), nonce))
+                .thenCompose(usable -> notes.swap(place, 0, own, request.leaseMillis()))
                 .thenCompose(cas -> {
                     if (cas == 0) {
                         return request.isLate()
@@ -109,7 +106,7 @@ final class KeyLock {
                 .thenCompose(deleted -> deleted.status != Status.EXISTS
                         ? completedFuture(deleted)
                         : notes.read(place, Notes.WHOLE)
-                                .thenCompose(now -> Arrays.equals(now.value().toArray(), nonce)
+                                .thenCompose(now -> own.equals(now.state())
                                         ? notes.delete(place, now.cas())
                                         : completedFuture(deleted)))
                 .thenCompose(deleted -> deleted.status == Status.OK

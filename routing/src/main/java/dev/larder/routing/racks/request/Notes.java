@@ -43,9 +43,9 @@ public final class Notes {
         });
     }
 
-    public CompletableFuture<Result> write(Rack rack, int flags, long ttlMillis) {
-        Command write = store(rack, flags, ttlMillis);
-        write.value.view(Note.valueOf(newMark()));
+    /** Replaces whatever note the rack has with a pointer. */
+    public CompletableFuture<Result> redirect(Rack rack, Rack to, long ttlMillis) {
+        Command write = store(rack, new NoteState.Pointer(to.index(), false, newMark()), ttlMillis);
         write.options = Options.DROP_IF_REFUSED;
         // A node that has no room for the note must at least lose the old one.
         return request.ask(rack, write)
@@ -54,12 +54,12 @@ public final class Notes {
     }
 
     /** Writes the note if it is still the one with this token, or still absent for 0. Gives the new token, or 0. */
-    public CompletableFuture<Long> swap(Rack rack, long cas, int flags, long ttlMillis, byte... value) {
-        Command swap = store(rack, flags, ttlMillis);
+    public CompletableFuture<Long> swap(Rack rack, long cas, NoteState next, long ttlMillis) {
+        Command swap = store(rack, next, ttlMillis);
         swap.mode = cas == 0 ? Mode.ADD : Mode.SET;
         swap.options |= cas == 0 ? 0 : Options.COMPARE_CAS;
         swap.cas = cas;
-        swap.value.view(value);
+
         return request.ask(rack, swap).thenApply(stored -> {
             if (stored.status.isError()) {
                 throw new Steps.Unavailable("rack " + rack.name() + " has no room for a note");
@@ -73,7 +73,7 @@ public final class Notes {
 
     /** Like {@link #swap}, for a pointer with a new mark. */
     public CompletableFuture<Long> point(Rack rack, long cas, int toIndex, long ttlMillis) {
-        return swap(rack, cas, Note.Kind.POINTER.flags(toIndex, false), ttlMillis, Note.valueOf(newMark()));
+        return swap(rack, cas, new NoteState.Pointer(toIndex, false, newMark()), ttlMillis);
     }
 
     public int newMark() {
@@ -96,9 +96,9 @@ public final class Notes {
         return request.ask(rack, touch);
     }
 
-    private Command store(Rack rack, int flags, long ttlMillis) {
+    private Command store(Rack rack, NoteState state, long ttlMillis) {
         Command store = step(Op.STORE, 0);
-        store.flags = flags;
+        NoteFormat.write(state, store);
         store.expiry = expiry(rack, ttlMillis);
         return store;
     }

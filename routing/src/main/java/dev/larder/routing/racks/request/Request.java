@@ -184,7 +184,9 @@ public final class Request {
     /** The rack that a note points to, or null. */
     @Nullable
     public Rack rackOf(Note note) {
-        return note.points() && note.rack() < order.size() ? set.racks.get(note.rack()) : null;
+        return note.state() instanceof NoteState.Elsewhere there && there.rack() < order.size()
+                ? set.racks.get(there.rack())
+                : null;
     }
 
     public CompletableFuture<Result> deleteItem(Rack rack) {
