@@ -163,6 +163,15 @@ public abstract class Loop {
         scheduleTurnEnd();
     }
 
+    /** Runs the work {@linkplain #afterTurn after this turn} if the caller is this loop, and else as a task. */
+    public void soon(Loop caller, Runnable work) {
+        if (caller == this) {
+            afterTurn(work);
+        } else {
+            execute(work);
+        }
+    }
+
     /** For work that has had its share: it goes on once the sockets have been polled. A task would run before that. */
     public void afterPoll(Runnable work) {
         enqueueAfter(1, () -> afterTurn(work));

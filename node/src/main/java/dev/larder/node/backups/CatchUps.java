@@ -45,11 +45,7 @@ final class CatchUps {
     /** Any thread may call. */
     void resume(Loop caller) {
         if (waitsForRoom.get() && waitsForRoom.compareAndSet(true, false)) {
-            if (caller == loop) {
-                loop.afterTurn(this::step);
-            } else {
-                loop.execute(this::step);
-            }
+            loop.soon(caller, this::step);
         }
     }
 

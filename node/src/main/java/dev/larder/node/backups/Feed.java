@@ -128,11 +128,7 @@ final class Feed {
     private synchronized void wake(Loop caller) {
         if (!sendDue) {
             sendDue = true;
-            if (caller == loop) {
-                loop.afterTurn(send);
-            } else {
-                loop.execute(send);
-            }
+            loop.soon(caller, send);
         }
     }
 

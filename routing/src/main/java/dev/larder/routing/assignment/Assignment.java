@@ -58,6 +58,10 @@ public record Assignment(
     public record Span(long start, Role role, List<Backups.Copy> copies) {}
 
     private static final int VERSION = 1;
+
+    /** Each is written as its place here. */
+    private static final List<Role> ROLES = List.of(Role.NONE, Role.OWNER, Role.COPY);
+
     private static final int MAX_PEERS = 4096;
 
     /** One of another cluster always is. */
@@ -85,7 +89,7 @@ public record Assignment(
             out.writeInt(spans.size());
             for (Span span : spans) {
                 out.writeInt((int) span.start);
-                out.writeByte(span.role == Role.OWNER ? 1 : span.role == Role.COPY ? 2 : 0);
+                out.writeByte(ROLES.indexOf(span.role));
                 out.writeByte(span.copies.size());
                 for (Backups.Copy copy : span.copies) {
                     out.writeShort(copy.node());
@@ -141,14 +145,15 @@ public record Assignment(
         var spans = new ArrayList<Span>();
         for (int left = in.readInt(); left > 0; left--) {
             long start = Integer.toUnsignedLong(in.readInt());
-            int role = in.readByte();
+            int role = in.readUnsignedByte();
+            require(role < ROLES.size());
             var copies = new ArrayList<Backups.Copy>();
             for (int count = in.readUnsignedByte(); count > 0; count--) {
                 copies.add(new Backups.Copy(in.readUnsignedShort(), in.readLong()));
             }
             require(spans.isEmpty() ? start == 0 : start > spans.get(spans.size() - 1).start);
             require(copies.stream().allMatch(copy -> copy.node() < peers));
-            spans.add(new Span(start, role == 1 ? Role.OWNER : role == 2 ? Role.COPY : Role.NONE, List.copyOf(copies)));
+            spans.add(new Span(start, ROLES.get(role), List.copyOf(copies)));
         }
         require(!spans.isEmpty());
         return spans;

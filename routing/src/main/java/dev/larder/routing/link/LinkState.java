@@ -15,7 +15,11 @@ sealed interface LinkState {
     /** {@code flushes} is null unless the node is a memcached. */
     record Open(
             SharedConnection connection, @Nullable MemcachedFlushes flushes, Invalidator invalidator, long sinceMillis)
-            implements LinkState {}
+            implements LinkState {
+        boolean isMemcached() {
+            return flushes != null;
+        }
+    }
 
     /** The link will never be used again. */
     record Closed() implements LinkState {}

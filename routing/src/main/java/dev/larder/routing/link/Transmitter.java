@@ -46,7 +46,7 @@ final class Transmitter {
             link.refuse(exchange, "the write's deadline passed before it could be sent");
         } else if (command.op == Op.FLUSH && open.flushes() != null) {
             open.flushes().run(exchange);
-        } else if (open.flushes() != null && MemcachedCopies.isCopy(command)) {
+        } else if (open.isMemcached() && MemcachedCopies.isCopy(command)) {
             copies.add(exchange);
         } else if (command.has(Options.STREAMED)) {
             stream(codec, exchange, (PendingSink) requireNonNull(exchange.sink));

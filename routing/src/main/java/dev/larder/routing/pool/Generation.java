@@ -65,9 +65,10 @@ public final class Generation implements Exchange.Owner {
 
     /** Whether the key is about to get a new owner, which has its value. */
     boolean awaitsOwner(long position, Route route) {
-        if (route == HELD || view.backups().wanted() == 0) {
-            return route == HELD;
-        }
+        return route == HELD || (view.backups().wanted() > 0 && isFailingOver(position, route));
+    }
+
+    private boolean isFailingOver(long position, Route route) {
         RemoteNode owner = view.nodes().get(view.ring().owner(position));
         return (owner.isRefusing || (!(route instanceof Link) && view.down().contains(owner)))
                 && isWorthWaitingFor(owner)

@@ -283,16 +283,12 @@ public abstract class MapFollower implements SinglePool {
         if (generation != current && generation.isDrained()) {
             loop.afterTurn(this::retireDrained);
         }
-        if (exchange.result.status == Status.UNAVAILABLE && !writes) {
-            if (!generation.view.isBackedUp(exchange.hash)) {
-                settings.softenToMiss(exchange);
-            } else if (mayReadAgain(exchange)) {
-                exchange.result.reset();
-                held.add(exchange);
-                return;
-            }
-        } else {
+        if (exchange.result.status != Status.UNAVAILABLE || writes || !generation.view.isBackedUp(exchange.hash)) {
             settings.softenToMiss(exchange);
+        } else if (mayReadAgain(exchange)) {
+            exchange.result.reset();
+            held.add(exchange);
+            return;
         }
         if (writes && !generation.view.permit().holdsAt(loop.nowMillis)) {
             // The map may have moved on, so the write may have gone to a node that no longer owns the key.
