@@ -231,9 +231,8 @@ final class Run {
         Client reader = cluster.newClient(survivor);
         Workload.STILL_KEYS.forEach(key -> reader.ask(Operation.Verb.GET, key));
         require(world.runUntil(AT_ONCE_MILLIS, () -> reader.unanswered() == 0), "a suspect node holds up a client");
-        // With a shorter --down-after, a lost leader's lease and then its permit take longer than that to run out.
-        world.runFor(
-                cutAtMillis + Math.max(cluster.topology.downAfterMillis(), 3000) + RECOVERY_MILLIS - world.nowMillis());
+
+        world.runFor(cutAtMillis + cluster.topology.downAfterMillis() + RECOVERY_MILLIS - world.nowMillis());
         require(serves(survivor, newKeys()) || losesEveryReplica(lost), "the larger side of a cut does not serve");
         reached.add("serving through a cut");
         heal.run();

@@ -78,7 +78,7 @@ public final class AdaptiveCluster implements PoolCluster {
                 mover.loop,
                 settings.tuning(),
                 contacts,
-                new Watches(contacts, mover.loop, this::visit),
+                new Watches(contacts, mover.loop, settings.tuning(), this::visit),
                 settings.reach(),
                 new Journal(clients.clock()),
                 new Problems());

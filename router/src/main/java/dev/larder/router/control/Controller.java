@@ -14,6 +14,7 @@ import dev.larder.router.control.fencing.Barrier;
 import dev.larder.router.control.fencing.Claim;
 import dev.larder.router.control.fencing.Claims;
 import dev.larder.router.control.fencing.Fence;
+import dev.larder.router.control.fencing.RollCall;
 import dev.larder.router.control.leader.Leader;
 import dev.larder.router.control.leader.Sweeps;
 import dev.larder.router.control.reports.PeerReports;
@@ -64,6 +65,8 @@ final class Controller {
     private final Sweeps sweeps;
     private final Admission admission;
     private final Fence fence;
+    private final Barrier barrier;
+    private final RollCall rollCall;
     private final Peer self;
     private final ArrayDeque<Edit> edits = new ArrayDeque<>();
     private @Nullable Leader leader;
@@ -89,6 +92,8 @@ final class Controller {
         store = new SerialCalls<>(context.loop(), settings.store());
         admission = new Admission(context, settings.store().isShared() ? Claim.SHARED : self.session());
         fence = new Fence(context);
+        barrier = new Barrier(store, context);
+        rollCall = new RollCall(context, barrier);
         views = new Views(context);
     }
 
@@ -136,9 +141,7 @@ final class Controller {
         if (!problem.equals(storeProblem)) {
             LOG.warn("{}", problem);
         }
-        if (leader != null) {
-            leader.lostStore();
-        }
+        barrier.forgive();
         storeProblem = problem;
         started.complete(null);
     }
@@ -176,12 +179,18 @@ final class Controller {
     }
 
     private CompletableFuture<Boolean> lead(MapStore.Snapshot now, ClusterMap map) {
-        if (stopped || !now.leads() || !admission.isClear()) {
+        if (stopped || !admission.isClear()) {
             resign();
+            barrier.forgive();
             return now.leads() && !stopped ? takeOver(now) : completedFuture(false);
         }
+        if (!now.leads()) {
+            resign();
+            Change change = rollCall.callAndExpel(now, map);
+            return change == null ? completedFuture(false) : publish(change);
+        }
         if (leader == null) {
-            leader = new Leader(context, new Barrier(store, context), reports, sweeps, settings.source());
+            leader = new Leader(context, barrier, rollCall, reports, sweeps, settings.source());
             if (settings.store().isShared()) {
                 context.journal().record("this router now leads");
             }

@@ -7,8 +7,9 @@ import dev.larder.protocol.Status;
 import dev.larder.routing.remote.RemoteNode;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 
-/** Probes one node twice a second, or more often if it has backups to fail over to, and keeps what it learns for any thread to read. */
+/** Probes one node twice a second, or more often if a failover is to be quick, and keeps what it learns for any thread to read. */
 public final class NodeWatch {
     /** More work for each round in which the node answers.  */
     public interface Duty {
@@ -24,6 +25,7 @@ public final class NodeWatch {
 
     private final Contacts contacts;
     private final Loop loop;
+    private final Supplier<Tuning> tuning;
     private final Duty duty;
     private String identity = "";
     private boolean restarted;
@@ -37,7 +39,8 @@ public final class NodeWatch {
     private volatile long memoryBytes;
     private volatile boolean probed;
 
-    NodeWatch(RemoteNode node, Contacts contacts, Loop loop, Duty duty) {
+    NodeWatch(RemoteNode node, Contacts contacts, Loop loop, Supplier<Tuning> tuning, Duty duty) {
+        this.tuning = tuning;
         this.node = node;
         this.contacts = contacts;
         this.loop = loop;
@@ -77,7 +80,9 @@ public final class NodeWatch {
 
     /** Whether it has failed a probe, or has owed the answer to one for a while. Only the control loop may ask. */
     public boolean isLate() {
-        return (probed && answeringSinceMillis == Long.MAX_VALUE) || loop.nowMillis - askedAtMillis >= LATE_MILLIS;
+        return (probed && answeringSinceMillis == Long.MAX_VALUE)
+                || loop.nowMillis - askedAtMillis
+                        >= Math.min(LATE_MILLIS, tuning.get().downAfterMillis() / 2);
     }
 
     /** The id of the node's process, or 0. */
@@ -102,7 +107,11 @@ public final class NodeWatch {
             }
             askedAtMillis = Long.MAX_VALUE;
             probed = true;
-            loop.schedule(node.isBackedUp ? BACKED_UP_PERIOD_MILLIS : PERIOD_MILLIS, this::round);
+            loop.schedule(
+                    node.isBackedUp
+                            ? BACKED_UP_PERIOD_MILLIS
+                            : Math.min(PERIOD_MILLIS, tuning.get().downAfterMillis() / 4),
+                    this::round);
         });
     }
 

@@ -8,16 +8,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** A {@link NodeWatch} for each member of the map. The control loop changes the set; any thread may read it. */
 public final class Watches {
     private final Contacts contacts;
     private final Loop loop;
+    private final Supplier<Tuning> tuning;
     private final NodeWatch.Duty duty;
     private final Map<NodeAddress, NodeWatch> watches = new ConcurrentHashMap<>();
 
-    public Watches(Contacts contacts, Loop loop, NodeWatch.Duty duty) {
+    public Watches(Contacts contacts, Loop loop, Supplier<Tuning> tuning, NodeWatch.Duty duty) {
+        this.tuning = tuning;
         this.contacts = contacts;
         this.loop = loop;
         this.duty = duty;
@@ -25,7 +28,7 @@ public final class Watches {
 
     public NodeWatch of(Member member) {
         return watches.computeIfAbsent(member.address(), address -> {
-            var watch = new NodeWatch(contacts.node(address), contacts, loop, duty);
+            var watch = new NodeWatch(contacts.node(address), contacts, loop, tuning, duty);
             watch.round();
             return watch;
         });

@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Waits until every router has taken up the present epoch, and expels those that do not. */
@@ -35,20 +36,7 @@ public final class Barrier {
     }
 
     public boolean isPassed(MapStore.Snapshot snapshot, ClusterMap map) {
-        var behind = new HashSet<String>();
-        for (MapStore.Registration router : snapshot.routers()) {
-            if (router.expelled()) {
-                behind.add(router.peer().session());
-                shutOut(router, map);
-            } else if (router.report().epoch() < map.epoch()) {
-                behind.add(router.peer().session());
-                if (!router.peer().equals(snapshot.self())) {
-                    waitFor(router, map);
-                }
-            }
-        }
-        waits.keySet().retainAll(behind);
-        expulsions.keySet().retainAll(behind);
+        boolean passed = pursue(snapshot, map, report -> report.epoch() < map.epoch());
         Peer stuck = snapshot.routers().stream()
                 .map(MapStore.Registration::peer)
                 .filter(router -> isStuck(expulsions.get(router.session())))
@@ -64,6 +52,33 @@ public final class Barrier {
         } else {
             context.problems().clear(PROBLEM);
         }
+        return passed;
+    }
+
+    /** Expels only the routers that have not even read the map. One that is slow to take it up is the leader's business. */
+    void expelAbsent(MapStore.Snapshot snapshot, ClusterMap map) {
+        pursue(
+                snapshot,
+                map,
+                report -> report.seenEpoch() < map.epoch() && !report.voters().isEmpty());
+    }
+
+    /** Returns true if no router is behind, or expelled and perhaps still serving. */
+    private boolean pursue(MapStore.Snapshot snapshot, ClusterMap map, Predicate<MapStore.Report> isBehind) {
+        var behind = new HashSet<String>();
+        for (MapStore.Registration router : snapshot.routers()) {
+            if (router.expelled()) {
+                behind.add(router.peer().session());
+                shutOut(router, map);
+            } else if (isBehind.test(router.report())) {
+                behind.add(router.peer().session());
+                if (!router.peer().equals(snapshot.self())) {
+                    waitFor(router, map);
+                }
+            }
+        }
+        waits.keySet().retainAll(behind);
+        expulsions.keySet().retainAll(behind);
         return behind.isEmpty();
     }
 

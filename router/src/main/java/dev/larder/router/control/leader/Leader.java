@@ -11,6 +11,7 @@ import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.fencing.Barrier;
+import dev.larder.router.control.fencing.RollCall;
 import dev.larder.router.control.membership.Health;
 import dev.larder.router.control.membership.Membership;
 import dev.larder.router.control.membership.NodeSource;
@@ -38,6 +39,7 @@ public final class Leader {
     private final Sweeps sweeps;
     private final ControlContext context;
     private final Barrier barrier;
+    private final RollCall rollCall;
     private final Health health;
     private final Planner planner;
     private final Membership membership;
@@ -50,13 +52,19 @@ public final class Leader {
     private List<Move> swept = List.of();
     private long sweepAtMillis;
     private int failedSweeps;
-    private boolean calledRoll;
+
     private boolean outreached;
 
     public Leader(
-            ControlContext context, Barrier barrier, PeerReports reports, Sweeps sweeps, @Nullable NodeSource source) {
+            ControlContext context,
+            Barrier barrier,
+            RollCall rollCall,
+            PeerReports reports,
+            Sweeps sweeps,
+            @Nullable NodeSource source) {
         this.context = context;
         this.barrier = barrier;
+        this.rollCall = rollCall;
         this.sweeps = sweeps;
         nodes = new NodeReports(context);
         copies = new Copies(context, nodes);
@@ -87,7 +95,7 @@ public final class Leader {
                 () -> takeOverMove(map, snapshot.self()),
                 () -> restarts.unannounced(map),
                 () -> health.dead(map),
-                () -> callRoll(snapshot, map)));
+                () -> rollCall.call(snapshot, map)));
         // The fault may be this router's own. Once the barrier is passed, what the others have reported is fresh.
         outreached = change == null && passed && outvoted && snapshot.hasRouterWithMostVotes();
         if (change == null && (passed || !outvoted)) {
@@ -125,25 +133,8 @@ public final class Leader {
         return outreached;
     }
 
-    public void lostStore() {
-        barrier.forgive();
-    }
-
-    /**
-     * When a node falls silent, a router may have gone with it. A new epoch finds that out while the node still has time to
-     * answer, so that the failover need not wait for the router's permit as well.
-     */
-    private @Nullable Change callRoll(MapStore.Snapshot snapshot, ClusterMap map) {
-        boolean anyLate = context.reach().isOutvoted()
-                || map.members().stream()
-                        .anyMatch(member ->
-                                !member.isDown() && context.watches().of(member).isLate());
-        calledRoll &= anyLate;
-        return anyLate && !calledRoll && snapshot.routers().size() > 1 ? new Change(map, "") : null;
-    }
-
     public void published(ClusterMap before, ClusterMap next) {
-        calledRoll = true;
+
         before.members().stream()
                 .filter(member -> next.indexOf(member.name()) < 0)
                 .forEach(member -> membership.left(member, next));
