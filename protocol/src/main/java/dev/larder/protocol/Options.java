@@ -69,5 +69,8 @@ public final class Options {
     /** An owner sends this state of a key to a node that holds a copy. {@code LinkFormat} says what its numbers mean. */
     public static final int BACKUP = 1 << 29;
 
+    /** The owner answers this read once it has sent the key's state to every copy, as it does for a write. */
+    public static final int RESEND = 1 << 30;
+
     private Options() {}
 }

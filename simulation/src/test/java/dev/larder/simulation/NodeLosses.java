@@ -3,12 +3,14 @@ package dev.larder.simulation;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.simulation.checks.Operation;
 import dev.larder.simulation.checks.Violation;
+import dev.larder.simulation.cluster.Client;
 import dev.larder.simulation.cluster.NodeHost;
 import dev.larder.simulation.cluster.SimulatedCluster;
 import dev.larder.simulation.cluster.Workload;
 import dev.larder.simulation.world.World;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -17,6 +19,7 @@ import java.util.stream.Stream;
 record NodeLosses(SimulatedCluster cluster, Workload load, Faults faults, Set<String> reached) {
     static final String LOSS = "loss of a node with backups";
     static final String SECOND_LOSS = "second loss during the rebuild";
+    static final String STRANDED = "failed writes on some of their copies";
     static final String ROLL = "rolling restart with backups";
 
     /** The second loss has taken the last copy of some keys. The other promises still hold. */
@@ -69,8 +72,12 @@ record NodeLosses(SimulatedCluster cluster, Workload load, Faults faults, Set<St
         World world = cluster.world;
         NodeHost first = pickMember();
         boolean kills = world.chance(0.6);
+        NodeHost second = pickMember();
+        boolean strands = cluster.topology.backups() > 1 && second != first && world.chance(0.8);
+        Runnable heal = strands ? strandWrites(first, second) : () -> {};
         long startNanos = world.nowNanos();
         Runnable end = take(first, kills, List.of());
+        heal.run();
         if (kills && world.chance(0.3)) {
             // It is back, empty, before anybody has been refused a connection.
             first.start();
@@ -79,8 +86,10 @@ record NodeLosses(SimulatedCluster cluster, Workload load, Faults faults, Set<St
         if (kills) {
             requireNoError(startNanos + FAILOVER_MILLIS * World.MILLI, "a failover took too long");
         }
-        NodeHost second = pickMember();
-        if (second != first && world.chance(0.4)) {
+        if (strands) {
+            askStranded(Operation.Verb.GET, 50);
+        }
+        if (second != first && (strands || world.chance(0.4))) {
             reached.add(SECOND_LOSS);
             end = Faults.all(end, take(second, world.chance(0.6), List.of(first)));
             world.runFor(world.random.nextLong(5000));
@@ -88,6 +97,21 @@ record NodeLosses(SimulatedCluster cluster, Workload load, Faults faults, Set<St
         end.run();
         world.runFor(1000);
         reached.add(LOSS);
+    }
+
+    /** Leaves writes on all their copies but one. Returns what mends the path to that. */
+    private Runnable strandWrites(NodeHost owner, NodeHost copy) {
+        askStranded(Operation.Verb.SET, 100);
+        Runnable heal = cluster.world.network.cut(owner.name, copy.name);
+        askStranded(Operation.Verb.SET, 30);
+        reached.add(STRANDED);
+        return () -> cluster.world.after(200, heal);
+    }
+
+    private void askStranded(Operation.Verb verb, long forMillis) {
+        Client client = cluster.newClient(cluster.world.pick(cluster.routers));
+        IntStream.range(0, 20).forEach(i -> client.ask(verb, "stranded" + i));
+        cluster.world.runFor(forMillis);
     }
 
     private Runnable take(NodeHost node, boolean kills, List<NodeHost> gone) {

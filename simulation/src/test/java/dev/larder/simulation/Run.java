@@ -88,6 +88,7 @@ final class Run {
                             "eviction with backups",
                             NodeLosses.LOSS,
                             NodeLosses.SECOND_LOSS,
+                            NodeLosses.STRANDED,
                             NodeLosses.ROLL
                         })
                 .flatMap(Stream::of)

@@ -107,7 +107,7 @@ public final class Forwarder {
         if (plan.assignment.run() != holdings.run) {
             return "the node has restarted, and the map does not know it yet";
         }
-        return command.writes() ? whyBlocked(plan, position(command)) : null;
+        return command.writes() || command.has(Options.RESEND) ? whyBlocked(plan, position(command)) : null;
     }
 
     private static @Nullable String whyBlocked(Plan plan, long position) {
@@ -154,7 +154,8 @@ public final class Forwarder {
         boolean declined = result.status == Status.BULKY
                 || result.status == Status.EXISTS
                 || (result.status == Status.NOT_STORED && command.mode == Mode.ADD);
-        return command.op.hasKey() && (command.writes() ? !declined : result.has(Result.WON));
+        return command.op.hasKey()
+                && (command.writes() ? !declined : result.has(Result.WON) || command.has(Options.RESEND));
     }
 
     private void forward(Plan plan, Exchange exchange) {

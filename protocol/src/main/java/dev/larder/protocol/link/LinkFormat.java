@@ -48,6 +48,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>A request that is marked {@link dev.larder.protocol.Options#DEADLINE} is followed by 8 bytes, which its length
  *       does not count: its deadline on the server's clock. They come after the value, which may take long to send.
  * <li>A write or a delete that is marked {@link dev.larder.protocol.Options#BACKUP} has the receiver's run in cas, and the item's token in new cas. With an expiry, the item expires number milliseconds after the request's deadline. Initial has the marks of a result.
+ * <li>A read that is marked {@link dev.larder.protocol.Options#RESEND} is answered once every copy has the key's state.
  * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
  */

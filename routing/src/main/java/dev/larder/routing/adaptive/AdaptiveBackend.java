@@ -4,6 +4,7 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.routing.Route;
 import dev.larder.routing.hotkeys.HotCopies;
@@ -18,6 +19,7 @@ import java.util.function.LongConsumer;
 /** Serves one event loop's clients by the map. It passes moving keys to the mover, uses hot copies, and samples the load. */
 public final class AdaptiveBackend extends MapFollower {
     private final HotCopies copies = new HotCopies(this);
+    private final Resends resends = new Resends(this);
     private final LoadSampler sampler;
     private final LongConsumer onFlush;
 
@@ -75,7 +77,10 @@ public final class AdaptiveBackend extends MapFollower {
             copies.clear(copies.all(), exchange);
             return;
         }
-        if (exchange.result.status != Status.BULKY) {
+        if (writes && exchange.result.status == Status.UNAVAILABLE) {
+            resends.add(exchange.command);
+        }
+        if (exchange.result.status != Status.BULKY && !exchange.command.has(Options.RESEND)) {
             sampler.offer(exchange);
         }
         HotCopies.Key hot = writes ? copies.find(exchange) : null;
@@ -89,6 +94,7 @@ public final class AdaptiveBackend extends MapFollower {
     @Override
     public void tick() {
         super.tick();
+        resends.tick();
         sampler.tick(loop.nowMillis);
     }
 }

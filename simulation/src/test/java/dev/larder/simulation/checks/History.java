@@ -97,6 +97,10 @@ public final class History {
                     .toList();
             hits.forEach(this::noteSource);
             hits.forEach(hit -> checkValue(hit, changes));
+            // Reads of a replica or a hot copy may differ for a moment on a write that failed after it had reached one.
+            if (!replicates && !key.equals("hot")) {
+                hits.forEach(hit -> checkUndone(hit, hits));
+            }
             ofKey.stream()
                     .filter(operation ->
                             keepsKeys.test(key) && operation.outcome == Operation.Outcome.DECLINED && operation.reads())
@@ -145,13 +149,23 @@ public final class History {
         if (source.outcome != Operation.Outcome.OK) {
             return null;
         }
-        if (source.firstSeenNanos < other.startNanos && !replicates && other.verb != Operation.Verb.FLUSH) {
+        if (source.firstSeenNanos < other.startNanos && other.verb != Operation.Verb.FLUSH) {
             return "write applied twice";
         }
         boolean bothLast = read.reads()
                 && source.precedes(read)
                 && other.lastSeenNanos > Math.max(source.endNanos, other.endNanos);
         return bothLast ? "readers disagree on the last write" : null;
+    }
+
+    /** A failed write that was not there after its error never takes effect. */
+    private void checkUndone(Operation read, List<Operation> hits) {
+        Operation source = writerOf(read.saw);
+        for (Operation earlier : source.outcome == Operation.Outcome.ERROR ? hits : List.<Operation>of()) {
+            if (writerOf(earlier.saw).precedes(source) && source.precedes(earlier) && earlier.precedes(read)) {
+                throw new Violation("failed write showed late", source, earlier, read);
+            }
+        }
     }
 
     private static void checkMiss(Operation miss, List<Operation> changes, List<Operation> lockless, boolean hasRacks) {
