@@ -18,7 +18,9 @@ import java.util.stream.Stream;
 /**
  * Decides where backups should be, one round at a time. A round starts the copies that are missing, and drops those that complete ones have made needless. When there is neither, it starts copies on a node that has fewer than its share.
  *
- * <p>All pieces of an arc tend to the same nodes, so the backups never get much finer than the ring.
+ * <p>All pieces of an arc tend to the same nodes, so the backups never get much finer than the ring. An owner tends to a
+ * few nodes, because each that it sends to costs a round trip for every batch of writes. Their number grows with the square root of the
+ * pool, so that in a large one a failover spreads the load.
  */
 public final class BackupPolicy {
     /**
@@ -34,11 +36,15 @@ public final class BackupPolicy {
     /** Backups move only from a node that has this many times the share of another. */
     private static final double UNEVEN = 1.3;
 
+    /** A partner is preferred until it has this many times its share. */
+    private static final double ROOM = 1.1;
+
     private final Backups backups;
     private final List<Backups.Piece> pieces;
     private final Collection<List<Backups.Piece>> arcs;
     private final List<Candidate> candidates;
     private final long epoch;
+    private final double eligibleWeight;
 
     /** The part of the ring that each node backs up, as this round would leave it. */
     private final double[] shares;
@@ -48,6 +54,10 @@ public final class BackupPolicy {
         this.pieces = pieces;
         this.candidates = candidates;
         this.epoch = epoch;
+        eligibleWeight = candidates.stream()
+                .filter(Candidate::eligible)
+                .mapToDouble(Candidate::weight)
+                .sum();
         arcs = pieces.stream()
                 .collect(Collectors.groupingBy(Backups.Piece::arc, TreeMap::new, Collectors.toList()))
                 .values();
@@ -87,12 +97,13 @@ public final class BackupPolicy {
         return Stream.concat(piece.copies().stream(), fresh).toList();
     }
 
-    /** Other hosts and racks come first, then the nodes that have most of the arc already, then those with the fewest backups. */
+    /** Other hosts and racks come first, then the nodes that have most of the arc already, then the owner's partners that have room, then those with the fewest backups. */
     private List<Integer> choose(List<Backups.Piece> arc) {
         int owner = arc.get(0).owner();
         Map<Integer, Long> held = new HashMap<>();
         arc.forEach(piece ->
                 piece.copies().forEach(copy -> held.merge(copy.node(), piece.end() - piece.start(), Long::sum)));
+        double length = shareOf(arc);
         var holders = new ArrayList<>(List.of(owner));
         for (int i = 0; i < backups.wanted(); i++) {
             IntStream.range(0, candidates.size())
@@ -100,13 +111,26 @@ public final class BackupPolicy {
                     .boxed()
                     .min(Comparator.<Integer>comparingInt(node -> nearness(node, holders))
                             .thenComparingLong(node -> -held.getOrDefault(node, 0L))
+                            .thenComparingInt(
+                                    node -> hasRoom(node, length) ? remoteness(owner, node) : Integer.MAX_VALUE)
                             .thenComparingDouble(this::load))
                     .ifPresent(holders::add);
         }
         List<Integer> chosen = List.copyOf(holders.subList(1, holders.size()));
-        held.forEach((node, length) -> shares[node] -= (double) length / Ring.SIZE);
-        chosen.forEach(node -> shares[node] += shareOf(arc));
+        held.forEach((node, positions) -> shares[node] -= (double) positions / Ring.SIZE);
+        chosen.forEach(node -> shares[node] += length);
         return chosen;
+    }
+
+    private boolean hasRoom(int node, double more) {
+        return shares[node] + more
+                <= ROOM * backups.wanted() * candidates.get(node).weight() / eligibleWeight;
+    }
+
+    /** 0 for the owner's partners, which are the nodes that follow it in the pool, and 1 more for each further group of as many. */
+    private int remoteness(int owner, int node) {
+        int partners = backups.wanted() * (int) Math.sqrt(candidates.size() - 1);
+        return Math.floorMod(node - owner - 1, candidates.size()) / partners;
     }
 
     private boolean mayBackUp(int owner, int node) {

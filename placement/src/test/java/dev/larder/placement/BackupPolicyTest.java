@@ -6,14 +6,18 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class BackupPolicyTest {
     private static List<BackupPolicy.Candidate> candidates(int nodes, int hosts, int racks) {
@@ -94,6 +98,19 @@ class BackupPolicyTest {
 
         DoubleSummaryStatistics spread = Arrays.stream(shares).summaryStatistics();
         assertThat(spread.getMax() / spread.getMin()).isLessThanOrEqualTo(1.3);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"3,1", "6,2", "12,3"})
+    void anOwnerSendsToFewNodesAndToMoreInALargerPool(int nodes, int partners) {
+        Ring ring = Policies.firstRing(Keys.names(nodes));
+        Backups backups = settle(Backups.NONE.wanting(1), ring, candidates(nodes, nodes, 1));
+
+        Map<Integer, Set<Integer>> peers = backups.pieces(ring, ring).stream()
+                .collect(Collectors.groupingBy(
+                        Backups.Piece::owner,
+                        Collectors.mapping(piece -> piece.copies().get(0).node(), Collectors.toSet())));
+        assertThat(peers.values()).hasSize(nodes).allMatch(each -> each.size() == partners);
     }
 
     @Test
