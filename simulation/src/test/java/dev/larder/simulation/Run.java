@@ -149,7 +149,7 @@ final class Run {
         if (evicted && cluster.topology.backups() > 0) {
             reached.add("eviction with backups");
         }
-        boolean mayLose = cluster.topology.evicts() || reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
+        boolean mayLose = reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
         // A write that fails during a warm restart deletes its key.
         boolean restarted = reached.contains(Fault.WARM_RESTART.toString());
         cluster.history.check(

@@ -122,7 +122,10 @@ final class Feed {
         }
         unsettled.addAndGet(shipment.weight());
         incoming.add(shipment);
-        wake(caller);
+        // What nobody needs is not worth a packet. It goes with the next write, or at the next tick.
+        if (!shipment.optional()) {
+            wake(caller);
+        }
     }
 
     private synchronized void wake(Loop caller) {
@@ -271,6 +274,7 @@ final class Feed {
 
     private void tick() {
         shipper.tick();
+        send();
         blockedAtMillis = blocked ? blockedAtMillis : loop.nowMillis;
         if (queue.isEmpty() && shipper.inFlight() == 0) {
             heard(Long.MAX_VALUE);

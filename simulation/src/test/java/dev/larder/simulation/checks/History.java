@@ -24,6 +24,9 @@ public final class History {
 
     private final List<Operation> operations = new ArrayList<>();
 
+    /** When each key was last evicted by any node. */
+    private final Map<String, Long> evictedAtNanos = new HashMap<>();
+
     private final boolean refusesLateWrites;
     private final boolean replicates;
     private Violation lateWrite;
@@ -68,6 +71,10 @@ public final class History {
         if (writer != null) {
             writer.wasStored = true;
         }
+    }
+
+    public void evicted(String key, long nowNanos) {
+        evictedAtNanos.put(key, nowNanos);
     }
 
     /** Throws the first violation.
@@ -168,7 +175,7 @@ public final class History {
         }
     }
 
-    private static void checkMiss(Operation miss, List<Operation> changes, List<Operation> lockless, boolean hasRacks) {
+    private void checkMiss(Operation miss, List<Operation> changes, List<Operation> lockless, boolean hasRacks) {
         for (Operation stored : changes.reversed()) {
             if (stored.wrote == 0 || !stored.replaces() || !stored.precedes(miss)) {
                 continue;
@@ -176,7 +183,8 @@ public final class History {
             List<Operation> since = changes.stream()
                     .filter(other -> !other.precedes(stored) && other.startNanos <= miss.endNanos)
                     .toList();
-            if (lockless.stream().allMatch(other -> other.precedes(stored))
+            if (evictedAtNanos.getOrDefault(miss.key, 0L) < stored.startNanos
+                    && lockless.stream().allMatch(other -> other.precedes(stored))
                     && since.stream()
                             .noneMatch(other -> other.removes()
                                     || other.ttlSeconds > 0

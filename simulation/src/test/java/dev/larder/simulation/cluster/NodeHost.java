@@ -57,12 +57,15 @@ public final class NodeHost extends Host implements AutoCloseable {
         if (topology.memcached()) {
             new MemcachedModel(world, process, history).listen(frontSettings(1), backends);
         } else {
+            Runnable look = topology.evicts()
+                    ? new Evictions(store, process, key -> history.evicted(key, world.nowNanos()))::look
+                    : () -> {};
             process.listen(
                     process.newFront(
                             "node",
                             frontSettings(topology.threads()),
                             (self, loop, counters) -> new WatchedBackend(
-                                    backends.create(self, loop, counters), value -> history.stored(value, name))),
+                                    backends.create(self, loop, counters), value -> history.stored(value, name), look)),
                     new InetSocketAddress(PORT));
         }
     }

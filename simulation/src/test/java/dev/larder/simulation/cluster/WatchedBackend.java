@@ -10,7 +10,7 @@ import dev.larder.simulation.checks.History;
 import java.util.function.LongConsumer;
 
 /** Tells of each of the clients' values that a node stores. It passes over big ones, which come in pieces. */
-record WatchedBackend(Backend store, LongConsumer onStored) implements Backend {
+record WatchedBackend(Backend store, LongConsumer onStored, Runnable lookForEvictions) implements Backend {
     @Override
     public void prepare(Exchange first) {
         store.prepare(first);
@@ -18,6 +18,12 @@ record WatchedBackend(Backend store, LongConsumer onStored) implements Backend {
 
     @Override
     public void execute(Exchange exchange) {
+        lookForEvictions.run();
+        executeAndTell(exchange);
+        lookForEvictions.run();
+    }
+
+    private void executeAndTell(Exchange exchange) {
         Command command = exchange.command;
         if (command.op == Op.STORE
                 && command.value.length == History.VALUE_DIGITS
@@ -38,6 +44,7 @@ record WatchedBackend(Backend store, LongConsumer onStored) implements Backend {
     @Override
     public void tick() {
         store.tick();
+        lookForEvictions.run();
     }
 
     @Override
