@@ -21,6 +21,7 @@ final class StoreBackend implements Backend {
     private final Writes writes;
     private final Deletes deletes;
     private final Arithmetic arithmetic;
+    private final CopyBatches copies;
     /** The hashes of prepared commands, whose items are fetched into the processor's cache all at once. */
     private final long[] upcoming = new long[256];
 
@@ -44,6 +45,7 @@ final class StoreBackend implements Backend {
         writes = new Writes(items, front.settings().limits());
         deletes = new Deletes(items);
         arithmetic = new Arithmetic(items);
+        copies = new CopyBatches(store, items, writes, deletes, front.settings().limits());
     }
 
     @Override
@@ -69,6 +71,7 @@ final class StoreBackend implements Backend {
             case STORE, REWRITE -> writes.execute(exchange);
             case DELETE -> items.run(deletes, exchange);
             case ARITHMETIC -> items.run(arithmetic, exchange);
+            case COPIES -> copies.execute(exchange.command, exchange.result);
             default -> administration.execute(exchange.command, exchange.result, front, items);
         }
         items.forwarder.complete(exchange);

@@ -138,7 +138,7 @@ public final class Command {
 
     /** Whether it {@link #writes} to a key or flushes, and so must not take effect late. */
     public boolean changesItems() {
-        return op.hasKey() ? writes() : op == Op.FLUSH;
+        return op.hasKey() ? writes() : op == Op.FLUSH || op == Op.COPIES;
     }
 
     /** The earlier of the command's own deadline and this time. */

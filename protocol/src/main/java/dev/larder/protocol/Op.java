@@ -29,7 +29,9 @@ public enum Op {
     /** Opens version 2 of the link format, and asks for the server's clock. */
     HELLO(16),
     /** Gives the {@link FencingToken} of the commands that follow. It has no reply, and reaches a node only if it has a value. */
-    TOKEN(17);
+    TOKEN(17),
+    /** The states of several keys, for a node that has copies of them. The value holds a {@link Options#BACKUP} request for each. */
+    COPIES(18);
 
     public final int code;
 

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  * call {@link #makeRoom}, and begin the step again.
  */
 public final class Cursor implements AutoCloseable {
+    private static final int SCAN_PREFETCH_SLOTS = 256;
+
     private final Store store;
     private final Reclaimer reclaimer;
     private final ItemWriter writer;
@@ -292,6 +294,7 @@ public final class Cursor implements AutoCloseable {
             try {
                 Index index = shard.index;
                 int i = index.size() == 0 ? index.slotCount() : index.firstAtOrAfter(tag);
+                prefetchItems(index, i, Math.min(limit, SCAN_PREFETCH_SLOTS));
                 for (; i < index.slotCount(); i++) {
                     long slot = index.slot(i);
                     if (slot == 0) {
@@ -311,6 +314,15 @@ public final class Cursor implements AutoCloseable {
             }
         }
         return 0;
+    }
+
+    /** A scan meets items in the order of their hashes, which is all over the memory. */
+    private void prefetchItems(Index index, int fromSlot, int items) {
+        long sum = 0;
+        for (int i = fromSlot, end = Math.min(index.slotCount(), fromSlot + items + items / 4); i < end; i++) {
+            sum += Memory.getLong(index.item(index.slot(i)) + 16);
+        }
+        touched = sum;
     }
 
     private void moveTo(long address) {

@@ -62,6 +62,9 @@ final class Gate {
             case TOKEN -> {
                 return !backend.holdsItems();
             }
+            case COPIES -> {
+                return !backend.holdsItems() && refuse(result, Status.UNKNOWN_COMMAND, "");
+            }
             case HELLO -> {
                 result.number = front.settings().clock().nowMillis();
                 result.cas = front.incarnation;

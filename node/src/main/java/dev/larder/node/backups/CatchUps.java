@@ -6,6 +6,7 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.placement.Backups;
 import dev.larder.routing.assignment.Assignment;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
@@ -22,7 +23,7 @@ final class CatchUps {
     /** Set while a feed is too full. Whoever clears it takes the next step. */
     private final AtomicBoolean waitsForRoom = new AtomicBoolean();
 
-    private List<Target> targets = List.of();
+    private final List<Target> targets = new ArrayList<>();
     private @Nullable KeyWalk walk;
 
     CatchUps(Holdings holdings, Loop loop) {
@@ -53,9 +54,10 @@ final class CatchUps {
     private void begin() {
         // A feed hears of a catch-up just before its plan is in force. The lock keeps a walk from beginning in between.
         synchronized (holdings) {
-            targets = requireNonNull(holdings.plan).feeds.stream()
-                    .flatMap(feed -> feed.unwalked().stream().map(catchUp -> new Target(feed, catchUp)))
-                    .toList();
+            targets.clear();
+            for (Feed feed : requireNonNull(holdings.plan).feeds) {
+                feed.unwalked().forEach(catchUp -> targets.add(new Target(feed, catchUp)));
+            }
         }
         found.clear();
         walk = targets.isEmpty() ? null : new KeyWalk(holdings.store);
@@ -70,32 +72,28 @@ final class CatchUps {
         }
         Plan plan = requireNonNull(holdings.plan);
         KeyWalk going = requireNonNull(walk);
-        targets = targets.stream()
-                .filter(target -> plan.feeds.contains(target.feed)
-                        && target.feed.unwalked().contains(target.catchUp))
-                .toList();
+        boolean haveRoom = true;
+        for (int i = targets.size() - 1; i >= 0; i--) {
+            Target target = targets.get(i);
+            if (plan.feeds.contains(target.feed) && target.feed.isUnwalked(target.catchUp)) {
+                haveRoom &= target.feed.hasRoom();
+            } else {
+                targets.remove(i);
+            }
+        }
         if (targets.isEmpty() || (going.isOver() && found.isEmpty())) {
             targets.forEach(target -> target.feed.walked(target.catchUp));
             begin();
-        } else if (!targets.stream().allMatch(target -> target.feed.hasRoom())) {
+        } else if (!haveRoom) {
             waitsForRoom.set(true);
             loop.schedule(Loop.TICK_MILLIS, () -> resume(loop));
         } else {
             boolean looks = found.isEmpty();
             if (looks) {
-                found.addAll(going.next(loop.nowMillis, position -> isCatchingUp(plan.at(position))));
+                found.addAll(going.next(loop.nowMillis, plan::isCatchingUp));
             }
             pace.then(Math.max(looks ? Pace.ofSlice(plan) : 0, hand(plan)), this::step);
         }
-    }
-
-    private static boolean isCatchingUp(Assignment.Span span) {
-        for (Backups.Copy copy : span.copies()) {
-            if (!copy.isComplete()) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /** Hands on up to 50 ms' worth of the keys that were found, and returns the seconds that they are allowed. */

@@ -144,9 +144,11 @@ final class Feed {
     }
 
     synchronized List<CatchUp> unwalked() {
-        return catchUps.values().stream()
-                .filter(catchUp -> !catchUp.walked && !catchUp.broken)
-                .toList();
+        return catchUps.values().stream().filter(this::isUnwalked).toList();
+    }
+
+    synchronized boolean isUnwalked(CatchUp catchUp) {
+        return !catchUp.walked && !catchUp.broken && catchUp.equals(catchUps.get(catchUp.since));
     }
 
     synchronized void walked(CatchUp catchUp) {
@@ -198,6 +200,7 @@ final class Feed {
                 shipper.send(next, plan.token);
             }
         }
+        shipper.flush();
         if (queue.isEmpty() && shipper.inFlight() == 0) {
             heard(Long.MAX_VALUE);
         } else if (owedSinceMillis == Long.MAX_VALUE) {

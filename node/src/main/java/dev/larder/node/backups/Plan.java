@@ -1,6 +1,7 @@
 package dev.larder.node.backups;
 
 import dev.larder.placement.Backups;
+import dev.larder.placement.Ring;
 import dev.larder.protocol.FencingToken;
 import dev.larder.routing.assignment.Assignment;
 import java.util.ArrayList;
@@ -10,6 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** An assignment, ready for use: each position's role, and the feed for each copy. It never changes. */
 final class Plan {
+    private static final int PART_SHIFT = 20;
+
     final Assignment assignment;
 
     /** One for each of the assignment's peers. */
@@ -23,7 +26,13 @@ final class Plan {
     /** Whether the map counts on this run of the node, so that it has to mind which keys are its own. */
     final boolean isBinding;
 
+    /** Where each span begins, and where the ring ends. */
     private final long[] starts;
+
+    /** For each of the ring's equal parts, the span in which it begins. A binary search would mispredict at every step. */
+    private final int[] firstSpans = new int[(int) (Ring.SIZE >>> PART_SHIFT)];
+
+    private final boolean[] catchingUp;
 
     Plan(Assignment assignment, List<Feed> feeds) {
         this.assignment = assignment;
@@ -31,12 +40,36 @@ final class Plan {
         FencingToken map = assignment.token();
         token = assignment.handing() ? new FencingToken(map.cluster(), map.epoch() - 1, map.floor()) : map;
         isBinding = assignment.run() != 0;
-        starts = assignment.spans().stream().mapToLong(Assignment.Span::start).toArray();
+        List<Assignment.Span> spans = assignment.spans();
+        starts = new long[spans.size() + 1];
+        catchingUp = new boolean[spans.size()];
+        starts[spans.size()] = Ring.SIZE;
+        for (int i = spans.size() - 1; i >= 0; i--) {
+            starts[i] = spans.get(i).start();
+            catchingUp[i] = !spans.get(i).copies().stream().allMatch(Backups.Copy::isComplete);
+            Arrays.fill(firstSpans, partFrom(starts[i]), partFrom(starts[i + 1]), i);
+        }
+    }
+
+    private static int partFrom(long position) {
+        return (int) Math.ceilDiv(position, 1L << PART_SHIFT);
+    }
+
+    private int indexAt(long position) {
+        int index = firstSpans[(int) (position >>> PART_SHIFT)];
+        while (starts[index + 1] <= position) {
+            index++;
+        }
+        return index;
+    }
+
+    /** Whether a copy of this position is not complete yet. */
+    boolean isCatchingUp(long position) {
+        return catchingUp[indexAt(position)];
     }
 
     Assignment.Span at(long position) {
-        int found = Arrays.binarySearch(starts, position);
-        return assignment.spans().get(found >= 0 ? found : -found - 2);
+        return assignment.spans().get(indexAt(position));
     }
 
     /** The copy of that span which the feed keeps, or null. */

@@ -1,7 +1,6 @@
 package dev.larder.node.backups;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
@@ -11,11 +10,14 @@ import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Output;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.link.LinkCodec;
 import dev.larder.routing.Route;
 import dev.larder.routing.link.NodeLink;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,31 +37,47 @@ final class Shipper {
         void returned(Shipment shipment, boolean failed);
     }
 
+    /** A parcel leaves when it has this many bytes, so that its receiver is soon free for others. */
+    private static final int PARCEL_BYTES = 32 << 10;
+
+    private static final int MAX_SPARE_PARCELS = 8;
     private static final int MAX_STREAMS = 16;
 
     private static final int TLS_RELOAD_MILLIS = 10_000;
 
-    /** A reusable command on the shared connection. */
+    /** A reusable command on the shared connection, which carries the states of several keys. */
     private final class Parcel implements Exchange.Owner {
         final Exchange exchange = new Exchange(this);
+        final Output frames = new Output(PARCEL_BYTES / 8);
+        final List<Shipment> shipments = new ArrayList<>();
 
-        @Nullable
-        Shipment shipment;
+        /** The length of each one's value, or -1. */
+        long[] lengths = new long[16];
 
-        long bytes;
+        void add(Shipment shipment, long length) {
+            lengths = shipments.size() < lengths.length ? lengths : Arrays.copyOf(lengths, 2 * lengths.length);
+            lengths[shipments.size()] = length;
+            shipments.add(shipment);
+            inFlight++;
+            bytesInFlight += Math.max(0, length);
+            LinkCodec.encodeInner(state, frames);
+        }
 
         @Override
         public void completed(Exchange done) {
-            Shipment sent = requireNonNull(shipment);
-            long size = bytes;
-            boolean arrived = KeyStates.hasArrived(done.result);
-            shipment = null;
-            inFlight--;
-            bytesInFlight -= Math.max(0, size);
+            boolean arrived = done.result.status == Status.OK;
+            for (int i = 0; i < shipments.size(); i++) {
+                inFlight--;
+                bytesInFlight -= Math.max(0, lengths[i]);
+                end(shipments.get(i), arrived, lengths[i]);
+            }
+            shipments.clear();
+            frames.clear();
             done.command.reset();
             done.result.reset();
-            spare.push(this);
-            end(sent, arrived, size);
+            if (spare.size() < MAX_SPARE_PARCELS) {
+                spare.push(this);
+            }
         }
     }
 
@@ -80,6 +98,11 @@ final class Shipper {
 
     /** The long values that are on their way, by key. */
     private final Map<String, Upload> streams = new LinkedHashMap<>();
+
+    private final Command state = new Command();
+
+    /** The parcel that is being filled. */
+    private @Nullable Parcel open;
 
     private int inFlight;
     private long bytesInFlight;
@@ -107,6 +130,7 @@ final class Shipper {
         return bytesInFlight;
     }
 
+    /** The shipment may stay here until {@link #flush}, which must follow before the loop does anything else. */
     void send(Shipment shipment, FencingToken token) {
         byte[] key = shipment.key();
         if (key == null) {
@@ -124,20 +148,30 @@ final class Shipper {
             upload.served.add(shipment);
             return;
         }
-        Parcel parcel = spare.isEmpty() ? new Parcel() : spare.pop();
-        Command command = parcel.exchange.command;
-        long length = states.describe(key, token, command, _ -> {});
+        state.reset();
+        long length = states.describe(key, token, state, _ -> {});
         if (length > KeyStates.MAX_SHORT_BYTES || (length < 0 && shipment.optional())) {
-            command.reset();
-            spare.push(parcel);
             sendLong(shipment, key, token);
             return;
         }
-        parcel.shipment = shipment;
-        parcel.bytes = length;
-        inFlight++;
-        bytesInFlight += Math.max(0, length);
-        link.send(parcel.exchange);
+        Parcel parcel = open != null ? open : spare.isEmpty() ? new Parcel() : spare.pop();
+        open = parcel;
+        parcel.exchange.command.token = token;
+        parcel.add(shipment, length);
+        if (parcel.frames.length >= PARCEL_BYTES) {
+            flush();
+        }
+    }
+
+    void flush() {
+        Parcel parcel = open;
+        open = null;
+        if (parcel != null) {
+            parcel.exchange.command.op = Op.COPIES;
+            parcel.exchange.command.value.view(parcel.frames.data, 0, parcel.frames.length);
+
+            link.send(parcel.exchange);
+        }
     }
 
     private void end(Shipment shipment, boolean arrived, long bytes) {
@@ -150,6 +184,7 @@ final class Shipper {
 
     /** Gives true once the node has answered everything that was sent before. */
     private CompletableFuture<Boolean> awaitEarlier() {
+        flush();
         var answered = new CompletableFuture<Boolean>();
         inFlight++;
         link.send(Route.own(Op.ANSWER, new byte[0], 0, 0, result -> {

@@ -82,6 +82,11 @@ public final class LinkCodec implements NodeCodec {
         encodeFrame(frame, 0, out);
     }
 
+    /** Writes a request that is to go in another's value. */
+    public static void encodeInner(Command command, Output out) {
+        encodeFrame(command, command.options, out);
+    }
+
     private static void encodeFrame(Command command, int options, Output out) {
         int start = out.reserve(Integer.BYTES);
         out.put(command.op.code).put(command.mode.code).putInt(options);

@@ -61,6 +61,12 @@ public final class LinkDialect implements Dialect {
         return false;
     }
 
+    /** Reads the next of the requests that are in another's value. Returns false if no whole one is left. */
+    public boolean decodeInner(Input in, Command command) {
+        toDiscard = 0;
+        return decodeFrame(in, command);
+    }
+
     private boolean decodeFrame(Input in, Command command) {
         toDiscard = in.discard(toDiscard);
         if (!in.holds(LinkFormat.REQUEST_HEADER_BYTES)) {
@@ -84,8 +90,8 @@ public final class LinkDialect implements Dialect {
         command.options = in.getInt(at + 6);
         readNumbers(in, maskAt, command);
         boolean fits = valueLength == 0
-                || (op == Op.TOKEN
-                        ? valueLength <= LinkFormat.MAX_ASSIGNMENT_BYTES
+                || (op == Op.TOKEN || op == Op.COPIES
+                        ? valueLength <= LinkFormat.MAX_KEYLESS_VALUE_BYTES
                         : limits.fits(keyLength, command.flags, valueLength));
         boolean streamed = op == Op.STORE && command.has(Options.STREAMED);
         int trailerLength = command.has(Options.DEADLINE) && !streamed ? Long.BYTES : 0;

@@ -48,6 +48,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>A request that is marked {@link dev.larder.protocol.Options#DEADLINE} is followed by 8 bytes, which its length
  *       does not count: its deadline on the server's clock. They come after the value, which may take long to send.
  * <li>A write or a delete that is marked {@link dev.larder.protocol.Options#BACKUP} has the receiver's run in cas, and the item's token in new cas. With an expiry, the item expires number milliseconds after the request's deadline. Initial has the marks of a result.
+ * <li>The value of {@link Op#COPIES} is a run of such requests, which have no deadline and no reply of their own.
  * <li>A read that is marked {@link dev.larder.protocol.Options#RESEND} is answered once every copy has the key's state.
  * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
@@ -64,7 +65,7 @@ public final class LinkFormat {
     /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
     public static final int HAS_COPIES = 1;
 
-    static final int MAX_ASSIGNMENT_BYTES = 1 << 20;
+    static final int MAX_KEYLESS_VALUE_BYTES = 1 << 20;
     static final int REQUEST_HEADER_BYTES = 13;
     static final int REPLY_HEADER_BYTES = 7;
 
@@ -84,7 +85,7 @@ public final class LinkFormat {
     private LinkFormat() {}
 
     static boolean carriesValue(Op op) {
-        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN;
+        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES;
     }
 
     static @Nullable Op op(byte code) {

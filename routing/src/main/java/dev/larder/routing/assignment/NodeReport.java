@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -27,6 +28,8 @@ public record NodeReport(
 
     /** How far the copies that began in the epoch {@code since} have come on one other node. Broken ones have fallen too far behind. */
     public record CatchUp(long run, long since, long keys, long bytes, boolean complete, boolean broken) {}
+
+    private static final Pattern FIGURES = Pattern.compile("catch_up(:\\d{1,18}){5}|owed(:\\d{1,18}){2}");
 
     public static final String GROUP = "larder_copies";
 
@@ -52,7 +55,7 @@ public record NodeReport(
         var owedMillis = new HashMap<Long, Long>();
         stats.forEach((name, value) -> {
             String line = name + ":" + value;
-            if (line.matches("catch_up(:\\d{1,18}){5}|owed(:\\d{1,18}){2}")) {
+            if (FIGURES.matcher(line).matches()) {
                 long[] numbers = Stream.of(line.split(":", -1))
                         .skip(1)
                         .mapToLong(Long::parseLong)
