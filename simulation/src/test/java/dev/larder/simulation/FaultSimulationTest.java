@@ -14,15 +14,15 @@ class FaultSimulationTest {
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
         // These reach what the first seeds do not. A change to the simulation's choices may call for others.
-        LongStream rare = LongStream.of(89, 113, 156, 165);
-        assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 67), rare), true, false, lines::add))
+        LongStream rare = LongStream.of(52, 59, 66, 75, 112, 113, 158, 234);
+        assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 50), rare), true, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();
     }
 
     /** Each of these has found a fault in the product. A change to the simulation's choices makes them other runs. */
     @ParameterizedTest
-    @ValueSource(longs = {612, 2435, 2502, 2663, 3404, 3948, 7790, 7915})
+    @ValueSource(longs = {229, 460, 612, 2435, 2502, 2663, 3404, 3948, 7790, 7915})
     void aSeedThatOnceFailedHolds(long seed) {
         assertThat(Run.of(seed, null).failure()).isNull();
     }

@@ -90,7 +90,7 @@ public final class LinkDialect implements Dialect {
         command.options = in.getInt(at + 6);
         readNumbers(in, maskAt, command);
         boolean fits = valueLength == 0
-                || (op == Op.TOKEN || op == Op.COPIES
+                || ((op == Op.TOKEN || op == Op.COPIES)
                         ? valueLength <= LinkFormat.MAX_KEYLESS_VALUE_BYTES
                         : limits.fits(keyLength, command.flags, valueLength));
         boolean streamed = op == Op.STORE && command.has(Options.STREAMED);

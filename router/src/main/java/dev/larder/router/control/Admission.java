@@ -33,7 +33,7 @@ final class Admission {
 
     private @Nullable Claims claims;
 
-    /** Whether the first map that this router has read needs no more comparing with the other racks. */
+    /** Whether the map of this cluster id needs no more comparing with the other racks. */
     private boolean fitsOtherRacks;
 
     /** The permit that is withheld, if any. */
@@ -82,13 +82,14 @@ final class Admission {
                 claims.cancelTakeover();
                 // No map of that id can be current any more.
                 formerEpochs.put(claims.cluster(), claims.highestEpoch() + 1);
+                context.reach().forgetClaims();
             }
-            fitsOtherRacks = claims != null;
+            fitsOtherRacks = false;
             claims = new Claims(context, map, session);
         }
         claims.follow(map);
         compareWithOtherRacks(claims);
-        if (!claims.isClear() || leaderIsContested) {
+        if (!isFit() || leaderIsContested) {
             veto(now.permit(), claims.isContested() || leaderIsContested ? Claims.CONTESTED : CHECKING);
         }
         if (claims.hasLiveRival() != contested) {
@@ -118,10 +119,15 @@ final class Admission {
 
     /** To be called once the event loops use the map that was reviewed. */
     void admitIfClear(boolean leaderIsContested) {
-        if (vetoed != null && claims().isClear() && !leaderIsContested) {
+        if (vetoed != null && isFit() && !leaderIsContested) {
             vetoed.veto(null);
             vetoed = null;
         }
+    }
+
+    /** A new map is not used beside another rack's old one, which that rack's pool may be about to find replaced too. */
+    private boolean isFit() {
+        return claims().isClear() && (fitsOtherRacks || context.reach().knowsAllClaims());
     }
 
     private void veto(Permit permit, String reason) {

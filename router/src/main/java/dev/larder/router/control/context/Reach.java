@@ -80,9 +80,19 @@ public final class Reach {
         if (claimStates.containsValue(ClaimState.CONTESTED)) {
             return ClaimState.CONTESTED;
         }
-        return claimStates.size() < pools.size() || claimStates.containsValue(ClaimState.UNKNOWN)
+        return !knowsAllClaims() || claimStates.containsValue(ClaimState.UNKNOWN)
                 ? ClaimState.UNKNOWN
                 : ClaimState.CLEAR;
+    }
+
+    /** One pool's map has been replaced, and the others' may have been with it. */
+    public synchronized void forgetClaims() {
+        claimStates.clear();
+    }
+
+    /** Whether every pool has recorded its state since then. */
+    public synchronized boolean knowsAllClaims() {
+        return claimStates.size() >= pools.size();
     }
 
     public void addPool(Contacts contacts) {
