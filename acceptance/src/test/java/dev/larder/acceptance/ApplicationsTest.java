@@ -21,6 +21,7 @@ import net.spy.memcached.CASResponse;
 import net.spy.memcached.MemcachedClient;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -35,6 +36,7 @@ class ApplicationsTest {
     }
 
     @Test
+    @Tag("long")
     void mediaWikiEditsPagesAndReadsThemFromTheCache(@TempDir Path directory) throws IOException {
         MediaWiki wiki = new MediaWiki(directory, cluster.address());
         try (Wire wire = cluster.connect()) {

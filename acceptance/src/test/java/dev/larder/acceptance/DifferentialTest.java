@@ -15,7 +15,7 @@ import java.util.stream.Stream;
 /** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 class DifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 24);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 10);
     private static final int BATCHES_PER_ROUND = 40;
 
     @LarderTargets

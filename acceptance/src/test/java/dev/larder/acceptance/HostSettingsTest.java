@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -31,6 +32,7 @@ class HostSettingsTest {
     @ParameterizedTest
     @EnabledOnOs(OS.LINUX)
     @CsvSource({"8192, 28", "1024, 28", "0, 1"})
+    @Tag("long")
     void aNodeServesWithLittleLockedMemoryAndSaysSoAtMostOnce(int limitKibibytes, int threads) {
         int port = Ports.free();
         var command = new ArrayList<>(List.of("bash", "-c", "ulimit -S -l $0; exec \"$@\"", "" + limitKibibytes));

@@ -22,6 +22,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -130,6 +131,7 @@ class LongPipelineTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("long")
     void clientsOfAllProtocolsShareTheLimitAndTheProcessStaysWithinItsBound(Front front) throws Exception {
         ServerProcess server = front.server();
         List<Callable<String>> clients = List.of(

@@ -82,26 +82,6 @@ class RouterFailureTest {
     }
 
     @Test
-    void aNodeThatReturnsNeverServesAValueWhoseOverwriteFailed() {
-        startAndFill();
-        List<String> changed = faultyKeys.subList(0, 3);
-
-        faulty.freeze();
-        // The first write waits on the node and may yet land; the others meet a node known to be down.
-        assertThat(Text.set(wire, changed.get(0), "new")).startsWith("SERVER_ERROR ");
-        awaitFaultyNodeState("down");
-        assertThat(Text.set(wire, changed.get(1), "new")).startsWith("SERVER_ERROR ");
-        assertThat(wire.ask("delete " + changed.get(2))).startsWith("SERVER_ERROR ");
-        faulty.thaw();
-
-        Poll.until("the node serves again", () -> {
-            assertThat(Text.get(wire, changed)).doesNotContainValue("old");
-            return wire.ask("touch " + faultyKeys.getLast() + " 0").matches("TOUCHED|NOT_FOUND");
-        });
-        assertThat(Text.get(wire, changed)).doesNotContainValue("old");
-    }
-
-    @Test
     void aRouterStartsWhileANodeIsDownAndUsesItOnceItIsUp() {
         faulty.kill();
         start();

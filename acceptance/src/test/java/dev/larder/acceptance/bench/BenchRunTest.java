@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -97,6 +98,7 @@ class BenchRunTest {
     }
 
     @Test
+    @Tag("long")
     void oneStallDelaysEveryRequestThatFellDueDuringIt() throws IOException {
         try (var server = new ScriptedServer((number, _) -> {
             Thread.sleep(number == 10 ? 400 : 0);
@@ -146,6 +148,7 @@ class BenchRunTest {
     }
 
     @Test
+    @Tag("long")
     void aComparisonWritesEveryRoundOfEveryServer() throws IOException {
         Program.run(bench(
                 "compare -q -m 64 --keys 100 --connections 2 -n 50 -x 2 --warmup 0s --first-warmup 0s -P resp --output "

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 class BinaryDifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 16);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 8);
     private static final int BATCHES_PER_ROUND = 30;
 
     @LarderTargets

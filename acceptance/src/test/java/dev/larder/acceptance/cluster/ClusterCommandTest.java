@@ -14,6 +14,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -61,6 +62,7 @@ class ClusterCommandTest {
     }
 
     @Test
+    @Tag("long")
     void aRouterWithTlsAndPasswordsIsReachedWithItsAuthorityAndALogin(@TempDir Path folder) throws IOException {
         var identity = SelfSigned.create(folder);
         String authority = identity.certificate().toString();

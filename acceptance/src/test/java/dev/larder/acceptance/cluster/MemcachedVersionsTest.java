@@ -11,6 +11,7 @@ import dev.larder.acceptance.resp.Resp;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Routers over memcacheds that are newer or older than Debian's. */
@@ -19,6 +20,7 @@ class MemcachedVersionsTest {
     private final Testbed bed = new Testbed();
 
     @Test
+    @Tag("long")
     void aListingThatBeginsWithOkServesAScanAndIsReadOnceForAMove() throws IOException {
         ServerProcess small = bed.memcachedWith("-m", "64");
         ServerProcess large = bed.memcachedWith("-m", "1024");

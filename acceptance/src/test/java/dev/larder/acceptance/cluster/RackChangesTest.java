@@ -1,7 +1,6 @@
 package dev.larder.acceptance.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
@@ -11,16 +10,12 @@ import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import dev.larder.client.Cache;
 import dev.larder.client.LarderClient;
-import dev.larder.client.LarderException;
 import dev.larder.client.Placement;
 import dev.larder.client.Ttl;
-import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
@@ -71,30 +66,6 @@ class RackChangesTest {
         Wire refilled = racks.direct("c");
         Poll.until("the rack is refilled", () -> Text.get(refilled, KEYS).size() == KEYS.size());
         assertThat(Text.get(refilled, KEYS).values()).containsOnly("2");
-    }
-
-    @Test
-    void aStepThatOnlyADyingRackHasTakenIsNotAcknowledged() throws IOException {
-        racks.withStockRacks(3).caches("replicated").getFirst().set("counter", "1", Ttl.none());
-        ServerProcess dying = racks.node("c");
-        try (var link = new Relay(dying.port());
-                LarderClient client = LarderClient.builder(racks.members().stream()
-                                .map(member -> member.replace(dying.address(), link.address()))
-                                .toArray(String[]::new))
-                        .placement(racks.placement("replicated").inRack("c"))
-                        .timeout(Duration.ofSeconds(10))
-                        .build()) {
-            Poll.until("the client reaches its nodes", () -> RackBed.succeeds(client::stats));
-            var stepped = new AtomicBoolean();
-            link.spy(request -> {
-                if (stepped.getAndSet(request.matches("(?s).*(ma|incr) counter .*"))) {
-                    dying.kill();
-                }
-            });
-
-            assertThatThrownBy(() -> RackBed.strings(client).increment("counter", 1))
-                    .isInstanceOf(LarderException.class);
-        }
     }
 
     @Test

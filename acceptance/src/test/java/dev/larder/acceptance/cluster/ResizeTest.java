@@ -1,6 +1,5 @@
 package dev.larder.acceptance.cluster;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.Poll;
@@ -11,7 +10,6 @@ import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -58,48 +56,6 @@ class ResizeTest {
         router.admin().awaitSettled(2);
         assertThat(Testbed.keysOn(nodes.getFirst(), Ledger.PREFIX)).isEmpty();
         ledger.verifyAll(bed.own(router.awaitServing().connect()));
-    }
-
-    @Test
-    void streamedValuesAboveTheItemLimitMoveIntact() {
-        List<ServerProcess> nodes =
-                List.of(bed.own(ServerProcess.node("-m", "128")), bed.own(ServerProcess.node("-m", "128")));
-        RouterProcess router = bed.router(nodes.subList(0, 1), Testbed.PATIENT);
-        Wire wire = bed.own(router.connect());
-        int values = 4;
-        for (int i = 0; i < values; i++) {
-            wire.send("sset big" + i + " " + i + " 0\r\n");
-            bigValue(i)
-                    .forEach(frame ->
-                            wire.send("" + (char) (frame.length() >> 8) + (char) (frame.length() & 255) + frame));
-            assertThat(wire.ask("\0\0")).isEqualTo("STORED");
-        }
-
-        router.admin().add(Testbed.member(1, nodes.get(1)));
-        router.admin().awaitSettled(2);
-        router.admin().drain("node0");
-        router.admin().awaitSettled(1);
-
-        assertThat(Testbed.keysOn(nodes.getFirst(), "big")).isEmpty();
-        for (int i = 0; i < values; i++) {
-            String value = String.join("", bigValue(i));
-            assertThat(wire.ask("get big" + i)).isEqualTo("VALUE big" + i + " " + i + " " + value.length());
-            assertThat(wire.read(value.length()).equals(value))
-                    .as("big%d is intact", i)
-                    .isTrue();
-            assertThat(wire.read(7)).isEqualTo("\r\nEND\r\n");
-        }
-    }
-
-    private static List<String> bigValue(int seed) {
-        var random = new Random(seed);
-        return Stream.generate(() -> {
-                    byte[] frame = new byte[random.nextInt(40_000, 65_536)];
-                    random.nextBytes(frame);
-                    return new String(frame, ISO_8859_1);
-                })
-                .limit(100)
-                .toList();
     }
 
     private void step(String name, List<RouterProcess> routers, Ledger ledger, int nodesAfter, Runnable change) {

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -47,6 +48,7 @@ class ScalingTest {
     }
 
     @Test
+    @Tag("long")
     void upStartsAndStopsLocalNodes() {
         int port = Ports.free();
         var admin = new Admin(Ports.free());

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The dependency and the example of {@code docs/client.md}, as a project of their own on Java 17. */
@@ -33,6 +34,7 @@ class DocumentedExampleTest {
             """;
 
     @Test
+    @Tag("long")
     void theExampleBuildsAndRunsOnJava17() throws IOException {
         Path jdk =
                 Path.of(DebianPackage.JDK_17.require()).toRealPath().getParent().getParent();

@@ -17,6 +17,7 @@ import java.util.Collections;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code -Dlarder.demoSeconds=N} lets the demo run that long before its screenshots. */
@@ -34,6 +35,7 @@ class DashboardTest {
     }
 
     @Test
+    @Tag("long")
     void theDemoShowsTrafficAndRebalancingInEitherThemeAndOnANarrowScreen() throws Exception {
         int port = Ports.free();
         try (var up =

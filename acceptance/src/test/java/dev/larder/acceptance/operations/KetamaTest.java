@@ -19,6 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -81,6 +82,7 @@ class KetamaTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"fnv1_64", "fnv1a_64", "fnv1_32", "fnv1a_32", "one_at_a_time", "crc32a", "murmur"})
+    @Tag("long")
     void eachHashAgreesWithNutcrackerOnNamedNodes(String hash) throws IOException {
         List<String> keys = mixedKeys();
         writeThroughNutcracker("hash: " + hash, each(5, i -> address(i) + ":1 node" + i), keys);

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 /** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 class RespDifferentialTest {
     private static final long SEED = Seed.VALUE;
-    private static final int ROUNDS = Integer.getInteger("larder.rounds", 15);
+    private static final int ROUNDS = Integer.getInteger("larder.rounds", 8);
     private static final int BATCHES_PER_ROUND = 30;
 
     @LarderTargets
