@@ -111,8 +111,9 @@ public final class BackupPolicy {
                     .boxed()
                     .min(Comparator.<Integer>comparingInt(node -> nearness(node, holders))
                             .thenComparingLong(node -> -held.getOrDefault(node, 0L))
-                            .thenComparingInt(
-                                    node -> hasRoom(node, length) ? remoteness(owner, node) : Integer.MAX_VALUE)
+                            .thenComparingInt(node -> held.containsKey(node)
+                                    ? 0
+                                    : hasRoom(node, length) ? remoteness(owner, node) : Integer.MAX_VALUE)
                             .thenComparingDouble(this::load))
                     .ifPresent(holders::add);
         }

@@ -3,6 +3,7 @@ package dev.larder.placement;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -111,6 +112,19 @@ class BackupPolicyTest {
                         Backups.Piece::owner,
                         Collectors.mapping(piece -> piece.copies().get(0).node(), Collectors.toSet())));
         assertThat(peers.values()).hasSize(nodes).allMatch(each -> each.size() == partners);
+    }
+
+    @Property(tries = 20, seed = "1")
+    void thePolicyComesToRestAsNodesJoinOneByOneBesideOneThatIsLeaving(
+            @ForAll @IntRange(min = 3, max = 6) int nodes, @ForAll @IntRange(min = 0, max = 2) int leaving) {
+        Ring ring = Policies.firstRing(Keys.names(nodes));
+        Backups backups = Backups.NONE.wanting(1);
+        for (int count = nodes; count < nodes + 4; count++) {
+            var candidates = new ArrayList<>(candidates(count, count, 1));
+            candidates.set(leaving, new BackupPolicy.Candidate("host" + leaving, "", 1, false, true, Set.of()));
+            backups = settle(backups, ring, candidates);
+            assertThat(shares(backups, ring, count)[leaving]).isZero();
+        }
     }
 
     @Test

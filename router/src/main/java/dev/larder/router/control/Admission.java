@@ -85,7 +85,7 @@ final class Admission {
                 context.reach().forgetClaims();
             }
             fitsOtherRacks = false;
-            claims = new Claims(context, map, session);
+            claims = new Claims(context, map, session, claims != null);
         }
         claims.follow(map);
         compareWithOtherRacks(claims);

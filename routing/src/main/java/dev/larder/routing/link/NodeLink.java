@@ -57,6 +57,9 @@ public final class NodeLink extends Link implements Dialer.Listener {
     /** The last failure was a timeout, so commands fail at once and do not wait for another. */
     private boolean timedOut;
 
+    /** Whether the last server at this address passed its commands on, so that they may outlive it. */
+    private boolean forwards = true;
+
     private String lastFailure = "not connected yet";
 
     public NodeLink(Loop loop, RemoteNode node, LinkSettings settings) {
@@ -256,7 +259,8 @@ public final class NodeLink extends Link implements Dialer.Listener {
                 : null;
         var open = new LinkState.Open(connection, flushes, new Invalidator(this, connection, flushes), loop.nowMillis);
         state = open;
-        if (!handshake.forwards()) {
+        forwards = handshake.forwards();
+        if (!forwards) {
             unsettled.connectionEnded();
         }
         reviewOwnItems(open);
@@ -294,7 +298,11 @@ public final class NodeLink extends Link implements Dialer.Listener {
         node.isRefusing = refused;
         if (refused) {
             node.stalled(false);
-            unsettled.connectionEnded();
+            if (forwards) {
+                unsettled.connectionEnded();
+            } else {
+                unsettled.serverEnded();
+            }
         }
         waiting.drain(this::fail);
     }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * their deadline has passed, a new connection has replaced theirs, or the node's process is gone.
  */
 final class UnsettledWrites {
-    /** {@code connection} is null for a write that had one of its own, which only its deadline settles. */
+    /** {@code connection} is null for a write that had one of its own, which no other connection replaces. */
     private record Write(
             Exchange exchange,
             String reason,
@@ -56,6 +56,11 @@ final class UnsettledWrites {
         if (!writes.isEmpty()) {
             settle(write -> write.deadlineMillis < nowMillis);
         }
+    }
+
+    /** Nothing listens at the address of a server that passes no commands on. */
+    void serverEnded() {
+        settle(write -> true);
     }
 
     /** The node has fenced the old connection, or nothing listens at its address. */

@@ -239,15 +239,16 @@ public abstract class MapFollower implements SinglePool {
         } else if (mayHold(exchange)) {
             held.add(exchange);
         } else {
-            refuse(exchange, "the key has not been given its new node in " + settings.timeoutMillis() + " ms");
+            refuse(exchange, "the key has not been given its new node in time");
         }
     }
 
+    /** The next map may be waiting for the very command that would wait for it, if that is a step of an earlier request. */
     private boolean mayHold(Exchange exchange) {
         if (exchange.heldUntilMillis == 0) {
             exchange.heldUntilMillis = loop.nowMillis + settings.timeoutMillis();
         }
-        return loop.nowMillis < exchange.heldUntilMillis;
+        return loop.nowMillis < exchange.heldUntilMillis && callersHaveDrained.getAsBoolean();
     }
 
     private static boolean isAnyNodeStalled(View view) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -26,6 +27,9 @@ public final class History {
 
     /** When each key was last evicted by any node. */
     private final Map<String, Long> evictedAtNanos = new HashMap<>();
+
+    /** When any node has started, or has been flushed. */
+    private final TreeSet<Long> emptiedAtNanos = new TreeSet<>();
 
     private final boolean refusesLateWrites;
     private final boolean replicates;
@@ -73,6 +77,10 @@ public final class History {
         }
     }
 
+    public void emptied(long nowNanos) {
+        emptiedAtNanos.add(nowNanos);
+    }
+
     public void evicted(String key, long nowNanos) {
         evictedAtNanos.put(key, nowNanos);
     }
@@ -104,8 +112,8 @@ public final class History {
                     .toList();
             hits.forEach(this::noteSource);
             hits.forEach(hit -> checkValue(hit, changes));
-            // Reads of a replica or a hot copy may differ for a moment on a write that failed after it had reached one.
-            if (!replicates && !key.equals("hot")) {
+            // A replica or a copy that a failed write has not reached may still give the last acknowledged value.
+            if (!hasRacks && !key.equals("hot")) {
                 hits.forEach(hit -> checkUndone(hit, hits));
             }
             ofKey.stream()
@@ -156,13 +164,23 @@ public final class History {
         if (source.outcome != Operation.Outcome.OK) {
             return null;
         }
-        if (source.firstSeenNanos < other.startNanos && other.verb != Operation.Verb.FLUSH) {
+        if (source.firstSeenNanos < other.startNanos
+                && other.verb != Operation.Verb.FLUSH
+                && !mayHaveLostLock(source)) {
             return "write applied twice";
         }
         boolean bothLast = read.reads()
                 && source.precedes(read)
                 && other.lastSeenNanos > Math.max(source.endNanos, other.endNanos);
         return bothLast ? "readers disagree on the last write" : null;
+    }
+
+    /** Another writer may then overtake it between one replica and the next. */
+    private boolean mayHaveLostLock(Operation write) {
+        return replicates
+                && !emptiedAtNanos
+                        .subSet(write.startNanos, true, write.endNanos, true)
+                        .isEmpty();
     }
 
     /** A failed write that was not there after its error never takes effect. */

@@ -21,6 +21,7 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.util.function.LongConsumer;
 
 /** A real store behind a real front, as a Larder node or as a {@link MemcachedModel}. */
 public final class NodeHost extends Host implements AutoCloseable {
@@ -52,21 +53,21 @@ public final class NodeHost extends Host implements AutoCloseable {
                 topology.memcached() ? 1 : Node.firstCas(process));
         restore();
         holdings = new Holdings(store, process);
-        Front.BackendFactory backends =
+        Front.BackendFactory real =
                 Node.backends(store, NodeSettings.ofMemory(topology.memoryBytes()), holdings, process);
+        Runnable emptied = () -> history.emptied(world.nowNanos());
+        Runnable look = topology.evicts()
+                ? new Evictions(store, process, key -> history.evicted(key, world.nowNanos()))::look
+                : () -> {};
+        LongConsumer stored = topology.memcached() ? _ -> {} : value -> history.stored(value, name);
+        Front.BackendFactory backends =
+                (self, loop, counters) -> new WatchedBackend(real.create(self, loop, counters), stored, emptied, look);
+        emptied.run();
         if (topology.memcached()) {
             new MemcachedModel(world, process, history).listen(frontSettings(1), backends);
         } else {
-            Runnable look = topology.evicts()
-                    ? new Evictions(store, process, key -> history.evicted(key, world.nowNanos()))::look
-                    : () -> {};
             process.listen(
-                    process.newFront(
-                            "node",
-                            frontSettings(topology.threads()),
-                            (self, loop, counters) -> new WatchedBackend(
-                                    backends.create(self, loop, counters), value -> history.stored(value, name), look)),
-                    new InetSocketAddress(PORT));
+                    process.newFront("node", frontSettings(topology.threads()), backends), new InetSocketAddress(PORT));
         }
     }
 

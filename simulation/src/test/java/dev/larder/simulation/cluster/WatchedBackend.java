@@ -9,8 +9,9 @@ import dev.larder.protocol.ValueSink;
 import dev.larder.simulation.checks.History;
 import java.util.function.LongConsumer;
 
-/** Tells of each of the clients' values that a node stores. It passes over big ones, which come in pieces. */
-record WatchedBackend(Backend store, LongConsumer onStored, Runnable lookForEvictions) implements Backend {
+/** Tells of each flush, and of each of the clients' values that a node stores. It passes over big ones, which come in pieces. */
+record WatchedBackend(Backend store, LongConsumer onStored, Runnable onFlush, Runnable lookForEvictions)
+        implements Backend {
     @Override
     public void prepare(Exchange first) {
         store.prepare(first);
@@ -18,6 +19,9 @@ record WatchedBackend(Backend store, LongConsumer onStored, Runnable lookForEvic
 
     @Override
     public void execute(Exchange exchange) {
+        if (exchange.command.op == Op.FLUSH) {
+            onFlush.run();
+        }
         lookForEvictions.run();
         executeAndTell(exchange);
         lookForEvictions.run();

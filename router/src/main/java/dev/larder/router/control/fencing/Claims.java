@@ -10,9 +10,11 @@ import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Job;
 import dev.larder.router.control.context.NodeWatch;
 import dev.larder.router.map.ClusterMap;
+import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.OwnKeys;
+import dev.larder.routing.remote.NodeClock;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -72,6 +74,9 @@ public final class Claims {
     /** Two routers that began together both stand back, and this lets one of them go first. */
     private final long extraPatienceMillis;
 
+    /** Until then a node that has not answered is waited for, since its claim may be the only sign of those routers. */
+    private final long patientUntilMillis;
+
     private ClusterMap map;
     private long highestEpoch;
     private boolean rivalAlive;
@@ -79,7 +84,9 @@ public final class Claims {
 
     private @Nullable Job<Boolean> takeover;
 
-    public Claims(ControlContext context, ClusterMap first, String session) {
+    /** With {@code replaces}, this router has been using another map, and other routers may still be. */
+    public Claims(ControlContext context, ClusterMap first, String session, boolean replaces) {
+        patientUntilMillis = context.now() + (replaces ? NodeClock.surely(MapStore.PERMIT_MILLIS) : 0);
         this.context = context;
         this.session = session;
         map = first;
@@ -133,7 +140,8 @@ public final class Claims {
                 && highestEpoch() == map.epoch()
                 && inUse.stream()
                         .allMatch(member -> slotOf(member).looked
-                                || context.watches().of(member).isLate());
+                                || (context.now() >= patientUntilMillis
+                                        && context.watches().of(member).isLate()));
         clear = (clear || looked) && !isContested();
         rivalAlive &= isContested();
         if (!isContested()) {
