@@ -104,13 +104,29 @@ final class Search {
         if (user == null || request.isGone(rack)) {
             return notes.read(rack, options).thenApply(note -> new Outcome(note.isOwner() ? rack : null, note, null));
         }
+        boolean atOnce = request.takesOneRoundTrip(rack);
         return request.inOrder(rack, () -> notes.read(rack, options), () -> request.run(rack, user))
-                .thenApply(both -> {
-                    if (both.first().isOwner()) {
-                        return new Outcome(rack, both.first(), both.second());
+                .thenCompose(both -> {
+                    if (!both.first().isOwner()) {
+                        both.second().reset();
+                        return CompletableFuture.completedFuture(new Outcome(null, both.first(), null));
                     }
-                    both.second().reset();
-                    return new Outcome(null, both.first(), null);
+                    var found = new Outcome(rack, both.first(), both.second());
+                    return atOnce
+                            ? CompletableFuture.completedFuture(found)
+                            : confirm(rack, found, both.second(), options);
                 });
+    }
+
+    /** The rack may have lost the key between the two round trips. The item is then litter, or a set's value that must not show yet. */
+    private CompletableFuture<Outcome> confirm(Rack rack, Outcome found, Result item, int options) {
+        CompletableFuture<Note> after = notes.read(rack, 0);
+        return Steps.after(after, item).thenCompose(kept -> after).thenCompose(note -> {
+            if (note.cas() == found.note().cas()) {
+                return CompletableFuture.completedFuture(found);
+            }
+            item.reset();
+            return request.isLate() ? Steps.unavailable("the key changes racks too often") : visit(rack, options);
+        });
     }
 }

@@ -330,14 +330,18 @@ public final class Request {
     /** Has two steps take effect in this order: in one round trip if they will share a connection. */
     public <A, B> CompletableFuture<Steps.Both<A, B>> inOrder(
             Rack rack, Supplier<CompletableFuture<A>> first, Supplier<CompletableFuture<B>> second) {
-        boolean oneWrite = rack.pool().keepsOrder(position)
-                && !expectsBulk
-                && !command.isBulky()
-                && MemcachedCodec.isOneRequest(command);
+        boolean oneWrite = takesOneRoundTrip(rack);
         CompletableFuture<A> before = first.get();
         return oneWrite
                 ? before.thenCombine(second.get(), Steps.Both::new)
                 : before.thenCompose(done -> second.get().thenApply(then -> new Steps.Both<>(done, then)));
+    }
+
+    public boolean takesOneRoundTrip(Rack rack) {
+        return rack.pool().keepsOrder(position)
+                && !expectsBulk
+                && !command.isBulky()
+                && MemcachedCodec.isOneRequest(command);
     }
 
     /** Reads an item's TTL and marks without disturbing it. */
