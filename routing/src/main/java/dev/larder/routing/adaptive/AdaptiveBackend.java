@@ -47,8 +47,9 @@ public final class AdaptiveBackend extends MapFollower {
         return super.keepsOrder(position) && !copies.hasAny(position);
     }
 
-    @Override
-    public void execute(Exchange exchange) {
+    @Override public boolean keepsOrderAtOwner(long position) { return super.keepsOrder(position); }
+
+@Override public void execute(Exchange exchange) {
         // A later read of the same client must not reach a copy that this write has yet to delete.
         exchange.exclusive |= exchange.command.writes() && copies.find(exchange) != null;
         super.execute(exchange);

@@ -1,5 +1,7 @@
 package dev.larder.routing.pool;
 
+import java.util.stream.IntStream;
+
 import dev.larder.placement.Backups;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.FencingToken;
@@ -68,7 +70,13 @@ public record View(
         return token.epoch();
     }
 
-    /** Whether another node can take a key over without losing it. */
+    /** The nodes that are down and still have arcs. */
+public List<RemoteNode> downOwners() {
+ double[] shares = ring.shares(nodes.size());
+ return IntStream.range(0, nodes.size()).filter(i -> shares[i] > 0).mapToObj(nodes::get).filter(down::contains).toList();
+}
+
+/** Whether another node can take a key over without losing it. */
     boolean isBackedUp(long position) {
         return backups.wanted() > 0 && backups.at(position).stream().anyMatch(Backups.Copy::isComplete);
     }

@@ -46,7 +46,7 @@ public final class MapAttendance implements Attendance.Source {
                             || old == null
                             || view.presence() != old.presence()
                             || view.permit() != old.permit()
-                            || !view.down().equals(old.down())
+                            || !view.downOwners().equals(old.downOwners())
                             || view.token().cluster() != old.token().cluster());
         }
         seen = changed ? see() : seen;

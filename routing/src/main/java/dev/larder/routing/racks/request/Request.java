@@ -338,8 +338,7 @@ public final class Request {
     }
 
     public boolean takesOneRoundTrip(Rack rack) {
-        return rack.pool().keepsOrder(position)
-                && !expectsBulk
+        return (Commands.isPlainSet(command) ? rack.pool().keepsOrderAtOwner(position) : rack.pool().keepsOrder(position)) && !expectsBulk
                 && !command.isBulky()
                 && MemcachedCodec.isOneRequest(command);
     }
