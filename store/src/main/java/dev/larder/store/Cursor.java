@@ -14,17 +14,17 @@ public final class Cursor implements AutoCloseable {
 
     private final Store store;
     private final Reclaimer reclaimer;
-    private final ItemWriter writer;
+    final ItemWriter writer;
     private final NewValue shortValue;
     private final NewValue directValue;
 
-    private Shard shard;
+    Shard shard;
     private byte[] key = {};
     private int keyLength;
     private long hash;
     private long nowMillis;
-    private long item;
-    private long header;
+    long item;
+    long header;
     private boolean foundExpired;
     private long[] upcoming = {};
 
@@ -116,6 +116,21 @@ public final class Cursor implements AutoCloseable {
 
     public boolean wasFetched() {
         return Item.has(header, Item.FETCHED);
+    }
+
+    /** Whether the value is not a string of the user's. Its flags then say what it is. */
+    public boolean isCollection() {
+        return Item.has(header, Item.COLLECTION);
+    }
+
+    /** For after {@link #put}. */
+    public void markCollection() {
+        updateHeader(header | Item.COLLECTION);
+    }
+
+    /** The memory that the item takes, with its slot in the index. */
+    public long bytesTaken() {
+        return Long.BYTES + Item.inlineOffset(header) + valueLength();
     }
 
     public boolean isStale() {

@@ -14,7 +14,7 @@ package dev.larder.store;
  *  k  key
  *  n  inline bytes
  *
- * header: last access in seconds (28 bits) | n (12) | k (14) | state (10)
+ * header: last access in seconds (27 bits) | collection (1) | n (12) | k (14) | state (10)
  * </pre>
  *
  * <p>A value is its chain of whole pages, then its tail: the inline bytes, then the fragments. Cutting the tail into
@@ -29,6 +29,7 @@ final class Item {
     static final long HAS_FLAGS = 1 << 7;
     static final long HAS_DEADLINE = 1 << 8;
     static final long EXTENDED = 1 << 9;
+    static final long COLLECTION = 1L << 36;
 
     static final int MAX_FREQUENCY = 3;
     static final int FRAGMENT_HEADER_BYTES = 24;
@@ -40,7 +41,7 @@ final class Item {
     private static final int FREQUENCY_SHIFT = 2;
     private static final int KEY_SHIFT = 10;
     private static final int INLINE_SHIFT = 24;
-    private static final int ACCESS_SHIFT = 36;
+    private static final int ACCESS_SHIFT = 37;
 
     private Item() {}
 
@@ -183,5 +184,9 @@ final class Item {
 
     static int tailLength(long item, long header) {
         return has(header, EXTENDED) ? Memory.getInt(item + 32) : inlineLength(header);
+    }
+
+    static void chainPages(long item, int count) {
+        Memory.putInt(item + 28, count);
     }
 }

@@ -49,6 +49,9 @@ final class ItemWriter {
             if (Item.has(header, Item.EXTENDED) && !extend(shard, queue, item, value)) {
                 return 0;
             }
+            if (old == 0) {
+                shard.spaces.added(key, keyLength, item);
+            }
             link(shard, hash, old, item, origin);
         }
         shard.noteDeadline(item, deadline);

@@ -122,6 +122,11 @@ final class PagePool {
         return true;
     }
 
+    /** For pages that are published or freed before their shard is unlocked. */
+    synchronized void holdBriefly(int count) {
+        held += count;
+    }
+
     synchronized void endHold(int count) {
         held -= count;
     }
@@ -131,6 +136,17 @@ final class PagePool {
         pages.set(first, CHAIN_LAST, last);
         pages.set(first, CHAIN_LENGTH, count);
         pages.set(first, CHAIN_READERS, 1);
+    }
+
+    synchronized boolean hasReaders(int chain) {
+        return pages.get(chain, CHAIN_READERS) > 0;
+    }
+
+    /** Adds linked pages to a chain that has no reader. */
+    synchronized void extend(int chain, int first, int last, int count) {
+        pages.set(pages.get(chain, CHAIN_LAST), NEXT, first);
+        pages.set(chain, CHAIN_LAST, last);
+        pages.add(chain, CHAIN_LENGTH, count);
     }
 
     synchronized boolean tryAddReader(int chain) {

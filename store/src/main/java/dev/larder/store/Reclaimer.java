@@ -10,7 +10,7 @@ import java.util.concurrent.locks.LockSupport;
  * live in the main queue. {@link QueueBalance} sets the queues' sizes. Shards are compared by the age of their oldest
  * segments, so that together they act as one pair of queues.
  *
- * <p>One thread owns an instance, and holds no shard's lock when it calls.
+ * <p>One thread owns an instance, and holds no shard's lock when it calls, except through {@link KeyLocks}.
  */
 final class Reclaimer {
     /** Bounds the cost of a choice in a very large cache, whose shards are all much alike. */

@@ -13,7 +13,7 @@ import java.util.concurrent.locks.ReentrantLock;
 /**
  * The items of one range of hashes: their index, their two queues of segments, and the bookkeeping of both.
  *
- * <p>Every method needs {@link #lock}, and no thread holds two shards' locks. The counters are also read without it,
+ * <p>Every method needs {@link #lock}, and only {@link KeyLocks} holds two shards' locks. The counters are also read without it,
  * where a slightly old figure will do.
  */
 final class Shard {
@@ -25,6 +25,7 @@ final class Shard {
     final SegmentQueue small;
     final SegmentQueue main;
     final Victims victims;
+    final KeySpaces spaces = new KeySpaces();
 
     long liveBytes;
     long deadBytes;
@@ -146,6 +147,7 @@ final class Shard {
     }
 
     void remove(long hash, long item) {
+        spaces.removed(item);
         index.remove(hash, item);
         discard(item);
     }
@@ -220,11 +222,12 @@ final class Shard {
         }
     }
 
-    private void clear() {
+    void clear() {
         flushed += index.size();
         clear(small);
         clear(main);
         index.clear();
+        spaces.clear();
         ghosts.resize(0, new int[0]);
         liveBytes = 0;
         deadBytes = 0;

@@ -4,6 +4,7 @@ import com.dynatrace.hash4j.hashing.Hasher64;
 import com.dynatrace.hash4j.hashing.Hashing;
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.ToLongFunction;
 
 /**
@@ -16,6 +17,10 @@ import java.util.function.ToLongFunction;
 public final class Store implements AutoCloseable {
     public static final long NEVER = Long.MAX_VALUE;
     public static final int MAX_KEY_BYTES = 8192;
+
+    /** The number of key spaces; see {@link KeySpaces}. */
+    public static final int SPACES = 16;
+
     public static final long MIN_BYTES = 2L << 20;
     public static final long MAX_BYTES = 512L << 30;
 
@@ -34,6 +39,10 @@ public final class Store implements AutoCloseable {
     final PagePool pool;
     final Shard[] shards;
     final boolean evicts;
+
+    /** Only the thread that has this may hold the locks of several shards. */
+    final ReentrantLock severalShards = new ReentrantLock();
+
     final QueueBalance balance = new QueueBalance();
 
     private final AtomicLong casSource;
@@ -104,6 +113,48 @@ public final class Store implements AutoCloseable {
             shard.enter(nowMillis);
             shard.lock.unlock();
         }
+    }
+
+    /** Drops the items of one key space. Where others share a shard with them, that takes a walk through it. */
+    public void flushSpace(int space, long nowMillis) {
+        byte[] key = new byte[MAX_KEY_BYTES];
+        for (Shard shard : shards) {
+            shard.enter(nowMillis);
+            try {
+                shard.flushAt = space == 0 ? NEVER : shard.flushAt;
+                removeSpace(shard, space, key);
+            } finally {
+                shard.lock.unlock();
+            }
+        }
+    }
+
+    private void removeSpace(Shard shard, int space, byte[] key) {
+        int left = shard.spaces.itemsIn(space, shard.index.size());
+        if (left == shard.index.size()) {
+            long flushAt = shard.flushAt;
+            shard.clear();
+            shard.flushAt = flushAt;
+            return;
+        }
+        shard.flushed += left;
+        // A removal pulls the next slots forward, so the walk then stays where it is.
+        for (int i = 0; left > 0; ) {
+            long slot = shard.index.slot(i);
+            long item = shard.index.item(slot);
+            if (slot != 0 && KeySpaces.of(item) == space) {
+                long header = Item.header(item);
+                Memory.read(item + Item.keyOffset(header), key, 0, Item.keyLength(header));
+                shard.remove(hash(key, Item.keyLength(header)), item);
+                left--;
+            } else {
+                i++;
+            }
+        }
+    }
+
+    public long itemsIn(int space) {
+        return sum(shard -> shard.spaces.itemsIn(space, shard.index.size()));
     }
 
     /** When a delayed flush is due, or {@link #NEVER}. */
