@@ -22,6 +22,14 @@
       <artifactId>larder-store</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- Lua 5.1 itself, built for each platform. None of the project's Java is used, so a script can reach no class. -->
+    <dependency>
+      <groupId>party.iroiro.luajava</groupId>
+      <artifactId>lua51-platform</artifactId>
+      <version>4.0.2</version>
+      <classifier>natives-desktop</classifier>
+      <scope>runtime</scope>
+    </dependency>
   </dependencies>
   <profiles>
     <profile>

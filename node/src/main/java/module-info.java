@@ -3,6 +3,7 @@
 module dev.larder.node {
     requires transitive dev.larder.routing;
     requires dev.larder.store;
+    requires com.dynatrace.hash4j;
 
     exports dev.larder.embedded;
     exports dev.larder.node to

@@ -13,12 +13,20 @@ module dev.larder.protocol {
     exports dev.larder.protocol.binary to
             dev.larder.net;
     exports dev.larder.protocol.resp to
-            dev.larder.net;
+            dev.larder.net,
+            dev.larder.node,
+            dev.larder.router;
+    exports dev.larder.protocol.redis to
+            dev.larder.node,
+            dev.larder.routing,
+            dev.larder.router;
     exports dev.larder.protocol.link to
             dev.larder.net,
+            dev.larder.router,
             dev.larder.node,
             dev.larder.routing;
     exports dev.larder.protocol.text to
             dev.larder.net,
+            dev.larder.router,
             dev.larder.routing;
 }

@@ -28,4 +28,6 @@ module dev.larder.router {
             dev.larder.cli;
     exports dev.larder.router.metrics to
             dev.larder.cli;
+    exports dev.larder.router.redis to
+            dev.larder.cli;
 }

@@ -9,6 +9,7 @@ import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.WireLimits;
 import dev.larder.protocol.binary.BinaryDialect;
+import dev.larder.protocol.resp.CommandCounts;
 import dev.larder.protocol.resp.RespDialect;
 import dev.larder.protocol.text.TextDialect;
 import java.util.concurrent.TimeUnit;
@@ -61,7 +62,10 @@ public class CodecBenchmark {
                 use(new TextDialect(LIMITS), "mg " + KEY + " v f\r\n", "ms " + KEY + " 64 T60\r\n" + VALUE + "\r\n");
             case "binary" -> use(new BinaryDialect(LIMITS, false), packet(0, 0, ""), packet(1, 8, VALUE));
             default ->
-                use(new RespDialect(LIMITS, 1, System::currentTimeMillis), array("GET", KEY), array("SET", KEY, VALUE));
+                use(
+                        new RespDialect(LIMITS, 1, System::currentTimeMillis, new CommandCounts()),
+                        array("GET", KEY),
+                        array("SET", KEY, VALUE));
         }
     }
 

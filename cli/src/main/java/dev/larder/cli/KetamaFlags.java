@@ -51,12 +51,12 @@ final class KetamaFlags {
         return hash != KetamaHash.MD5 || ring != RingKind.WEIGHTED || !weights.isEmpty() || tag != null;
     }
 
-    Partition partition(List<String> names) {
+    Partition partition(List<String> names, boolean hashTags) {
         checkWeights(names);
         Ring points =
                 ring == RingKind.WEIGHTED ? Ketama.weightedRing(names, weights) : Ketama.unweightedRing(names, hash);
         try {
-            return Partition.ketama(points, hash, tag == null ? null : HashTag.parse(tag));
+            return Partition.ketama(points, hash, tag != null ? HashTag.parse(tag) : hashTags ? HashTag.BRACES : null);
         } catch (IllegalArgumentException e) {
             throw new UsageException("--ketama-hash-tag: " + e.getMessage(), e);
         }

@@ -54,6 +54,7 @@ record Pools(
                     0,
                     adaptation)::get;
         }
+        UsageException.require(!routing.hashTags, "--hash-tags needs --scheme spread or central");
         var racks = new LinkedHashMap<String, Supplier<PoolCluster>>();
         layout.racks().forEach((rack, nodes) -> {
             String folder = scheme + "/rack-" + URLEncoder.encode(rack, UTF_8);
@@ -94,7 +95,7 @@ record Pools(
         Member.Origin origin = Member.Origin.OPERATOR;
         if (!etcd.isOn()) {
             return () -> new AdaptiveCluster(
-                    RoutingFlags.alone(
+                    routing.alone(
                             nodes,
                             origin,
                             links,
@@ -116,7 +117,8 @@ record Pools(
                 adaptation.source(),
                 peers,
                 etcd.advertisedHost(peers),
-                reach);
+                reach,
+                routing.hashTags);
         return () -> new AdaptiveCluster(shared, clients, Platform.SYSTEM);
     }
 }

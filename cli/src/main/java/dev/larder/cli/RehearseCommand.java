@@ -63,7 +63,7 @@ final class RehearseCommand implements Callable<Integer> {
             Tuning tuning = routing.adaptive.tuning();
             List<NodeAddress> nodes = List.of(NodeAddress.parse(Listeners.show(direct)));
             var site = new Location("", "");
-            var alone = RoutingFlags.alone(
+            var alone = routing.alone(
                     nodes,
                     Member.Origin.OPERATOR,
                     routing.links(null, null, site),

@@ -61,6 +61,12 @@ final class RoutingFlags {
     boolean noCoalescing;
 
     @Option(
+            names = "--hash-tags",
+            description =
+                    "Place keys with the same {tag} on one node, as a new adaptive map does anyway. Turning it on for a saved map flushes the nodes.")
+    boolean hashTags;
+
+    @Option(
             names = "--state-dir",
             paramLabel = "DIR",
             description = "Where an adaptive router without etcd keeps its map (default: in memory only).")
@@ -105,12 +111,16 @@ final class RoutingFlags {
 
     PoolCluster staticCluster(List<NodeAddress> nodes, LinkSettings links) {
         checkNodes("--nodes", nodes);
-        return new StaticCluster(
-                Pool.of(nodes, partition == PartitionKind.KETAMA ? ketama::partition : Partition::even, links));
+        return new StaticCluster(Pool.of(
+                nodes,
+                names -> partition == PartitionKind.KETAMA
+                        ? ketama.partition(names, hashTags)
+                        : Partition.even(names, hashTags),
+                links));
     }
 
     /** For a router that shares its map with no other. */
-    static AdaptiveSettings alone(
+    AdaptiveSettings alone(
             List<NodeAddress> seeds,
             Member.Origin origin,
             LinkSettings links,
@@ -128,7 +138,8 @@ final class RoutingFlags {
                 source,
                 new InetSocketAddress(loopback, 0),
                 loopback.getHostAddress(),
-                reach);
+                reach,
+                hashTags);
     }
 
     static void checkNodes(String flag, List<NodeAddress> nodes) {

@@ -157,7 +157,7 @@ final class UpCommand implements Callable<Integer> {
         }
         MapStore store = LocalMapStore.open(routing.stateDir, false);
         return new AdaptiveCluster(
-                RoutingFlags.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local, new Reach()),
+                routing.alone(nodes, Member.Origin.SCALING, links, store, () -> tuning, local, new Reach()),
                 settings,
                 Platform.SYSTEM);
     }

@@ -12,6 +12,8 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
+import dev.larder.protocol.redis.KeyListing;
+import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.routing.assignment.NodeReport;
 import dev.larder.store.Store;
 import java.util.ArrayList;
@@ -22,6 +24,8 @@ final class Administration {
     private static final int MAX_SCAN_ITEMS = 1000;
 
     private static final int MIN_ADJUSTED_MEBIBYTES = 8;
+
+    final ScriptSources scripts = new ScriptSources();
 
     private final Store store;
     private final NodeStats stats;
@@ -48,21 +52,40 @@ final class Administration {
                         : LinkFormat.FORWARDS;
             case FLUSH -> {
                 items.counters.count(Counter.CMD_FLUSH);
-                long pending = store.flushAt();
-                store.flush(command.expiry == Expiry.NEVER ? 0 : items.deadline(command.expiry), items.now());
-                if (command.has(Options.CLEANING) && pending != Store.NEVER) {
-                    store.flush(pending, items.now());
-                }
+                flush(command, items);
                 holdings.flushed();
             }
-            case STATS -> stats(command, result, front);
+            case STATS -> stats(command, result, front, items);
+            case KEYS -> listAll(command, result, items);
             case SCAN -> scan(command, result, items);
             case MEMORY_LIMIT -> limitMemory(command.number, result);
             default -> result.status = Status.UNKNOWN_COMMAND;
         }
     }
 
-    private void stats(Command command, Result result, Front front) {
+    private void flush(Command command, Items items) {
+        if (command.has(Options.REDIS) && command.number >= 0) {
+            store.flushSpace((int) (command.number % Store.SPACES), items.now());
+            return;
+        }
+        long pending = store.flushAt();
+        store.flush(command.expiry == Expiry.NEVER ? 0 : items.deadline(command.expiry), items.now());
+        if (command.has(Options.CLEANING) && pending != Store.NEVER) {
+            store.flush(pending, items.now());
+        }
+    }
+
+    private static void listAll(Command command, Result result, Items items) {
+        var listing = new KeyListing(command, result);
+        var scan = new Command();
+        var page = new Result();
+        do {
+            listing.askNext(scan);
+            scan(scan, page, items);
+        } while (listing.add(page));
+    }
+
+    private void stats(Command command, Result result, Front front, Items items) {
         boolean releases = command.text.equals(NodeReport.RELEASE);
         if (command.connection != 0 && (releases || command.text.equals(NodeReport.GROUP))) {
             result.stats = holdings.report(releases).toStats();
@@ -72,7 +95,10 @@ final class Administration {
         if (group == null) {
             result.status = Status.UNKNOWN_COMMAND;
         } else {
-            result.stats = group.toMap();
+            result.stats = (command.has(Options.REDIS) && command.number != 0
+                            ? stats.withKeyspace(group, items)
+                            : group)
+                    .toMap();
         }
     }
 
@@ -91,7 +117,8 @@ final class Administration {
                         item.cas(),
                         item.wasFetched(),
                         item.valueLength(),
-                        Integer.toUnsignedLong(item.flags()))));
+                        Integer.toUnsignedLong(item.flags()),
+                        item.isCollection())));
         listed.removeIf(item -> items.forwarder.isCopy(item.key()));
         result.listed = listed;
     }

@@ -22,7 +22,7 @@ final class CopyBatches {
     private final Writes writes;
     private final Deletes deletes;
     private final LinkDialect frames;
-    private final Input in = new Input();
+
     private final Exchange[] parts = new Exchange[AHEAD];
     private final long[] hashes = new long[AHEAD];
 
@@ -36,14 +36,12 @@ final class CopyBatches {
     }
 
     void execute(Command batch, Result result) {
-        in.data = batch.value.array;
-        in.position = batch.value.offset;
-        in.limit = in.position + batch.value.length;
+        Input in = Input.of(batch.value);
         if (batch.has(Options.OVERSIZED)) {
             result.fail(Status.CLIENT_ERROR, "the batch of copies is too long");
         }
         while (in.remaining() > 0 && result.status == Status.OK) {
-            int count = decode(batch, result);
+            int count = decode(in, batch, result);
             items.cursor.prefetch(hashes, count);
             for (int i = 0; i < count; i++) {
                 if (result.status == Status.OK) {
@@ -53,10 +51,9 @@ final class CopyBatches {
                 parts[i].result.reset();
             }
         }
-        in.data = items.scratch; // The input may be a large array.
     }
 
-    private int decode(Command batch, Result result) {
+    private int decode(Input in, Command batch, Result result) {
         int count = 0;
         for (; count < AHEAD && in.remaining() > 0; count++) {
             Command part = parts[count].command;

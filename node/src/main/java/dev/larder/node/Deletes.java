@@ -18,6 +18,11 @@ final class Deletes implements Items.Step {
     }
 
     @Override
+    public boolean seesCollections(Command command) {
+        return !command.has(Options.KEEP_ITEM | Options.INVALIDATE);
+    }
+
+    @Override
     public boolean apply(boolean found, Command command, Result result) {
         if (command.has(Options.BACKUP)) {
             if (found) {

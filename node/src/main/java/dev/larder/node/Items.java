@@ -10,6 +10,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
@@ -22,6 +23,11 @@ final class Items {
     interface Step {
         /** Returns false if a write found no room. It must then have changed and counted nothing. */
         boolean apply(boolean found, Command command, Result result);
+
+        /** Whether it works on a collection as it is, whoever asks. */
+        default boolean seesCollections(Command command) {
+            return false;
+        }
     }
 
     /** Longer values are read without the lock, as fast as the client takes them. */
@@ -62,12 +68,35 @@ final class Items {
                 if (cursor.foundExpired()) {
                     counters.count(Counter.GET_EXPIRED);
                 }
-                if (refuses(command, exchange.result) || step.apply(found, command, exchange.result)) {
+                if (refuses(command, exchange.result) || apply(step, found, command, exchange.result)) {
                     return;
                 }
             }
         } while (cursor.makeRoom());
         failForMemory(exchange.result);
+    }
+
+    /** To memcached's protocols, a collection is a miss. */
+    private boolean apply(Step step, boolean found, Command command, Result result) {
+        if (found && cursor.isCollection() && !step.seesCollections(command)) {
+            if (!command.has(Options.REDIS)) {
+                return step.apply(false, command, result);
+            }
+            if (command.has(Options.WANT_VALUE) || command.mode.joins() || Rewrite.readsNumber(command)) {
+                result.fail(Status.WRONG_TYPE, "");
+                return true;
+            }
+        }
+        return step.apply(found, command, result);
+    }
+
+    /** Gives the open item a new deadline. Redis counts that as a change of a watched key. */
+    boolean expireAt(Command command, long deadline) {
+        boolean done = cursor.expireAt(deadline);
+        if (done && command.has(Options.REDIS)) {
+            cursor.renewCas();
+        }
+        return done;
     }
 
     /** Returns true, with the result failed, if the command must not run. */

@@ -3,6 +3,7 @@ package dev.larder.node;
 import dev.larder.net.server.FrontStats;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.StatList;
+import dev.larder.protocol.redis.Databases;
 import dev.larder.store.Store;
 import dev.larder.store.StoreStats;
 import java.util.List;
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A node's {@code stats} groups. Larder has no slab classes, so it reports all its memory as class 1. */
 final class NodeStats {
+    private static final int SAMPLED_ITEMS = 20_000;
+
     private final Store store;
     private final NodeSettings settings;
     private volatile StoreStats atReset;
@@ -61,6 +64,29 @@ final class NodeStats {
                 .zeroes("get_flushed hash_is_expanding evicted_active malloc_fails slabs_moved slab_reassign_running"
                         + " slab_global_page_pool lru_crawler_running crawler_reclaimed crawler_items_checked"
                         + " lrutail_reflocked moves_to_cold moves_to_warm moves_within_lru direct_reclaims");
+    }
+
+    /** Adds what Redis's INFO and DBSIZE need. Backups are told from the node's own keys in a sample, which in a small store is all of it. */
+    StatList withKeyspace(StatList stats, Items items) {
+        long[] seen = new long[Store.SPACES];
+        long[] copies = new long[Store.SPACES];
+        if (items.forwarder.hasCopies()) {
+            items.cursor.scan(0, SAMPLED_ITEMS, items.now(), item -> {
+                byte[] key = item.copyKey();
+                seen[Databases.of(key)]++;
+                copies[Databases.of(key)] += items.forwarder.isCopy(key) ? 1 : 0;
+            });
+        }
+        long allCopies = 0;
+        for (int space = 0; space < Store.SPACES; space++) {
+            long count = store.itemsIn(space);
+            long ofOthers = count * copies[space] / Math.max(1, seen[space]);
+            allCopies += ofOthers;
+            if (space > 0) {
+                stats.put("larder_keys_db" + space, count - ofOthers);
+            }
+        }
+        return stats.put("larder_backup_items", allCopies).put("larder_evicts", settings.evicts());
     }
 
     private StatList removals(StatList stats, String prefix, StoreStats now) {

@@ -35,10 +35,11 @@ final class Reads implements Items.Step {
                 return false;
             }
             items.applyNewCas(command);
-        } else if (command.has(Options.TOUCH) && !cursor.expireAt(items.deadline(command.expiry))) {
+        } else if (command.has(Options.TOUCH) && !items.expireAt(command, items.deadline(command.expiry))) {
             return false;
         }
         result.flags = cursor.flags();
+        result.marks |= cursor.isCollection() ? Result.COLLECTION : 0;
         result.cas = cursor.cas();
         boolean unchanged = command.has(Options.COMPARE_CAS) && command.cas == result.cas;
         if (command.has(Options.WANT_VALUE) && !unchanged) {

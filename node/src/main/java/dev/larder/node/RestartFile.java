@@ -30,7 +30,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The file that carries a node's items from a clean stop to the next start. Version 1:
+ * The file that carries a node's items from a clean stop to the next start. Version 2 adds collections to the items of version 1:
  *
  * <pre>
  *  8  "LARDERWR"
@@ -47,7 +47,7 @@ final class RestartFile {
     private static final Logger LOG = LoggerFactory.getLogger(RestartFile.class);
     private static final long MAGIC =
             ByteBuffer.wrap("LARDERWR".getBytes(US_ASCII)).getLong();
-    private static final int VERSION = 1;
+    private static final int VERSION = 2;
     private static final int HEADER_BYTES = 16;
     private static final int BUFFER_BYTES = 256 << 10;
 
@@ -99,7 +99,7 @@ final class RestartFile {
                 return "is damaged, or is not Larder's";
             }
             int version = in.readInt();
-            if (version != VERSION) {
+            if (version < 1 || version > VERSION) {
                 return "is of version " + version + ", which this Larder cannot read";
             }
             if (in.readInt() != 1) {

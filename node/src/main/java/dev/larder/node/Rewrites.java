@@ -53,7 +53,7 @@ final class Rewrites implements Items.Step {
                 System.arraycopy(computed.data, 0, items.scratch, 0, computed.length);
                 yield items.putScratch(computed.length, found ? cursor.flags() : 0, oldDeadline);
             }
-            case RETIME -> cursor.expireAt(newDeadline);
+            case RETIME -> items.expireAt(command, newDeadline);
             case DELETE -> {
                 cursor.remove();
                 yield true;

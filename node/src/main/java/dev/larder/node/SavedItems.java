@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  *  8  time of a delayed flush
  * each item:
  *  2  key length; 0xffff ends the stream
- *  1  marks: 1 fetched, 2 stale, 4 token sent
+ *  1  marks: 1 fetched, 2 stale, 4 token sent, 8 collection
  *  4  flags
  *  4  seconds since the last access
  *  8  CAS token
@@ -38,6 +38,7 @@ public final class SavedItems {
     private static final int FETCHED = 1;
     private static final int STALE = 2;
     private static final int TOKEN_SENT = 4;
+    private static final int COLLECTION = 8;
     private static final long NEVER = -1;
 
     private final Store store;
@@ -76,7 +77,8 @@ public final class SavedItems {
         byte[] itemKey = cursor.copyKey();
         int marks = (cursor.wasFetched() ? FETCHED : 0)
                 | (cursor.isStale() ? STALE : 0)
-                | (cursor.tokenSent() ? TOKEN_SENT : 0);
+                | (cursor.tokenSent() ? TOKEN_SENT : 0)
+                | (cursor.isCollection() ? COLLECTION : 0);
         header.clear()
                 .put((byte) marks)
                 .putInt(cursor.flags())
@@ -168,6 +170,9 @@ public final class SavedItems {
             try (cursor) {
                 if (cursor.put(value, flags, deadline)) {
                     cursor.cas(cas);
+                    if ((marks & COLLECTION) != 0) {
+                        cursor.markCollection();
+                    }
                     cursor.mark((marks & STALE) != 0, (marks & TOKEN_SENT) != 0);
                     cursor.backdate(idleSeconds, (marks & FETCHED) != 0);
                     return;

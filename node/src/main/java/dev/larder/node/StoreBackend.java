@@ -6,9 +6,12 @@ import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.net.stats.Counters;
 import dev.larder.node.backups.Forwarder;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** One event loop's way to the store. Every command is complete when {@link #execute} returns. */
 final class StoreBackend implements Backend {
@@ -22,6 +25,12 @@ final class StoreBackend implements Backend {
     private final Deletes deletes;
     private final Arithmetic arithmetic;
     private final CopyBatches copies;
+    private final Section section;
+    private final ScriptCalls scripts;
+    private final Loop loop;
+
+    /** Made when it is first needed, as it takes memory. */
+    private @Nullable Calls calls;
     /** The hashes of prepared commands, whose items are fetched into the processor's cache all at once. */
     private final long[] upcoming = new long[256];
 
@@ -45,6 +54,9 @@ final class StoreBackend implements Backend {
         writes = new Writes(items, front.settings().limits());
         deletes = new Deletes(items);
         arithmetic = new Arithmetic(items);
+        this.loop = loop;
+        section = new Section(store, items, front, this::run);
+        scripts = new ScriptCalls(administration.scripts, section, front, loop);
         copies = new CopyBatches(store, items, writes, deletes, front.settings().limits());
     }
 
@@ -66,7 +78,43 @@ final class StoreBackend implements Backend {
             items.cursor.prefetch(upcoming, upcomingCount);
         }
         upcomingCount = 0;
+        if (exchange.command.op.isProgram()) {
+            executeProgram(exchange);
+        } else {
+            run(exchange);
+            items.forwarder.complete(exchange);
+        }
+    }
+
+    private void executeProgram(Exchange exchange) {
+        List<byte[]> written;
+        try {
+            if (exchange.command.op == Op.CALL) {
+                run(exchange);
+            } else if (section.open(exchange.command, exchange.result)) {
+                section.runAll(exchange.command, exchange.result);
+            }
+        } finally {
+            written = section.isOpen() ? section.close() : null;
+        }
+        if (written == null) {
+            items.forwarder.complete(exchange);
+        } else {
+            items.forwarder.complete(exchange, written);
+        }
+    }
+
+    private Calls calls() {
+        if (calls == null) {
+            calls = new Calls(store, items, section, scripts, front.settings().limits(), loop.random);
+        }
+        return calls;
+    }
+
+    private void run(Exchange exchange) {
         switch (exchange.command.op) {
+            case CALL -> calls().execute(exchange);
+            case SCRIPT -> scripts.manage(exchange.command, exchange.result);
             case GET -> items.run(reads, exchange);
             case STORE, REWRITE -> writes.execute(exchange);
             case DELETE -> items.run(deletes, exchange);
@@ -74,7 +122,6 @@ final class StoreBackend implements Backend {
             case COPIES -> copies.execute(exchange.command, exchange.result);
             default -> administration.execute(exchange.command, exchange.result, front, items);
         }
-        items.forwarder.complete(exchange);
     }
 
     @Override

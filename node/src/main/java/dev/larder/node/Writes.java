@@ -35,11 +35,19 @@ final class Writes implements Items.Step {
         cursor = items.cursor;
         joins = new Joins(items);
         rewrites = new Rewrites(items);
-        drop = (found, _, _) -> {
-            if (found) {
-                cursor.remove();
+        drop = new Items.Step() {
+            @Override
+            public boolean seesCollections(Command command) {
+                return true;
             }
-            return true;
+
+            @Override
+            public boolean apply(boolean found, Command command, Result result) {
+                if (found) {
+                    cursor.remove();
+                }
+                return true;
+            }
         };
     }
 
@@ -137,6 +145,9 @@ final class Writes implements Items.Step {
             return false;
         }
         cursor.cas(command.newCas);
+        if ((command.initial & Result.COLLECTION) != 0) {
+            cursor.markCollection();
+        }
         cursor.mark((command.initial & Result.STALE) != 0, (command.initial & Result.TOKEN_SENT) != 0);
         if ((command.initial & Result.FETCHED) != 0) {
             cursor.markRead();

@@ -2,6 +2,9 @@ package dev.larder.placement;
 
 /** twemproxy's {@code hash_tag}: a key with something between these two bytes is placed by that part alone. */
 public record HashTag(byte open, byte close) {
+    /** Redis's. */
+    public static final HashTag BRACES = new HashTag((byte) '{', (byte) '}');
+
     /** Reads two characters, such as <code>{}</code>. */
     public static HashTag parse(String text) {
         if (!text.matches("[!-~]{2}")) {

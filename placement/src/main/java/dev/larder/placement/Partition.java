@@ -7,7 +7,11 @@ import org.jspecify.annotations.Nullable;
 /** A ring, and the hash that puts keys on it. */
 public record Partition(Ring ring, Supplier<KeyHasher> hashers) {
     public static Partition even(List<String> names) {
-        return new Partition(Ring.even(names), KeyHasher::standard);
+        return even(names, false);
+    }
+
+    public static Partition even(List<String> names, boolean hashTags) {
+        return new Partition(Ring.even(names), () -> KeyHasher.standard(hashTags));
     }
 
     /** twemproxy's ketama with MD5 and equal weights. */

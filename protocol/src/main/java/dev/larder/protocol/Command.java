@@ -1,5 +1,7 @@
 package dev.larder.protocol;
 
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +21,10 @@ public final class Command {
 
     public byte[] key = new byte[64];
     public int keyLength;
+
+    /** The further keys of a {@linkplain Op#isProgram program}. */
+    public List<byte[]> otherKeys = List.of();
+
     public final Slice value = new Slice();
     public int flags;
 
@@ -65,6 +71,10 @@ public final class Command {
 
     public int opaque;
     public List<String> arguments = List.of();
+
+    /** What a transaction has queued. */
+    public List<Command> parts = List.of();
+
     public final Slice echo = new Slice();
 
     /** For the codec that sent this to a node: the next command's answer comes in the same reply. */
@@ -100,6 +110,8 @@ public final class Command {
         beforeLogin = false;
         opaque = 0;
         arguments = List.of();
+        otherKeys = List.of();
+        parts = List.of();
         echo.clear();
     }
 
@@ -133,7 +145,26 @@ public final class Command {
 
     /** Whether the command may change the item's value, or remove it. */
     public boolean writes() {
-        return op != Op.GET || has(Options.TOUCH | Options.VIVIFY);
+        return op == Op.GET ? has(Options.TOUCH | Options.VIVIFY) : mode != Mode.READ;
+    }
+
+    /** Whether it has more keys than one, and so takes its turn after all earlier commands of its client and before all later ones. */
+    public boolean spansKeys() {
+        return op == Op.TRANSACTION || !otherKeys.isEmpty();
+    }
+
+    /** Copies of all its keys. */
+    public List<byte[]> keys() {
+        var keys = new ArrayList<byte[]>(1 + otherKeys.size());
+        keys.add(Arrays.copyOf(key, keyLength));
+        keys.addAll(otherKeys);
+        return keys;
+    }
+
+    /** Takes at least one key. */
+    public void keys(List<byte[]> keys) {
+        key(keys.get(0), 0, keys.get(0).length);
+        otherKeys = keys.size() == 1 ? List.of() : keys.subList(1, keys.size());
     }
 
     /** Whether it {@link #writes} to a key or flushes, and so must not take effect late. */
@@ -153,7 +184,8 @@ public final class Command {
 
     /** Whether the command carries more than a shared connection should. */
     public boolean isBulky() {
-        return valueFollows() || value.length > WireLimits.MAX_SHARED_VALUE_BYTES;
+        return valueFollows()
+                || (value.length > WireLimits.MAX_SHARED_VALUE_BYTES && !op.isProgram() && op != Op.SCRIPT);
     }
 
     /** Takes all that a node needs from another command. The value is a view of that one's. */
@@ -162,6 +194,7 @@ public final class Command {
         mode = other.mode;
         options = other.options;
         key(other.key, 0, other.keyLength);
+        otherKeys = other.otherKeys;
         value.view(other.value.array, other.value.offset, other.value.length);
         flags = other.flags;
         expiry = other.expiry;

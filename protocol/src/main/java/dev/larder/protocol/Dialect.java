@@ -27,6 +27,11 @@ public interface Dialect {
         return false;
     }
 
+    /** The memory that it keeps for commands which are still to run. */
+    default long heldBytes() {
+        return 0;
+    }
+
     /** For a client that has not logged in: turns the command into a login, if this dialect takes it as one. */
     default void asLogin(Command command) {}
 

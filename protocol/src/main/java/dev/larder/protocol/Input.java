@@ -35,6 +35,13 @@ public final class Input {
         return in;
     }
 
+    public static Input of(Slice bytes) {
+        Input in = of(bytes.array);
+        in.position = bytes.offset;
+        in.limit = bytes.offset + bytes.length;
+        return in;
+    }
+
     public int remaining() {
         return limit - position;
     }

@@ -14,7 +14,11 @@ public enum Mode {
     ADD_INTEGER(2),
     ADD_DECIMAL(3),
     /** Changes the TTL, if the conditions in {@link Command#number} hold. */
-    RETIME(4);
+    RETIME(4),
+    /** A call that changes nothing. */
+    READ(5),
+    /** A flush of one database other than 0, which a node that has no databases must not take for a flush of all. */
+    DATABASE(6);
 
     public final int code;
 

@@ -31,7 +31,15 @@ public enum Op {
     /** Gives the {@link FencingToken} of the commands that follow. It has no reply, and reaches a node only if it has a value. */
     TOKEN(17),
     /** The states of several keys, for a node that has copies of them. The value holds a {@link Options#BACKUP} request for each. */
-    COPIES(18);
+    COPIES(18),
+    /** A command of Redis's that a Larder node runs itself. The value has its words, flags the version of RESP, and number the database. The result's value is the reply, without its last line end. */
+    CALL(19),
+    /** Runs the requests in its value at one instant. The first {@link Command#number} of them are reads, and nothing runs unless each finds its CAS token. The result's value has the others' replies. */
+    TRANSACTION(20),
+    /** By its mode: stores the script in the value, forgets all, or gives as statistics the sources of the SHA-1s in the value. */
+    SCRIPT(21),
+    /** Lists all keys of the database {@link Command#number} that match the pattern in {@link Command#text}. */
+    KEYS(22);
 
     public final int code;
 
@@ -40,6 +48,11 @@ public enum Op {
     }
 
     public boolean hasKey() {
-        return this == GET || this == STORE || this == DELETE || this == ARITHMETIC || this == REWRITE;
+        return this == GET || this == STORE || this == DELETE || this == ARITHMETIC || this == REWRITE || isProgram();
+    }
+
+    /** Whether only a Larder node can run it, and it may have {@linkplain Command#otherKeys other keys}. */
+    public boolean isProgram() {
+        return this == CALL || this == TRANSACTION;
     }
 }

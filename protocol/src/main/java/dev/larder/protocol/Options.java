@@ -72,5 +72,8 @@ public final class Options {
     /** The owner answers this read once it has sent the key's state to every copy, as it does for a write. */
     public static final int RESEND = 1 << 30;
 
+    /** The client speaks RESP. So it sees collections, and its flush is of the database {@link Command#number}, unless that is negative. */
+    public static final int REDIS = 1 << 31;
+
     private Options() {}
 }

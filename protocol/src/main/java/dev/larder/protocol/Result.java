@@ -19,6 +19,9 @@ public final class Result {
     /** Another client is. */
     public static final int TOKEN_SENT = 1 << 4;
 
+    /** The item is a collection, and its flags are the code of its type. */
+    public static final int COLLECTION = 1 << 5;
+
     public Status status = Status.OK;
     public int marks;
     public int flags;

@@ -21,7 +21,11 @@ public enum Status {
     /** An administrative command was turned down; the message is memcached's whole line for it. */
     REFUSED(23),
     UNAUTHENTICATED(24),
-    WRONG_PASSWORD(25);
+    WRONG_PASSWORD(25),
+    /** The key holds a collection, and the command is for strings. */
+    WRONG_TYPE(26),
+    /** Nothing was done, because the command's keys are on several nodes. */
+    CROSSED(27);
 
     public final int code;
 

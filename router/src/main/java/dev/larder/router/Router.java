@@ -7,6 +7,7 @@ import dev.larder.net.server.Front;
 import dev.larder.net.server.FrontSettings;
 import dev.larder.net.server.Platform;
 import dev.larder.net.stats.Metric;
+import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.router.admin.AdminApi;
 import dev.larder.router.admin.ClusterReport;
 import dev.larder.router.admin.NodeMemory;
@@ -37,6 +38,7 @@ public final class Router implements AutoCloseable {
     /** Takes the cluster and the log over. */
     public Router(Deployment deployment, FrontSettings settings, Platform platform) {
         var loops = new ArrayList<Loop>();
+        var scripts = new ScriptSources();
         this.deployment = deployment;
         cluster = deployment.cluster();
         var memories = new ArrayList<NodeMemory>();
@@ -45,7 +47,7 @@ public final class Router implements AutoCloseable {
             NodesBackend nodes = WithIdleNodes.of(cluster.newBackend(loop), deployment.idle(), loop);
             memories.add(new NodeMemory(cluster, nodes, loop));
             meters.add(new RequestMeter(loop));
-            return new RouterBackend(nodes, self, deployment, meters.getLast());
+            return new RouterBackend(nodes, self, deployment, meters.getLast(), loop, scripts);
         });
         memory = memories.getFirst();
         load = new LoadMeter(settings.clock().nowMillis());

@@ -1,13 +1,16 @@
 package dev.larder.router;
 
+import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSink;
+import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.metrics.RequestMeter;
+import dev.larder.router.redis.RedisCommands;
 import dev.larder.routing.log.RequestLog;
 import dev.larder.routing.pool.NodesBackend;
 
@@ -18,9 +21,17 @@ final class RouterBackend implements Backend {
     private final Deployment deployment;
     private final RequestLog log;
     private final RequestMeter meter;
+    private final RedisCommands redis;
 
-    RouterBackend(NodesBackend pool, Front front, Deployment deployment, RequestMeter meter) {
+    RouterBackend(
+            NodesBackend pool,
+            Front front,
+            Deployment deployment,
+            RequestMeter meter,
+            Loop loop,
+            ScriptSources scripts) {
         this.meter = meter;
+        redis = new RedisCommands(pool, front, loop, scripts, this::execute);
         this.deployment = deployment;
         log = deployment.log();
         this.pool = pool;
@@ -34,7 +45,10 @@ final class RouterBackend implements Backend {
 
     @Override
     public void execute(Exchange exchange) {
-        if (exchange.command.op != Op.STATS) {
+        if (RedisCommands.takes(exchange.command.op)) {
+            observe(exchange);
+            redis.execute(exchange);
+        } else if (exchange.command.op != Op.STATS) {
             observe(exchange);
             pool.execute(exchange);
         } else if (ClusterStats.GROUPS.contains(exchange.command.text)) {

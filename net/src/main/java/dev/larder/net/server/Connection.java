@@ -232,7 +232,7 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
 
     private void serve() {
         if (pipeline == null) {
-            Dialect dialect = protocols.detect(inbox.input, worker.front.settings());
+            Dialect dialect = protocols.detect(inbox.input, worker.front);
             if (dialect != null) {
                 pipeline = new Pipeline(worker, dialect, this);
                 inbox.input.takesInPieces = pipeline.room::tryTake;

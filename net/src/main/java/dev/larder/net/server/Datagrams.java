@@ -73,7 +73,7 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         }
 
         void start(Input input) {
-            Dialect dialect = protocols.detect(input, worker.front.settings());
+            Dialect dialect = protocols.detect(input, worker.front);
             if (dialect != null) {
                 var pipeline = new Pipeline(worker, dialect, this);
                 openRequests++;

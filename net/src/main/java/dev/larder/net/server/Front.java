@@ -13,6 +13,7 @@ import dev.larder.net.socket.StreamSocket;
 import dev.larder.net.socket.UringDriver;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.Counters;
+import dev.larder.protocol.resp.CommandCounts;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.Unpooled;
@@ -61,6 +62,8 @@ public final class Front implements AutoCloseable {
     record Listener(String kind, String place, int port, Protocols protocols, Channel channel) {}
 
     private static final int STOP_SECONDS = 5;
+
+    public final CommandCounts commandCounts = new CommandCounts();
 
     final BufferBudget budget;
     final AtomicInteger connectionCount = new AtomicInteger();
@@ -125,9 +128,9 @@ public final class Front implements AutoCloseable {
     }
 
     /** Serves a connection on one event loop, counted from 0. It is called on that loop. */
-    public void accept(int index, StreamSocket socket) {
+    public void accept(int index, StreamSocket socket, Protocols protocols) {
         connectionCount.incrementAndGet();
-        workers.get(index).serve(socket, Protocols.AUTO);
+        workers.get(index).serve(socket, protocols);
     }
 
     public FrontSettings settings() {

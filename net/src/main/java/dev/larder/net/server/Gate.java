@@ -12,10 +12,10 @@ import dev.larder.net.stats.Counters;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
-import dev.larder.protocol.text.Listings;
 
 /** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
 final class Gate {
@@ -53,11 +53,8 @@ final class Gate {
             case VERBOSITY -> front.stats().verbosity(command.number);
             case SHUTDOWN -> shutDown(command, result);
             case RELOAD_CERTIFICATES -> reloadCertificates(result);
-            case FLUSH -> {
-                return !access.flushEnabled() && refuse(result, Status.CLIENT_ERROR, "flush_all not allowed");
-            }
-            case SCAN -> {
-                return !access.dumpEnabled() && refuse(result, Status.REFUSED, Listings.forbidden(command));
+            case FLUSH, SCAN, KEYS -> {
+                return access.refuses(command, result);
             }
             case TOKEN -> {
                 return !backend.holdsItems();
@@ -84,9 +81,9 @@ final class Gate {
         return true;
     }
 
-    /** Without CAS, every token shown is 0, which no item has. */
+    /** Without CAS, every token shown is 0, which no item has. RESP shows none. */
     void conceal(Command command, Result result) {
-        if (!access.casEnabled()) {
+        if (!access.casEnabled() && !command.has(Options.REDIS)) {
             result.cas = command.op == Op.HELLO ? result.cas : 0;
         }
     }

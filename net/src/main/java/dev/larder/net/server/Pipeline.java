@@ -106,7 +106,10 @@ final class Pipeline implements Exchange.Owner {
     }
 
     long heldBytes() {
-        return window.heldBytes() + waitingValueBytes + (intake == null ? 0 : intake.bufferedBytes());
+        return window.heldBytes()
+                + dialect.heldBytes()
+                + waitingValueBytes
+                + (intake == null ? 0 : intake.bufferedBytes());
     }
 
     /** Decodes a batch for the next {@link #run}, so that the backend sees many clients' keys before it needs one. */
@@ -220,7 +223,7 @@ final class Pipeline implements Exchange.Owner {
         Command command = exchange.command;
         boolean answeredHere = gate.answers(command, exchange.result);
         window.enter(exchange);
-        exchange.exclusive = !answeredHere && (!command.op.hasKey() || command.isBulky());
+        exchange.exclusive = !answeredHere && (!command.op.hasKey() || command.isBulky() || command.spansKeys());
         intake = command.valueFollows() ? new Intake(exchange) : null;
         if (answeredHere) {
             exchange.complete();

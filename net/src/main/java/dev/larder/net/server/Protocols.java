@@ -29,10 +29,12 @@ public enum Protocols {
 
     /** Picks the dialect by a connection's first bytes. Returns null if it takes more of them. */
     @Nullable
-    Dialect detect(Input in, FrontSettings settings) {
+    Dialect detect(Input in, Front front) {
+        FrontSettings settings = front.settings();
         WireLimits limits = settings.limits();
         if (this == RESP) {
-            return new RespDialect(limits, RESP_CLIENTS.incrementAndGet(), settings.clock()::unixMillis);
+            return new RespDialect(
+                    limits, RESP_CLIENTS.incrementAndGet(), settings.clock()::unixMillis, front.commandCounts);
         }
         String start = in.text(in.position, in.position + Math.min(in.remaining(), LinkFormat.GREETING.length()));
         if (LinkFormat.GREETING.startsWith(start)) {

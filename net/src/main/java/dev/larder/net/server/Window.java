@@ -52,6 +52,7 @@ final class Window {
                 || chargedBytes >= MAX_BYTES
                 || (latest != null && latest.exclusive)
                 || command.isBulky()
+                || command.spansKeys()
                 || (heldBytes() > BufferBudget.ALLOWANCE_BYTES && budget.isSpent())) {
             return false;
         }
@@ -74,7 +75,8 @@ final class Window {
     }
 
     static boolean returnsValue(Command command) {
-        return command.has(Options.WANT_VALUE) && (command.op == Op.GET || command.op == Op.REWRITE);
+        return command.has(Options.WANT_VALUE)
+                && (command.op == Op.GET || command.op == Op.REWRITE || command.op == Op.CALL);
     }
 
     void enter(Exchange exchange) {
@@ -114,7 +116,7 @@ final class Window {
         long limit = budget.isSpent() ? BufferBudget.ALLOWANCE_BYTES : MAX_WAITING_BYTES;
         return exchange.result.value.length > 0
                 && waitingBytes + exchange.result.value.length > limit
-                && exchange.command.op == Op.GET
+                && (exchange.command.op == Op.GET || (exchange.command.op == Op.CALL && !exchange.command.writes()))
                 && exchange.command.expiry >= 0
                 && !exchange.result.has(Result.WON);
     }

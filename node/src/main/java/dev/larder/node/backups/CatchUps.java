@@ -90,7 +90,7 @@ final class CatchUps {
         } else {
             boolean looks = found.isEmpty();
             if (looks) {
-                found.addAll(going.next(loop.nowMillis, plan::isCatchingUp));
+                found.addAll(going.next(plan, loop.nowMillis, plan::isCatchingUp));
             }
             pace.then(Math.max(looks ? Pace.ofSlice(plan) : 0, hand(plan)), this::step);
         }

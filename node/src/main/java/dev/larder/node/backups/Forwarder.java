@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.Backups;
-import dev.larder.placement.KeyHasher;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Mode;
@@ -18,6 +17,7 @@ import dev.larder.routing.OwnKeys;
 import dev.larder.routing.assignment.Assignment;
 import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -70,7 +70,7 @@ public final class Forwarder {
 
     private final Holdings holdings;
     private final Loop loop;
-    private final KeyHasher hasher = KeyHasher.standard();
+
     private final ArrayDeque<Waiter> waiters = new ArrayDeque<>();
     private final Queue<Runnable> settled = new ConcurrentLinkedQueue<>();
     private final AtomicBoolean wakeDue = new AtomicBoolean();
@@ -92,7 +92,7 @@ public final class Forwarder {
         if (reason == null && command.has(Options.BACKUP)) {
             boolean holds = plan != null
                     && command.cas == holdings.run
-                    && plan.at(position(command)).role() != Assignment.Role.NONE;
+                    && plan.at(position(plan, command)).role() != Assignment.Role.NONE;
             reason = holds ? null : "the node has not been told to hold this key";
         } else if (reason == null && plan != null && plan.isBinding && isUsers(command)) {
             reason = objection(plan, command);
@@ -107,7 +107,7 @@ public final class Forwarder {
         if (plan.assignment.run() != holdings.run) {
             return "the node has restarted, and the map does not know it yet";
         }
-        return command.writes() || command.has(Options.RESEND) ? whyBlocked(plan, position(command)) : null;
+        return command.writes() || command.has(Options.RESEND) ? whyBlocked(plan, position(plan, command)) : null;
     }
 
     private static @Nullable String whyBlocked(Plan plan, long position) {
@@ -124,8 +124,8 @@ public final class Forwarder {
         return command.op.hasKey() && !OwnKeys.isOwn(command.key, command.keyLength);
     }
 
-    private long position(Command command) {
-        return hasher.position(command.key, command.keyLength);
+    private static long position(Plan plan, Command command) {
+        return plan.position(command.key, command.keyLength);
     }
 
     /**
@@ -140,7 +140,7 @@ public final class Forwarder {
         } else if (command.op == Op.FLUSH) {
             awaitFeeds(plan, exchange);
         } else if (mayHaveChanged(command, result) && isUsers(command)) {
-            forward(plan, exchange);
+            forward(plan, exchange, null);
         } else {
             if (command.op == Op.GET && result.status == Status.OK && --readsUntilRefresh < 0) {
                 refresh(plan, command);
@@ -158,29 +158,48 @@ public final class Forwarder {
                 && (command.writes() ? !declined : result.has(Result.WON) || command.has(Options.RESEND));
     }
 
-    private void forward(Plan plan, Exchange exchange) {
-        Command command = exchange.command;
-        long position = position(command);
-        Assignment.Span span = plan.at(position);
-        if (span.role() != Assignment.Role.OWNER && command.token != null) {
-            exchange.fail(Status.UNAVAILABLE, NOT_OWNER);
-            return;
-        }
-        if (span.copies().isEmpty()) {
+    /** Completes a command that has written these keys, whatever its result is. */
+    public void complete(Exchange exchange, List<byte[]> written) {
+        Plan plan = holdings.plan;
+        if (plan == null || !plan.isBinding || written.isEmpty()) {
             exchange.complete();
-            return;
+        } else {
+            forward(plan, exchange, written);
         }
-        byte[] key = Arrays.copyOf(command.key, command.keyLength);
-        Waiter waiter = newWaiter(
-                exchange,
-                position,
-                command.isBulky() || exchange.result.size > KeyStates.MAX_SHORT_BYTES
-                        ? plan.assignment.settings().timeoutMillis()
-                        : plan.patienceMillis());
-        for (Backups.Copy copy : span.copies()) {
-            waiter.missing += plan.feeds.get(copy.node()).addWrite(loop, key, position, copy, waiter) ? 1 : 0;
+    }
+
+    /** {@code written} is null for the command's one key. */
+    private void forward(Plan plan, Exchange exchange, @Nullable List<byte[]> written) {
+        Command command = exchange.command;
+        Waiter waiter = null;
+        boolean owned = true;
+        for (int i = 0; i < (written == null ? 1 : written.size()); i++) {
+            long position =
+                    written == null ? position(plan, command) : plan.position(written.get(i), written.get(i).length);
+            Assignment.Span span = plan.at(position);
+            owned &= span.role() == Assignment.Role.OWNER || command.token == null;
+            if (!span.copies().isEmpty()) {
+                byte[] key = written == null ? Arrays.copyOf(command.key, command.keyLength) : written.get(i);
+                waiter = waiter != null ? waiter : newWaiter(exchange, position, patienceMillis(plan, exchange));
+                for (Backups.Copy copy : span.copies()) {
+                    waiter.missing += plan.feeds.get(copy.node()).addWrite(loop, key, position, copy, waiter) ? 1 : 0;
+                }
+            }
         }
-        waiter.settle(null);
+        if (waiter != null) {
+            waiter.settle(owned ? null : NOT_OWNER);
+        } else if (owned) {
+            exchange.complete();
+        } else {
+            exchange.fail(Status.UNAVAILABLE, NOT_OWNER);
+        }
+    }
+
+    /** A short command may have changed a long collection. */
+    private static long patienceMillis(Plan plan, Exchange write) {
+        return write.command.isBulky() || write.command.op.isProgram() || write.result.size > KeyStates.MAX_SHORT_BYTES
+                ? plan.assignment.settings().timeoutMillis()
+                : plan.patienceMillis();
     }
 
     /** Items that were read before a flush must have arrived when it is answered, so that a second flush removes them. */
@@ -218,7 +237,7 @@ public final class Forwarder {
     }
 
     private void sendUnawaited(Plan plan, Command command, boolean optional) {
-        long position = position(command);
+        long position = position(plan, command);
         for (Backups.Copy copy : plan.at(position).copies()) {
             Feed feed = plan.feeds.get(copy.node());
             if (optional ? feed.hasRoom() : !feed.isFull()) {
@@ -229,13 +248,19 @@ public final class Forwarder {
         }
     }
 
+    /** Whether the node may hold keys that it does not own. */
+    public boolean hasCopies() {
+        Plan plan = holdings.plan;
+        return plan != null && plan.isBinding;
+    }
+
     /** Whether the key is one that this node only has a copy of, which a listing leaves out. */
     public boolean isCopy(byte[] key) {
         Plan plan = holdings.plan;
         return plan != null
                 && plan.isBinding
                 && !OwnKeys.isOwn(key)
-                && plan.at(hasher.position(key, key.length)).role() != Assignment.Role.OWNER;
+                && plan.at(plan.position(key, key.length)).role() != Assignment.Role.OWNER;
     }
 
     private void takeSettled() {

@@ -50,7 +50,8 @@ final class KeyStates {
             command.newCas = cursor.cas();
             command.initial = (cursor.isStale() ? Result.STALE : 0)
                     | (cursor.tokenSent() ? Result.TOKEN_SENT : 0)
-                    | (cursor.wasFetched() ? Result.FETCHED : 0);
+                    | (cursor.wasFetched() ? Result.FETCHED : 0)
+                    | (cursor.isCollection() ? Result.COLLECTION : 0);
             setExpiry(
                     command,
                     Math.min(cursor.deadline(), holdings.flushAtMillis > now ? holdings.flushAtMillis : Store.NEVER));

@@ -1,6 +1,5 @@
 package dev.larder.node.backups;
 
-import dev.larder.placement.KeyHasher;
 import dev.larder.routing.OwnKeys;
 import dev.larder.store.Cursor;
 import dev.larder.store.Store;
@@ -17,7 +16,7 @@ final class KeyWalk {
     static final int SLICE_ITEMS = 256;
 
     private final Cursor cursor;
-    private final KeyHasher hasher = KeyHasher.standard();
+
     private final byte[] key = new byte[Store.MAX_KEY_BYTES];
     private long place;
     private boolean over;
@@ -31,11 +30,11 @@ final class KeyWalk {
     }
 
     /** The keys of the next slice whose positions are wanted. */
-    List<Key> next(long nowMillis, LongPredicate wanted) {
+    List<Key> next(Plan plan, long nowMillis, LongPredicate wanted) {
         var keys = new ArrayList<Key>();
         place = cursor.scan(place, SLICE_ITEMS, nowMillis, item -> {
             int length = item.copyKey(key);
-            long position = hasher.position(key, length);
+            long position = plan.position(key, length);
             if (wanted.test(position) && !OwnKeys.isOwn(key, length)) {
                 keys.add(new Key(Arrays.copyOf(key, length), position, item.valueLength()));
             }

@@ -1,6 +1,7 @@
 package dev.larder.node.backups;
 
 import dev.larder.placement.Backups;
+import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.FencingToken;
 import dev.larder.routing.assignment.Assignment;
@@ -26,6 +27,8 @@ final class Plan {
     /** Whether the map counts on this run of the node, so that it has to mind which keys are its own. */
     final boolean isBinding;
 
+    private final KeyHasher hasher;
+
     /** Where each span begins, and where the ring ends. */
     private final long[] starts;
 
@@ -37,6 +40,7 @@ final class Plan {
     Plan(Assignment assignment, List<Feed> feeds) {
         this.assignment = assignment;
         this.feeds = feeds;
+        hasher = KeyHasher.standard(assignment.settings().hashTags());
         FencingToken map = assignment.token();
         token = assignment.handing() ? new FencingToken(map.cluster(), map.epoch() - 1, map.floor()) : map;
         isBinding = assignment.run() != 0;
@@ -66,6 +70,10 @@ final class Plan {
     /** Whether a copy of this position is not complete yet. */
     boolean isCatchingUp(long position) {
         return catchingUp[indexAt(position)];
+    }
+
+    long position(byte[] key, int length) {
+        return hasher.position(key, length);
     }
 
     Assignment.Span at(long position) {

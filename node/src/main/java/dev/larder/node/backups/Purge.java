@@ -61,7 +61,7 @@ final class Purge {
             return;
         }
         Plan plan = requireNonNull(holdings.plan);
-        walk.next(loop.nowMillis, position -> plan.at(position).role() == Assignment.Role.NONE)
+        walk.next(plan, loop.nowMillis, position -> plan.at(position).role() == Assignment.Role.NONE)
                 .forEach(this::delete);
         if (walk.isOver()) {
             cleaned = count;
@@ -75,7 +75,9 @@ final class Purge {
         boolean found = cursor.open(bytes, bytes.length, holdings.store.hash(bytes, bytes.length), loop.nowMillis);
         try (cursor) {
             Plan plan = requireNonNull(holdings.plan);
-            if (found && plan.assignment.dirty() && plan.at(key.position()).role() == Assignment.Role.NONE) {
+            if (found
+                    && plan.assignment.dirty()
+                    && plan.at(plan.position(bytes, bytes.length)).role() == Assignment.Role.NONE) {
                 cursor.remove();
             }
         }

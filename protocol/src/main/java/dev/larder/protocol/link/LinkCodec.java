@@ -16,6 +16,7 @@ import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import dev.larder.protocol.redis.CallWords;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
@@ -84,7 +85,7 @@ public final class LinkCodec implements NodeCodec {
 
     /** Writes a request that is to go in another's value. */
     public static void encodeInner(Command command, Output out) {
-        encodeFrame(command, command.options, out);
+        encodeFrame(command, command.op == Op.SCAN ? command.options | Options.WANT_DETAILS : command.options, out);
     }
 
     private static void encodeFrame(Command command, int options, Output out) {
@@ -99,8 +100,11 @@ public final class LinkCodec implements NodeCodec {
         putNumber(out, maskAt, 4, command.cas);
         putNumber(out, maskAt, 5, command.newCas);
         putNumber(out, maskAt, 6, command.number);
-        putNumber(out, maskAt, 7, command.initial);
+        putNumber(out, maskAt, 7, command.op.isProgram() ? command.otherKeys.size() : command.initial);
         out.put(command.key, 0, command.keyLength);
+        if (!command.otherKeys.isEmpty()) {
+            out.put(CallWords.join(command.otherKeys));
+        }
         if (LinkFormat.carriesValue(command.op)) {
             out.put(command.value);
         } else {
@@ -152,9 +156,9 @@ public final class LinkCodec implements NodeCodec {
         result.number = getNumber(in, maskAt, 5);
         if (status.isError()) {
             result.message = in.text(textAt, at + headLength);
-        } else if (command.op == Op.STATS) {
+        } else if (LinkFormat.hasStats(command.op)) {
             result.stats = readStats(in, textAt, at + headLength);
-        } else if (command.op == Op.SCAN) {
+        } else if (LinkFormat.hasListing(command.op)) {
             result.listed = readListed(in, textAt, at + headLength);
         }
         result.value.view(in.data, at + headLength, (int) valueLength);
@@ -187,7 +191,14 @@ public final class LinkCodec implements NodeCodec {
             }
             long flags = withFlags ? Integer.toUnsignedLong(in.getInt(next - Integer.BYTES)) : Listed.UNKNOWN_FLAGS;
             listed.add(new Listed(
-                    key, in.getLong(at), in.getLong(at + 8), in.getLong(at + 16), fetched, in.getLong(at + 24), flags));
+                    key,
+                    in.getLong(at),
+                    in.getLong(at + 8),
+                    in.getLong(at + 16),
+                    fetched,
+                    in.getLong(at + 24),
+                    flags,
+                    (in.data[at + 32] & LinkFormat.LISTED_COLLECTION) != 0));
             at = next;
         }
         return listed;

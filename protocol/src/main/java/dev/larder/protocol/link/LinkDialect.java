@@ -17,6 +17,7 @@ import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import dev.larder.protocol.redis.CallWords;
 import org.jspecify.annotations.Nullable;
 
 /** The server's side of {@link LinkFormat}. */
@@ -89,10 +90,7 @@ public final class LinkDialect implements Dialect {
         command.key(in.data, keyAt, keyLength);
         command.options = in.getInt(at + 6);
         readNumbers(in, maskAt, command);
-        boolean fits = valueLength == 0
-                || ((op == Op.TOKEN || op == Op.COPIES)
-                        ? valueLength <= LinkFormat.MAX_KEYLESS_VALUE_BYTES
-                        : limits.fits(keyLength, command.flags, valueLength));
+        boolean fits = valueLength == 0 || fits(op, command, valueLength);
         boolean streamed = op == Op.STORE && command.has(Options.STREAMED);
         int trailerLength = command.has(Options.DEADLINE) && !streamed ? Long.BYTES : 0;
         if (fits && !in.holds(headLength + (int) valueLength + trailerLength)) {
@@ -126,10 +124,23 @@ public final class LinkDialect implements Dialect {
             command.options |= Options.OVERSIZED;
         } else if (LinkFormat.carriesValue(op)) {
             command.value.view(in.data, at + headLength, (int) valueLength);
+            if (op.isProgram() && command.initial > 0) {
+                command.otherKeys = CallWords.take(command.value, command.initial);
+            }
         } else {
             command.text = in.text(at + headLength, in.position - trailerLength);
         }
         return true;
+    }
+
+    private boolean fits(@Nullable Op op, Command command, long valueLength) {
+        if (op == Op.TOKEN || op == Op.COPIES) {
+            return valueLength <= LinkFormat.MAX_KEYLESS_VALUE_BYTES;
+        }
+        boolean isProgram = op != null && (op.isProgram() || op == Op.SCRIPT);
+        return isProgram
+                ? valueLength <= 2L * WireLimits.MAX_REQUEST_BYTES
+                : limits.fits(command.keyLength, command.flags, valueLength);
     }
 
     private static void readNumbers(Input in, int maskAt, Command command) {
@@ -151,9 +162,11 @@ public final class LinkDialect implements Dialect {
             out.put(result.status == Status.UNAUTHENTICATED ? LinkFormat.GREETING_WITH_LOGIN : LinkFormat.GREETING);
             return false;
         }
-        if (command.op == Op.TOKEN) {
-            return false;
-        }
+        return command.op != Op.TOKEN && encodeReply(command, result, out);
+    }
+
+    /** Returns whether the value is to follow. */
+    static boolean encodeReply(Command command, Result result, Output out) {
         int start = out.reserve(Integer.BYTES);
         out.put(result.status.code).put(result.marks).put(0);
         int maskAt = out.length - 1;
@@ -165,14 +178,15 @@ public final class LinkDialect implements Dialect {
         putNumber(out, maskAt, 5, result.number);
         if (result.status.isError()) {
             out.put(result.message);
-        } else if (command.op == Op.STATS) {
+        } else if (LinkFormat.hasStats(command.op)) {
             result.stats.forEach((name, value) ->
                     out.putInt(name.length()).put(name).putInt(value.length()).put(value));
-        } else if (command.op == Op.SCAN) {
+        } else if (LinkFormat.hasListing(command.op)) {
             for (Listed item : result.listed) {
                 out.putInt(item.key().length).put(item.key()).putLong(item.expiresUnixSeconds());
                 out.putLong(item.accessUnixSeconds()).putLong(item.cas()).putLong(item.size());
-                int marks = item.fetched() ? LinkFormat.LISTED_FETCHED : 0;
+                int marks = (item.fetched() ? LinkFormat.LISTED_FETCHED : 0)
+                        | (item.collection() && command.has(Options.WANT_DETAILS) ? LinkFormat.LISTED_COLLECTION : 0);
                 if (command.has(Options.WANT_DETAILS) && item.flags() != Listed.UNKNOWN_FLAGS) {
                     out.put(marks | LinkFormat.LISTED_WITH_FLAGS).putInt((int) item.flags());
                 } else {

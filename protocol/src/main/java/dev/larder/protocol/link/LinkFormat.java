@@ -50,6 +50,7 @@ import org.jspecify.annotations.Nullable;
  * <li>A write or a delete that is marked {@link dev.larder.protocol.Options#BACKUP} has the receiver's run in cas, and the item's token in new cas. With an expiry, the item expires number milliseconds after the request's deadline. Initial has the marks of a result.
  * <li>The value of {@link Op#COPIES} is a run of such requests, which have no deadline and no reply of their own.
  * <li>A read that is marked {@link dev.larder.protocol.Options#RESEND} is answered once every copy has the key's state.
+ * <li>The value of a {@linkplain Op#isProgram program} begins with its further keys, each with a 4-byte length. Their number is in initial.
  * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
  */
@@ -71,6 +72,7 @@ public final class LinkFormat {
 
     static final int LISTED_FETCHED = 1;
     static final int LISTED_WITH_FLAGS = 2;
+    static final int LISTED_COLLECTION = 4;
 
     private static final @Nullable Op[] OPS = new Op[256];
     private static final @Nullable Mode[] MODES = new Mode[256];
@@ -85,7 +87,15 @@ public final class LinkFormat {
     private LinkFormat() {}
 
     static boolean carriesValue(Op op) {
-        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES;
+        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES || op == Op.SCRIPT;
+    }
+
+    static boolean hasStats(Op op) {
+        return op == Op.STATS || op == Op.SCRIPT;
+    }
+
+    static boolean hasListing(Op op) {
+        return op == Op.SCAN || op == Op.KEYS;
     }
 
     static @Nullable Op op(byte code) {

@@ -4,9 +4,13 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Decimals;
+import dev.larder.protocol.redis.CallWords;
+import dev.larder.protocol.redis.Databases;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** The words of one request, as offsets from a base that moves with the input. */
 final class Arguments {
@@ -55,15 +59,42 @@ final class Arguments {
 
     /** Compares with a word of lower-case letters, in either case. */
     boolean is(int index, String word) {
-        if (index >= count || length(index) != word.length()) {
+        return index < count && matches(data, start(index), length(index), word);
+    }
+
+    static boolean matches(byte[] bytes, int from, int length, String word) {
+        if (length != word.length()) {
             return false;
         }
-        for (int i = 0; i < word.length(); i++) {
-            if ((data[start(index) + i] | 0x20) != word.charAt(i)) {
+        for (int i = 0; i < length; i++) {
+            int character = bytes[from + i];
+            if (character != word.charAt(i) && (character | 0x20) != word.charAt(i)) {
                 return false;
             }
         }
         return true;
+    }
+
+    @Nullable
+    RespVerb verb() {
+        return RespVerb.named(data, start(0), length(0));
+    }
+
+    byte[] bytes(int index) {
+        return Arrays.copyOfRange(data, start(index), start(index) + length(index));
+    }
+
+    /** All the words, as {@link CallWords} has them. */
+    byte[] joined() {
+        int total = 0;
+        for (int i = 0; i < count; i++) {
+            total += Integer.BYTES + length(i);
+        }
+        ByteBuffer joined = ByteBuffer.allocate(total);
+        for (int i = 0; i < count; i++) {
+            joined.putInt(length(i)).put(data, start(i), length(i));
+        }
+        return joined.array();
     }
 
     long integer(int index) {
@@ -83,8 +114,12 @@ final class Arguments {
         return IntStream.range(first, count).mapToObj(this::text).toList();
     }
 
-    void asKey(int index, Command command) {
+    void asKey(int index, int database, Command command) {
         command.key(data, start(index), length(index));
+        if (!Databases.isPlain(database, command.key, command.keyLength)) {
+            byte[] stored = Databases.stored(database, bytes(index));
+            command.key(stored, 0, stored.length);
+        }
     }
 
     void asValue(int index, Command command) {

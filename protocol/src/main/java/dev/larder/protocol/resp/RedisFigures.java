@@ -1,12 +1,15 @@
 package dev.larder.protocol.resp;
 
 import dev.larder.protocol.Versions;
+import dev.larder.protocol.redis.Databases;
+import dev.larder.protocol.redis.Glob;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** memcached's statistics under the names that Redis's tools look for. */
 final class RedisFigures {
@@ -31,7 +34,24 @@ final class RedisFigures {
         return stats.getOrDefault(name, "0");
     }
 
-    String info(List<String> wanted) {
+    /** Copies of other nodes' keys do not count. */
+    long keysOf(int database) {
+        return database > 0
+                ? sum("larder_keys_db" + database)
+                : Math.max(
+                        0,
+                        sum("curr_items")
+                                - sum("larder_backup_items")
+                                - IntStream.range(1, Databases.COUNT)
+                                        .mapToLong(this::keysOf)
+                                        .sum());
+    }
+
+    private String evictionPolicy() {
+        return stat("larder_evicts").equals("no") || stat("evictions").equals("off") ? "noeviction" : "allkeys-lru";
+    }
+
+    String info(List<String> wanted, List<String> commandLines) {
         var sections = new LinkedHashMap<String, List<String>>();
         sections.put(
                 "Server",
@@ -50,7 +70,13 @@ final class RedisFigures {
                         "maxclients:" + stat("max_connections"),
                         "blocked_clients:0"));
         sections.put(
-                "Memory", List.of("used_memory:" + sum("bytes", "hash_bytes"), "maxmemory:" + stat("limit_maxbytes")));
+                "Memory",
+                List.of(
+                        "used_memory:" + sum("bytes", "hash_bytes"),
+                        "used_memory_dataset:" + stat("bytes"),
+                        "used_memory_overhead:" + stat("hash_bytes"),
+                        "maxmemory:" + stat("limit_maxbytes"),
+                        "maxmemory_policy:" + evictionPolicy()));
         sections.put("Persistence", List.of("loading:0", "aof_enabled:0"));
         sections.put(
                 "Stats",
@@ -77,12 +103,16 @@ final class RedisFigures {
                         "keyspace_misses:" + stat("get_misses")));
         sections.put("Replication", List.of("role:master", "connected_slaves:0"));
         sections.put("CPU", List.of("used_cpu_sys:" + stat("rusage_system"), "used_cpu_user:" + stat("rusage_user")));
+        if (wanted.stream().anyMatch(word -> word.matches("(?i)all|everything|commandstats"))) {
+            sections.put("Commandstats", commandLines);
+        }
         sections.put("Cluster", List.of("cluster_enabled:0"));
         sections.put(
                 "Keyspace",
-                sum("curr_items") == 0
-                        ? List.of()
-                        : List.of("db0:keys=" + stat("curr_items") + ",expires=0,avg_ttl=0"));
+                IntStream.range(0, Databases.COUNT)
+                        .filter(database -> keysOf(database) > 0)
+                        .mapToObj(database -> "db" + database + ":keys=" + keysOf(database) + ",expires=0,avg_ttl=0")
+                        .toList());
 
         boolean all = wanted.isEmpty() || wanted.stream().anyMatch(word -> word.matches("(?i)all|default|everything"));
         return sections.entrySet().stream()
@@ -96,12 +126,12 @@ final class RedisFigures {
     Map<String, String> config(List<String> patterns) {
         var config = new LinkedHashMap<String, String>();
         config.put("maxmemory", stat("maxbytes"));
-        config.put("maxmemory-policy", stat("evictions").equals("off") ? "noeviction" : "allkeys-lru");
+        config.put("maxmemory-policy", evictionPolicy());
         config.put("maxclients", stat("maxconns"));
         config.put("timeout", stat("idle_timeout"));
         config.put("tcp-backlog", stat("tcp_backlog"));
         config.put("proto-max-bulk-len", stat("item_size_max"));
-        config.put("databases", "1");
+        config.put("databases", Integer.toString(Databases.COUNT));
         config.put("save", "");
         config.put("appendonly", "no");
         config.put("notify-keyspace-events", "");

@@ -1,12 +1,9 @@
 package dev.larder.protocol.resp;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +17,7 @@ final class RespDecoder {
     private static final int MAX_HEADER_BYTES = 32;
 
     private final WireLimits limits;
-    private final RespCommands commands;
+    private final Request request;
     private final Arguments arguments = new Arguments();
 
     /** Bytes of the request that have been read, from the input's position. */
@@ -41,9 +38,9 @@ final class RespDecoder {
     private long toDiscard;
     private @Nullable String error;
 
-    RespDecoder(WireLimits limits, LongSupplier unixMillis) {
+    RespDecoder(WireLimits limits, Session session) {
         this.limits = limits;
-        commands = new RespCommands(arguments, unixMillis);
+        request = new Request(arguments, session);
     }
 
     boolean decode(Input in, Command command) {
@@ -67,14 +64,14 @@ final class RespDecoder {
                 consume(in);
                 skipping = bulksLeft > 0;
                 if (!skipping && refusedKey != null) {
-                    RespCommands.refuseOversizedSet(refusedKey, refusedOnlyAdds, command);
+                    request.refuseOversizedSet(refusedKey, refusedOnlyAdds, command);
                     refusedKey = null;
                     return true;
                 }
             }
         }
         arguments.lookAt(inlineWords == null ? in.data : inlineWords, inlineWords == null ? in.position : 0);
-        nextKey = commands.read(nextKey, command);
+        nextKey = request.read(nextKey, command);
         arguments.release();
         if (nextKey == 0) {
             consume(in);
@@ -170,14 +167,11 @@ final class RespDecoder {
     /** The error goes out at once, before the value has arrived. Only a SET with options waits for them. */
     private void refuseOversized(Input in, Command command) {
         arguments.lookAt(in.data, in.position);
-        if (bulksLeft > 0
-                && arguments.count == 2
-                && arguments.is(0, "set")
-                && arguments.length(1) <= WireLimits.MAX_LONG_KEY_BYTES) {
-            refusedKey = arguments.text(1).getBytes(ISO_8859_1);
+        if (bulksLeft > 0 && arguments.count == 2 && arguments.is(0, "set") && request.fitsAsKey(1)) {
+            refusedKey = arguments.bytes(1);
             refusedOnlyAdds = false;
         } else {
-            commands.refuseOversized(command);
+            request.refuseOversized(command);
         }
         arguments.release();
         consume(in);

@@ -1,68 +1,116 @@
 package dev.larder.protocol.resp;
 
-import static dev.larder.protocol.resp.RespWriter.integer;
-import static dev.larder.protocol.resp.RespWriter.simple;
-
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
-import dev.larder.protocol.Options;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
+import dev.larder.protocol.redis.RespWriter;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** RESP2 and RESP3. The results of a request on many keys are folded into its one reply. */
+/** RESP2 and RESP3, with a connection's database and its transactions. */
 public final class RespDialect implements Dialect {
+    private static final int QUEUED_FORM = -1;
+
+    private final Session session;
+    private final Transaction transaction;
     private final RespDecoder decoder;
-    private final RespWriter writer = new RespWriter();
-    private final ServerReplies server;
+    private final RespReplies replies;
 
-    // The request whose keys are being answered.
-    private boolean arrayBegun;
-    private long successes;
-    private @Nullable String error;
+    /** A command whose reply may change how the next is read. */
+    private @Nullable Command awaited;
 
-    public RespDialect(WireLimits limits, long clientId, LongSupplier unixMillis) {
-        decoder = new RespDecoder(limits, unixMillis);
-        server = new ServerReplies(writer, clientId);
+    public RespDialect(WireLimits limits, long clientId, LongSupplier unixMillis, CommandCounts counts) {
+        session = new Session(clientId, unixMillis, counts);
+        transaction = session.transaction;
+        decoder = new RespDecoder(limits, session);
+        replies = new RespReplies(session);
     }
 
     @Override
     public boolean decode(Input in, Command command) {
-        return decoder.decode(in, command);
+        if (awaited != null || !decoder.decode(in, command)) {
+            return false;
+        }
+        RespVerb verb = RespVerb.of(command);
+        if (transaction.isOpen() && command.op != Op.QUIT) {
+            inTransaction(verb, in, command);
+        } else if (verb == RespVerb.EXEC || verb == RespVerb.DISCARD) {
+            Request.refuse(command, verb + " without MULTI");
+        } else if (verb == RespVerb.SELECT || verb == RespVerb.MULTI || verb == RespVerb.HELLO) {
+            awaited = command;
+        }
+        return true;
+    }
+
+    private void inTransaction(RespVerb verb, Input in, Command command) {
+        switch (verb) {
+            case EXEC -> {
+                transaction.pack(command);
+                session.database = transaction.end();
+                awaited =
+                        command.parts.stream().anyMatch(part -> RespVerb.of(part) == RespVerb.SELECT) ? command : null;
+            }
+            case DISCARD -> session.database = transaction.end();
+            case MULTI -> Request.refuse(command, "MULTI calls can not be nested");
+            case WATCH -> Request.refuse(command, "WATCH inside MULTI is not allowed");
+            case HELLO, AUTH -> {
+                Request.refuse(command, "Command not allowed inside a transaction");
+                transaction.abort();
+            }
+            default -> queue(in, command);
+        }
+    }
+
+    /** The rest of a request on many keys is in the input already. */
+    private void queue(Input in, Command command) {
+        if (command.beforeLogin || command.refusal == Status.TOO_LARGE) {
+            transaction.abort();
+            return;
+        }
+        if (RespVerb.of(command) == RespVerb.SELECT && command.refusal == Status.OK) {
+            session.database = (int) command.number;
+        }
+        boolean fits = transaction.queue(command);
+        while (!command.last) {
+            command.reset();
+            fits &= decoder.decode(in, command) && transaction.queue(command);
+        }
+        command.reset();
+        if (fits) {
+            command.form = QUEUED_FORM;
+        } else {
+            Request.refuse(command, "the transaction is longer than " + (WireLimits.MAX_REQUEST_BYTES >> 20) + " MiB");
+        }
     }
 
     @Override
+    @SuppressWarnings("ReferenceEquality") // It is that very command.
     public boolean encodeHead(Command command, Result result, Output out) {
+        awaited = awaited == command ? null : awaited;
+        if (command.form == QUEUED_FORM) {
+            RespWriter.simple("QUEUED", out);
+            return false;
+        }
         RespVerb verb = RespVerb.of(command);
-        // An append is declined only when its result would be too large.
-        Status status =
-                verb == RespVerb.APPEND && result.status == Status.NOT_STORED ? Status.TOO_LARGE : result.status;
-        if (status.isError() && error == null) {
-            error = errorLine(status, result.message);
+        if (verb == RespVerb.WATCH && !result.status.isError()) {
+            transaction.watch(command, result.status == Status.OK ? result.cas : 0);
+        } else if (verb == RespVerb.UNWATCH) {
+            transaction.unwatch();
         }
-        successes += status == Status.OK ? 1 : 0;
-        boolean valueFollows = false;
-        if (error != null && (arrayBegun || command.last)) {
-            RespWriter.error(error, out);
-            error = null;
-        } else if (error == null && verb.shape == RespVerb.Shape.VALUES) {
-            if (!arrayBegun) {
-                RespWriter.array(command.opaque, out);
-                arrayBegun = true;
-            }
-            valueFollows = value(result, out);
-        } else if (command.last) {
-            valueFollows = reply(verb, command, result, out);
+        if (verb != RespVerb.EXEC || result.status.isError()) {
+            return replies.encodeHead(command, result, out);
         }
-        if (command.last) {
-            arrayBegun = false;
-            successes = 0;
+        if (result.status == Status.EXISTS) {
+            session.writer.noArray(out);
+        } else {
+            Transaction.reply(command, result, replies, out);
         }
-        return valueFollows;
+        return false;
     }
 
     @Override
@@ -71,59 +119,12 @@ public final class RespDialect implements Dialect {
     }
 
     @Override
+    public long heldBytes() {
+        return transaction.heldBytes();
+    }
+
+    @Override
     public void logInWithoutUsers(Command command, Result result) {
         ServerCommands.logInWithoutUsers(command, result);
-    }
-
-    private boolean reply(RespVerb verb, Command command, Result result, Output out) {
-        boolean ok = result.status == Status.OK;
-        switch (verb.shape) {
-            case VALUE, VALUES -> {
-                if (ok || verb != RespVerb.GETRANGE) {
-                    return value(result, out);
-                }
-                RespWriter.bulk("", out);
-            }
-            case STORED -> {
-                if (!ok || command.has(Options.WANT_VALUE)) {
-                    return value(result, out);
-                }
-                simple("OK", out);
-            }
-            case OK -> simple("OK", out);
-            case COUNT -> integer(successes, out);
-            case SIZE -> integer(ok ? result.size : 0, out);
-            case NUMBER -> integer(result.number, out);
-            case TYPE -> simple(ok ? "string" : "none", out);
-            case TIME -> integer(!ok ? -2 : result.ttlMillis == Result.NO_TTL ? -1 : time(verb, result), out);
-            case OWN -> server.write(verb, command, result, out);
-        }
-        return false;
-    }
-
-    private boolean value(Result result, Output out) {
-        if (result.has(Result.HAS_VALUE)) {
-            RespWriter.bulkHeader(result.size, out);
-            return true;
-        }
-        writer.nothing(out);
-        return false;
-    }
-
-    private static long time(RespVerb verb, Result result) {
-        long millis = verb == RespVerb.TTL || verb == RespVerb.PTTL ? result.ttlMillis : result.number;
-        return verb == RespVerb.PTTL || verb == RespVerb.PEXPIRETIME ? millis : (millis + 500) / 1000;
-    }
-
-    private static String errorLine(Status status, String message) {
-        return switch (status) {
-            case TOO_LARGE -> "ERR string exceeds maximum allowed size (the server's -I)";
-            case OUT_OF_MEMORY -> "OOM command not allowed when used memory > 'maxmemory'.";
-            case UNAUTHENTICATED -> "NOAUTH Authentication required.";
-            case WRONG_PASSWORD -> "WRONGPASS invalid username-password pair or user is disabled.";
-            case UNKNOWN_COMMAND -> "ERR the node does not have this command";
-            case REFUSED -> message.startsWith("NOPROTO") ? message : "ERR " + message.replaceFirst("^ERROR:? ", "");
-            default -> "ERR " + message;
-        };
     }
 }

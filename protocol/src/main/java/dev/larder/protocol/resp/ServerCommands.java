@@ -1,16 +1,20 @@
 package dev.larder.protocol.resp;
 
-import static dev.larder.protocol.resp.RespCommands.SYNTAX_ERROR;
-import static dev.larder.protocol.resp.RespCommands.refuse;
-import static dev.larder.protocol.resp.RespCommands.wrongArity;
+import static dev.larder.protocol.resp.Request.SYNTAX_ERROR;
+import static dev.larder.protocol.resp.Request.refuse;
+import static dev.larder.protocol.resp.Request.wrongArity;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.redis.Databases;
+import dev.larder.protocol.redis.ScriptSources;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 
 /** Checks Redis's commands that have no key, and leaves in the command's arguments what their replies need. */
@@ -26,66 +30,123 @@ final class ServerCommands {
 
     private ServerCommands() {}
 
-    static void read(RespVerb verb, Arguments arguments, Command command) {
-        if (verb == RespVerb.PING || verb == RespVerb.ECHO) {
-            echo(verb, arguments, command);
-            return;
-        }
-        if (arguments.count > MAX_ARGUMENTS
-                || IntStream.range(1, arguments.count).anyMatch(i -> arguments.length(i) > MAX_ARGUMENT_BYTES)) {
+    static void read(Request request, RespVerb.Reader reader, Command command) {
+        Arguments arguments = request.arguments;
+        boolean takesAnySize =
+                request.verb == RespVerb.PING || request.verb == RespVerb.ECHO || request.verb == RespVerb.SCRIPT;
+        if (!takesAnySize
+                && (arguments.count > MAX_ARGUMENTS
+                        || IntStream.range(1, arguments.count)
+                                .anyMatch(i -> arguments.length(i) > MAX_ARGUMENT_BYTES))) {
             refuse(
                     command,
-                    "'" + verb.word + "' takes " + MAX_ARGUMENTS + " arguments of " + MAX_ARGUMENT_BYTES
+                    "'" + request.verb.word + "' takes " + MAX_ARGUMENTS + " arguments of " + MAX_ARGUMENT_BYTES
                             + " bytes at most");
             return;
         }
-        command.arguments = arguments.textsFrom(1);
-        switch (verb) {
-            case FLUSHDB, FLUSHALL -> {
-                command.op = Op.FLUSH;
-                if (arguments.count > (arguments.is(1, "sync") || arguments.is(1, "async") ? 2 : 1)) {
-                    refuse(command, SYNTAX_ERROR);
-                }
-            }
-            case SCAN -> scan(arguments, command);
-            case DBSIZE, INFO -> command.op = Op.STATS;
-            case HELLO -> hello(arguments, command);
-            case AUTH -> {
-                logIn(arguments.count == 2 ? DEFAULT_USER : arguments.text(1), arguments.count - 1, arguments, command);
-                if (arguments.count > 3) {
-                    refuse(command, SYNTAX_ERROR);
-                }
-            }
-            case SELECT -> {
-                if (arguments.integer(1) != 0 || arguments.decimals.failed) {
-                    refuse(command, arguments.decimals.failed ? Rewrite.NOT_AN_INTEGER : "DB index is out of range");
-                }
-            }
-            case CONFIG -> config(arguments, command);
-            case QUIT -> command.op = Op.QUIT;
-            default -> command.op = Op.ANSWER;
+        command.arguments = takesAnySize ? List.of() : arguments.textsFrom(1);
+        reader.read(request, command);
+    }
+
+    /** The reply needs nothing but the arguments. */
+    static void answer(Request request, Command command) {
+        command.op = Op.ANSWER;
+    }
+
+    static void quit(Request request, Command command) {
+        command.op = Op.QUIT;
+    }
+
+    static void time(Request request, Command command) {
+        command.number = request.session.unixMillis.getAsLong();
+    }
+
+    /** A node counts the keys of each database only if the number asks for that. */
+    static void figures(Request request, Command command) {
+        command.op = Op.STATS;
+        command.number = 1;
+    }
+
+    static void flush(Request request, Command command) {
+        Arguments arguments = request.arguments;
+        command.op = Op.FLUSH;
+        command.number = request.verb == RespVerb.FLUSHALL ? -1 : request.session.database;
+        command.mode = command.number > 0 ? Mode.DATABASE : Mode.SET;
+        if (arguments.count > (arguments.is(1, "sync") || arguments.is(1, "async") ? 2 : 1)) {
+            refuse(command, SYNTAX_ERROR);
         }
     }
 
-    private static void echo(RespVerb verb, Arguments arguments, Command command) {
+    static void keys(Request request, Command command) {
+        command.op = Op.KEYS;
+        command.number = request.session.database;
+        command.text = request.arguments.text(1);
+    }
+
+    static void auth(Request request, Command command) {
+        Arguments arguments = request.arguments;
+        logIn(arguments.count == 2 ? DEFAULT_USER : arguments.text(1), arguments.count - 1, arguments, command);
+        if (arguments.count > 3) {
+            refuse(command, SYNTAX_ERROR);
+        }
+    }
+
+    static void select(Request request, Command command) {
+        command.number = request.arguments.integer(1);
+        if (request.arguments.decimals.failed) {
+            refuse(command, Rewrite.NOT_AN_INTEGER);
+        } else if (command.number < 0 || command.number >= Databases.COUNT) {
+            refuse(command, "DB index is out of range");
+        }
+    }
+
+    static void script(Request request, Command command) {
+        Arguments arguments = request.arguments;
+        command.op = Op.SCRIPT;
+        if (arguments.is(1, "load") && arguments.count == 3) {
+            command.value.view(arguments.bytes(2));
+            command.arguments = List.of(ScriptSources.sha1(command.value.array));
+        } else if (arguments.is(1, "exists") && arguments.count > 2) {
+            command.mode = Mode.READ;
+            command.arguments = arguments.textsFrom(2);
+            command.value.view(String.join(" ", command.arguments).getBytes(ISO_8859_1));
+        } else if (arguments.is(1, "flush")) {
+            command.mode = Mode.TAKE;
+            if (arguments.count > (arguments.is(2, "sync") || arguments.is(2, "async") ? 3 : 2)) {
+                refuse(command, "SCRIPT FLUSH only support SYNC|ASYNC option");
+            }
+        } else if (arguments.is(1, "kill")) {
+            command.refuse(Status.REFUSED, "NOTBUSY No scripts in execution right now.");
+        } else if (arguments.is(1, "load") || arguments.is(1, "exists")) {
+            refuse(command, wrongArity("script|" + arguments.text(1).toLowerCase(Locale.ROOT)));
+        } else {
+            refuse(
+                    command,
+                    "unknown subcommand '" + arguments.excerpt(1) + "'. Larder has SCRIPT LOAD, EXISTS and FLUSH.");
+        }
+    }
+
+    static void echo(Request request, Command command) {
+        Arguments arguments = request.arguments;
         command.opaque = arguments.count - 1;
         if (arguments.count > 2) {
-            refuse(command, wrongArity(verb.word));
+            refuse(command, wrongArity(request.verb.word));
         } else if (arguments.count == 2) {
             arguments.asValue(1, command);
             command.detach();
         }
     }
 
-    /** Leaves the pattern and the type as the two arguments. */
-    private static void scan(Arguments arguments, Command command) {
+    /** Leaves the pattern and the type, which is empty for any, as the two arguments. */
+    static void scan(Request request, Command command) {
+        Arguments arguments = request.arguments;
         byte[] cursor = command.arguments.get(0).getBytes(ISO_8859_1);
         command.op = Op.SCAN;
         command.number = arguments.decimals.unsigned(cursor, 0, cursor.length);
         command.initial = DEFAULT_SCAN_COUNT;
         String error = arguments.decimals.failed ? "invalid cursor" : null;
         String pattern = "*";
-        String type = "string";
+        String type = "";
         for (int i = 2; i < arguments.count && error == null; i += 2) {
             if (i + 1 == arguments.count) {
                 error = SYNTAX_ERROR;
@@ -107,7 +168,8 @@ final class ServerCommands {
     }
 
     /** Leaves the version as the number, and a new name as the one argument. */
-    private static void hello(Arguments arguments, Command command) {
+    static void hello(Request request, Command command) {
+        Arguments arguments = request.arguments;
         command.arguments = List.of();
         command.number = arguments.count > 1 ? arguments.integer(1) : 0;
         if (arguments.decimals.failed) {
@@ -143,7 +205,8 @@ final class ServerCommands {
         }
     }
 
-    private static void config(Arguments arguments, Command command) {
+    static void config(Request request, Command command) {
+        Arguments arguments = request.arguments;
         command.op = Op.STATS;
         if (arguments.is(1, "resetstat") && arguments.count == 2) {
             command.text = "reset";

@@ -1,17 +1,20 @@
 package dev.larder.protocol.resp;
 
-import static dev.larder.protocol.resp.RespWriter.array;
-import static dev.larder.protocol.resp.RespWriter.bulk;
-import static dev.larder.protocol.resp.RespWriter.bulkHeader;
-import static dev.larder.protocol.resp.RespWriter.error;
-import static dev.larder.protocol.resp.RespWriter.integer;
-import static dev.larder.protocol.resp.RespWriter.simple;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static dev.larder.protocol.redis.RespWriter.array;
+import static dev.larder.protocol.redis.RespWriter.bulk;
+import static dev.larder.protocol.redis.RespWriter.bulkHeader;
+import static dev.larder.protocol.redis.RespWriter.error;
+import static dev.larder.protocol.redis.RespWriter.integer;
+import static dev.larder.protocol.redis.RespWriter.simple;
 
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
-import java.util.Arrays;
+import dev.larder.protocol.redis.Databases;
+import dev.larder.protocol.redis.Glob;
+import dev.larder.protocol.redis.RespWriter;
+import dev.larder.protocol.redis.ValueType;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -19,12 +22,11 @@ import java.util.Map;
 /** Answers the commands about the server and the connection. The connection's state changes here, in reply order. */
 final class ServerReplies {
     private final RespWriter writer;
-    private final long clientId;
-    private String clientName = "";
+    private final Session session;
 
-    ServerReplies(RespWriter writer, long clientId) {
-        this.writer = writer;
-        this.clientId = clientId;
+    ServerReplies(Session session) {
+        this.session = session;
+        writer = session.writer;
     }
 
     void write(RespVerb verb, Command command, Result result, Output out) {
@@ -38,19 +40,58 @@ final class ServerReplies {
                 }
             }
             case SCAN -> scan(arguments.get(0), arguments.get(1), result, out);
-            case DBSIZE -> integer(new RedisFigures(result.stats).sum("curr_items"), out);
-            case INFO -> writer.verbatim(new RedisFigures(result.stats).info(arguments), out);
+            case DBSIZE -> integer(new RedisFigures(result.stats).keysOf(session.database), out);
+            case INFO -> writer.verbatim(new RedisFigures(result.stats).info(arguments, session.counts.lines()), out);
             case CONFIG -> config(arguments.subList(1, arguments.size()), result, out);
+            case KEYS -> {
+                array(result.listed.size(), out);
+                result.listed.forEach(item -> bulk(Databases.name(item.key()), out));
+            }
+            case SELECT -> {
+                session.database = (int) command.number;
+                simple("OK", out);
+            }
+            case MULTI -> {
+                session.transaction.begin(session.database);
+                simple("OK", out);
+            }
+
+            case SCRIPT -> script(command, result, out);
+            case TIME -> {
+                array(2, out);
+                bulk(Long.toString(command.number / 1000), out);
+                bulk(Long.toString(command.number % 1000 * 1000), out);
+            }
+            case ROLE -> {
+                array(3, out);
+                bulk("master", out);
+                integer(0, out);
+                array(0, out);
+            }
             case HELLO -> hello(command, out);
             case CLIENT -> client(arguments, out);
             default -> commands(arguments, out);
         }
     }
 
-    private static void scan(String pattern, String type, Result result, Output out) {
+    private static void script(Command command, Result result, Output out) {
+        if (command.mode == Mode.READ) {
+            array(command.arguments.size(), out);
+            command.arguments.forEach(sha -> integer(result.stats.containsKey(sha) ? 1 : 0, out));
+        } else if (command.mode == Mode.TAKE) {
+            simple("OK", out);
+        } else {
+            bulk(command.arguments.get(0), out);
+        }
+    }
+
+    private void scan(String pattern, String type, Result result, Output out) {
         List<String> keys = result.listed.stream()
-                .map(item -> new String(item.key(), ISO_8859_1))
-                .filter(key -> type.equalsIgnoreCase("string") && Glob.matches(pattern, key))
+                .filter(item -> Databases.of(item.key()) == session.database
+                        && (type.isEmpty()
+                                || type.equalsIgnoreCase(ValueType.of(item.collection(), (int) item.flags()).word)))
+                .map(item -> Databases.name(item.key()))
+                .filter(key -> Glob.matches(pattern, key))
                 .toList();
         array(2, out);
         bulk(Long.toUnsignedString(result.number), out);
@@ -60,6 +101,7 @@ final class ServerReplies {
 
     private void config(List<String> patterns, Result result, Output out) {
         if (patterns.isEmpty()) {
+            session.counts.reset();
             simple("OK", out);
             return;
         }
@@ -80,7 +122,7 @@ final class ServerReplies {
         List.of("server", "redis", "version", RedisFigures.VERSION, "proto").forEach(word -> bulk(word, out));
         integer(writer.version, out);
         bulk("id", out);
-        integer(clientId, out);
+        integer(session.clientId, out);
         List.of("mode", "standalone", "role", "master", "modules").forEach(word -> bulk(word, out));
         array(0, out);
     }
@@ -90,7 +132,7 @@ final class ServerReplies {
             error("ERR Client names cannot contain spaces, newlines or special characters.", out);
             return false;
         }
-        clientName = name;
+        session.clientName = name;
         return true;
     }
 
@@ -105,15 +147,18 @@ final class ServerReplies {
         if (wanted == 0) {
             error("ERR unknown subcommand '" + arguments.get(0) + "' of CLIENT", out);
         } else if (wanted != arguments.size()) {
-            error("ERR " + RespCommands.wrongArity("client|" + subcommand), out);
+            error("ERR " + Request.wrongArity("client|" + subcommand), out);
         } else if (subcommand.equals("id")) {
-            integer(clientId, out);
-        } else if (subcommand.equals("getname") && clientName.isEmpty()) {
+            integer(session.clientId, out);
+        } else if (subcommand.equals("getname") && session.clientName.isEmpty()) {
             writer.nothing(out);
         } else if (subcommand.equals("getname")) {
-            bulk(clientName, out);
+            bulk(session.clientName, out);
         } else if (wanted == 1) {
-            writer.verbatim("id=" + clientId + " name=" + clientName + " db=0 resp=" + writer.version + "\n", out);
+            writer.verbatim(
+                    "id=" + session.clientId + " name=" + session.clientName + " db=" + session.database + " resp="
+                            + writer.version + "\n",
+                    out);
         } else if (!subcommand.equals("setname") || rename(arguments.get(1), out)) {
             simple("OK", out);
         }
@@ -121,8 +166,7 @@ final class ServerReplies {
 
     private void commands(List<String> arguments, Output out) {
         String subcommand = arguments.isEmpty() ? "info" : arguments.get(0).toLowerCase(Locale.ROOT);
-        List<String> all =
-                Arrays.stream(RespVerb.values()).map(verb -> verb.word).toList();
+        List<String> all = RespVerb.offered().stream().map(verb -> verb.word).toList();
         switch (subcommand) {
             case "count" -> integer(all.size(), out);
             case "docs" -> writer.map(0, out);
@@ -150,10 +194,10 @@ final class ServerReplies {
         bulk(verb.word, out);
         integer(verb.arity, out);
         array(1, out);
-        simple(verb.keys.flag, out);
-        integer(verb.keys.last == 0 ? 0 : 1, out);
-        integer(verb.keys.last, out);
-        integer(verb.keys.step, out);
+        simple(verb.keys.flag(), out);
+        integer(verb.keys.first(), out);
+        integer(verb.keys.last(), out);
+        integer(verb.keys.step(), out);
         // No ACL categories, tips, key specifications or subcommands.
         for (int i = 0; i < 4; i++) {
             array(0, out);

@@ -115,7 +115,8 @@ public final class Listings {
                     Long.parseUnsignedLong(fields.getOrDefault("cas", "0")),
                     "yes".equals(fields.get("fetch")),
                     Long.parseLong(fields.getOrDefault("size", "0")),
-                    fields.containsKey("flags") ? Long.parseLong(fields.get("flags")) : Listed.UNKNOWN_FLAGS);
+                    fields.containsKey("flags") ? Long.parseLong(fields.get("flags")) : Listed.UNKNOWN_FLAGS,
+                    false);
         } catch (IllegalArgumentException e) {
             throw new MalformedReplyException("it answered \"" + line.strip() + "\" to lru_crawler metadump");
         }

@@ -4,6 +4,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -19,6 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Speaks to a stock memcached in its text and meta protocols. */
 public final class MemcachedCodec implements NodeCodec {
+    public static final String NEEDS_LARDER = "this command needs Larder nodes, and cannot be done over memcached";
+
     public static final String UNAUTHENTICATED = "CLIENT_ERROR unauthenticated";
 
     static final String NOT_NUMERIC = "cannot increment or decrement non-numeric value";
@@ -47,6 +50,9 @@ public final class MemcachedCodec implements NodeCodec {
 
     @Override
     public @Nullable String objection(Command command) {
+        if (command.op.isProgram() || command.op == Op.SCRIPT || command.mode == Mode.DATABASE) {
+            return NEEDS_LARDER;
+        }
         if (!command.op.hasKey()) {
             return null;
         }

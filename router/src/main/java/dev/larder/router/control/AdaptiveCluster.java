@@ -256,7 +256,7 @@ public final class AdaptiveCluster implements PoolCluster {
         if (snapshot == null || map == null) {
             return completedFuture(List.of());
         }
-        KeyHasher hasher = KeyHasher.standard();
+        KeyHasher hasher = map.hasher();
         return reports.load(snapshot)
                 .thenApply(all -> all.busiest().stream()
                         .limit(HOT_KEYS_SHOWN)

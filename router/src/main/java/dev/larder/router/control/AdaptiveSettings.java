@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * @param peerAddress where the peer listener binds; the system picks a port of 0
  * @param advertisedHost how other routers reach that listener
  * @param reach shared by all the pools of this router
+ * @param hashTags whether to replace a saved map that has no hash tags. A new map has them anyway
  */
 public record AdaptiveSettings(
         List<NodeAddress> seeds,
@@ -30,4 +31,5 @@ public record AdaptiveSettings(
         @Nullable NodeSource source,
         InetSocketAddress peerAddress,
         String advertisedHost,
-        Reach reach) {}
+        Reach reach,
+        boolean hashTags) {}

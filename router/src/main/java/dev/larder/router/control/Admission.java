@@ -75,6 +75,15 @@ final class Admission {
                         .formatted(map.epoch(), knownEpoch));
     }
 
+    /** Keys with tags get other positions, so the nodes are taken over and flushed as for any other map. */
+    Change turnOnHashTags(MapStore.Snapshot now, ClusterMap map, long knownEpoch) {
+        veto(now.permit(), CHECKING);
+        return new Change(
+                map.renewed(context.loop().uniqueName(), Math.max(knownEpoch, map.epoch()))
+                        .withHashTags(),
+                "beginning a new map, with hash tags: the nodes will be flushed");
+    }
+
     /** Withholds the permit if the map is not yet admitted. Returns the nodes that this router must not use. */
     Set<RemoteNode> review(MapStore.Snapshot now, ClusterMap map, boolean leaderIsContested) {
         if (claims == null || !claims.cluster().equals(map.cluster())) {

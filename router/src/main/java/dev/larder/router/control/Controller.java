@@ -255,6 +255,10 @@ final class Controller {
                 return completedFuture(now);
             }
             long knownEpoch = knownEpochs.getOrDefault(map.cluster(), 0L);
+            if (settings.hashTags() && !map.hashTags()) {
+                resign();
+                return publish(admission.turnOnHashTags(now, map, knownEpoch)).thenCompose(_ -> refresh());
+            }
             if (map.epoch() >= knownEpoch) {
                 return adopt(now, map).thenApply(_ -> now);
             }

@@ -46,7 +46,8 @@ final class FirstMap {
                                 node -> "0"
                                         .equals(stats.get(seeds.indexOf(node))
                                                 .stats
-                                                .get("curr_items")))));
+                                                .get("curr_items")))))
+                .thenApply(map -> context.reach().hasRacks ? map : map.withHashTags());
     }
 
     /** Only seeds that show the same process id can be one server, so few are probed. */

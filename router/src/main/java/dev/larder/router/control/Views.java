@@ -131,6 +131,7 @@ final class Views {
                         ? map.ring().with(migration.moves())
                         : null,
                 map.backups(),
+                map.hashTags(),
                 copied,
                 map.flushAtUnixMillis(),
                 snapshot.permit());

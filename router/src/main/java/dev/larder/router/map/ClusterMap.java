@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.placement.Backups;
+import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Move;
 import dev.larder.placement.NoteKeys;
 import dev.larder.placement.Policies;
@@ -36,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  * @param floor an epoch that every router has taken up, or has been expelled for missing. Nodes refuse lower ones
  * @param out whether this is a rack whose nodes are all down, and which writes may pass by
  * @param backups the nodes that hold copies, for backups and for a direct move
+ * @param hashTags whether keys with the same tag share a position. It changes only with the cluster id
  */
 public record ClusterMap(
         String cluster,
@@ -49,7 +51,8 @@ public record ClusterMap(
         int lastTag,
         long floor,
         boolean out,
-        Backups backups) {
+        Backups backups,
+        boolean hashTags) {
 
     /** Until it ends, the ring still shows the old owners. */
     public record Migration(List<Move> moves, View.Phase phase, Peer mover, Course course) {
@@ -93,7 +96,7 @@ public record ClusterMap(
                 .toList();
         Ring ring = Policies.firstRing(nodes.stream().map(NodeAddress::name).toList());
         return new ClusterMap(
-                cluster, 1, true, members, ring, null, List.of(), 0, nodes.size(), 0, false, Backups.NONE);
+                cluster, 1, true, members, ring, null, List.of(), 0, nodes.size(), 0, false, Backups.NONE, false);
     }
 
     /** -1 if there is none. */
@@ -308,6 +311,15 @@ public record ClusterMap(
                 .withCopies(_ -> List.of());
     }
 
+    /** For a first map, or one that has just been {@linkplain #renewed renewed}. */
+    public ClusterMap withHashTags() {
+        return edit(draft -> draft.hashTags = true);
+    }
+
+    public KeyHasher hasher() {
+        return KeyHasher.standard(hashTags);
+    }
+
     public boolean hasActiveMember() {
         return members.stream().anyMatch(member -> member.state() == Member.State.ACTIVE);
     }
@@ -340,7 +352,8 @@ public record ClusterMap(
                 draft.lastTag,
                 draft.floor,
                 draft.out,
-                draft.backups);
+                draft.backups,
+                draft.hashTags);
     }
 
     /** This map's fields, open to change. */
@@ -360,5 +373,6 @@ public record ClusterMap(
         long floor = floor();
         boolean out = out();
         Backups backups = backups();
+        boolean hashTags = hashTags();
     }
 }

@@ -25,18 +25,18 @@ import java.util.zip.InflaterInputStream;
  * in base64. Fields are named here one by one, so that renaming something in the code cannot change the format. A field
  * that is optional is left out while it has its usual value, and a reader passes over fields that it does not know.
  *
- * <p>Version 2 adds backups and direct moves, which a router must not pass over. A map that has neither is written as version 1.
+ * <p>Version 2 adds backups and direct moves, which a router must not pass over. Version 3 adds hash tags. A map is written in the lowest version that can hold it.
  */
 final class MapFormat {
     static final ObjectMapper JSON = new ObjectMapper();
 
-    private static final int VERSION = 2;
+    private static final int VERSION = 3;
 
     private MapFormat() {}
 
     static byte[] write(ClusterMap map) throws IOException {
         ObjectNode root = JSON.createObjectNode()
-                .put("version", map.backups().equals(Backups.NONE) && !map.movesDirectly() ? 1 : VERSION)
+                .put("version", map.hashTags() ? 3 : map.backups().equals(Backups.NONE) && !map.movesDirectly() ? 1 : 2)
                 .put("cluster", map.cluster())
                 .put("epoch", map.epoch())
                 .put("pristine", map.pristine())
@@ -44,6 +44,9 @@ final class MapFormat {
                 .put("last_tag", map.lastTag());
         if (map.floor() != 0) {
             root.put("floor", map.floor());
+        }
+        if (map.hashTags()) {
+            root.put("hash_tags", true);
         }
         if (map.out()) {
             root.put("out", true);
@@ -188,7 +191,8 @@ final class MapFormat {
                         : Backups.fromBytes(
                                 (int) number(backups.required("wanted")),
                                 inflate(backups.required("spans")),
-                                members.size()));
+                                members.size()),
+                root.path("hash_tags").asBoolean());
     }
 
     private static ClusterMap.Migration readMigration(JsonNode migration, int nodes) {

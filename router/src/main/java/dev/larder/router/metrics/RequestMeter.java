@@ -119,7 +119,7 @@ public final class RequestMeter implements Consumer<Exchange> {
         }
         if (status == Status.UNAVAILABLE || status == Status.SERVER_ERROR || status == Status.OUT_OF_MEMORY) {
             errors++;
-        } else if (done.command.op != Op.GET) {
+        } else if (done.command.op != Op.GET && done.command.writes()) {
             writes++;
         } else if (status == Status.OK) {
             hits++;

@@ -3,6 +3,7 @@ package dev.larder.routing.adaptive;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
@@ -47,9 +48,13 @@ public final class AdaptiveBackend extends MapFollower {
         return super.keepsOrder(position) && !copies.hasAny(position);
     }
 
-    @Override public boolean keepsOrderAtOwner(long position) { return super.keepsOrder(position); }
+    @Override
+    public boolean keepsOrderAtOwner(long position) {
+        return super.keepsOrder(position);
+    }
 
-@Override public void execute(Exchange exchange) {
+    @Override
+    public void execute(Exchange exchange) {
         // A later read of the same client must not reach a copy that this write has yet to delete.
         exchange.exclusive |= exchange.command.writes() && copies.find(exchange) != null;
         super.execute(exchange);
@@ -68,7 +73,9 @@ public final class AdaptiveBackend extends MapFollower {
         long now = loop.clock.unixMillis();
         long expiry = exchange.command.expiry;
         long delay = expiry == Expiry.NEVER ? 0 : Expiry.remainingMillis(expiry, now);
-        onFlush.accept(delay > 0 ? now + delay : 0);
+        if (exchange.command.mode != Mode.DATABASE) {
+            onFlush.accept(delay > 0 ? now + delay : 0);
+        }
         super.flush(exchange);
     }
 
@@ -84,11 +91,11 @@ public final class AdaptiveBackend extends MapFollower {
         if (exchange.result.status != Status.BULKY && !exchange.command.has(Options.RESEND)) {
             sampler.offer(exchange);
         }
-        HotCopies.Key hot = writes ? copies.find(exchange) : null;
-        if (hot == null) {
+        List<HotCopies.Key> hot = writes ? copies.findAll(exchange) : List.of();
+        if (hot.isEmpty()) {
             exchange.complete();
         } else {
-            copies.clear(List.of(hot), exchange);
+            copies.clear(hot, exchange);
         }
     }
 

@@ -33,7 +33,7 @@ final class Resends {
 
     void add(Command failedWrite) {
         if (keys.size() < MAX_KEYS && hasBackups()) {
-            keys.add(new String(failedWrite.key, 0, failedWrite.keyLength, ISO_8859_1));
+            failedWrite.keys().forEach(key -> keys.add(new String(key, ISO_8859_1)));
         }
     }
 
@@ -57,7 +57,7 @@ final class Resends {
                         keys.add(name);
                     }
                 });
-        read.hash = backend.hasher.position(key, key.length);
+        read.hash = backend.positionOf(key);
         unanswered++;
         backend.execute(read);
     }

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One node's part of the map: which keys it owns, which it has copies of, and where it sends its writes.
  *
- * <p>Version 1 is a byte for the version, and then the fields in the order of {@link #toBytes}, as {@link DataOutputStream} writes them.
+ * <p>Version 2 is a byte for the version, and then the fields in the order of {@link #toBytes}, as {@link DataOutputStream} writes them. Version 1 lacks the setting for hash tags.
  *
  * @param run the run of the node's process that the map counts on, or 0 if any will do
  * @param dirty whether the node is to delete the keys that it should not hold
@@ -39,6 +39,7 @@ public record Assignment(
      */
     public record Settings(
             boolean backedUp,
+            boolean hashTags,
             long timeoutMillis,
             double keysPerSecond,
             double bytesPerSecond,
@@ -57,7 +58,7 @@ public record Assignment(
     /** Only an owner has copies. Their nodes are indexes into the peers. */
     public record Span(long start, Role role, List<Backups.Copy> copies) {}
 
-    private static final int VERSION = 1;
+    private static final int VERSION = 2;
 
     /** Each is written as its place here. */
     private static final List<Role> ROLES = List.of(Role.NONE, Role.OWNER, Role.COPY);
@@ -104,6 +105,7 @@ public record Assignment(
 
     private static void write(Settings settings, DataOutputStream out) throws IOException {
         out.writeBoolean(settings.backedUp);
+        out.writeBoolean(settings.hashTags);
         out.writeLong(settings.timeoutMillis);
         out.writeDouble(settings.keysPerSecond);
         out.writeDouble(settings.bytesPerSecond);
@@ -120,13 +122,15 @@ public record Assignment(
 
     public static Assignment fromBytes(byte[] encoded) throws IOException {
         var in = new DataInputStream(new ByteArrayInputStream(encoded));
-        require(in.readByte() == VERSION);
+        int version = in.readByte();
+        require(version >= 1 && version <= VERSION);
         var token = new FencingToken(in.readLong(), in.readLong(), in.readLong());
         long run = in.readLong();
         boolean dirty = in.readBoolean();
         boolean handing = in.readBoolean();
         var settings = new Settings(
                 in.readBoolean(),
+                version > 1 && in.readBoolean(),
                 in.readLong(),
                 in.readDouble(),
                 in.readDouble(),

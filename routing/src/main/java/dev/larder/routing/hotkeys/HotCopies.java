@@ -40,7 +40,8 @@ public final class HotCopies {
     /** A copy must not outlive its item, or a flush, even by memcached's coarse clock. */
     private static final long MARGIN_MILLIS = 2 * COPY_MILLIS;
 
-    private static final int PLAIN_READ = Options.WANT_VALUE | Options.LEASES | Options.STRICT | Options.SHARED_LINK;
+    private static final int PLAIN_READ =
+            Options.WANT_VALUE | Options.LEASES | Options.STRICT | Options.SHARED_LINK | Options.REDIS;
 
     private final MapFollower backend;
     private Key[] keys = {};
@@ -56,7 +57,7 @@ public final class HotCopies {
                     var holders = new ArrayList<@Nullable Route>();
                     copied.holders()
                             .forEach(node -> holders.add(view.down().contains(node) ? null : routes.apply(node)));
-                    return new Key(copied, backend.hasher.position(copied.key(), copied.key().length), holders);
+                    return new Key(copied, backend.positionOf(copied.key()), holders);
                 })
                 .toArray(Key[]::new);
     }
@@ -80,6 +81,23 @@ public final class HotCopies {
             }
         }
         return null;
+    }
+
+    /** The hot keys among all that the command has. */
+    public List<Key> findAll(Exchange exchange) {
+        if (keys.length == 0) {
+            return List.of();
+        }
+        Key first = find(exchange);
+        List<byte[]> others = exchange.command.otherKeys;
+        return first == null && others.isEmpty()
+                ? List.of()
+                : Arrays.stream(keys)
+                        .filter(key -> key.equals(first)
+                                || others.stream()
+                                        .anyMatch(other -> Arrays.equals(
+                                                other, key.copied().key())))
+                        .toList();
     }
 
     /** Returns false if the command is for the owner. */

@@ -81,7 +81,7 @@ public final class Handover implements Route {
         exchange.command.op = Op.GET;
         exchange.command.options = Options.INSPECT;
         exchange.command.key(key, 0, key.length);
-        exchange.hash = backend.hasher.position(key, key.length);
+        exchange.hash = backend.positionOf(key);
         if (backend.current().route(exchange.hash) == this) {
             backend.execute(exchange);
         } else {

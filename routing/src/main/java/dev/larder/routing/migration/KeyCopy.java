@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Moves one key: reads it on its old node, adds it on the new one with its flags, TTL and stale mark, and deletes it on
- * the old. Any step may be repeated by a later attempt. A value that the new node cannot hold is dropped.
+ * the old. Any step may be repeated by a later attempt. A value that the new node cannot hold is dropped, and so is a collection.
  */
 final class KeyCopy {
     interface Listener {
@@ -28,8 +28,12 @@ final class KeyCopy {
         void ended(long bytes, @Nullable String failure);
     }
 
-    private static final int READ =
-            Options.WANT_VALUE | Options.WANT_DETAILS | Options.LEASES | Options.NO_BUMP | Options.STRICT;
+    private static final int READ = Options.WANT_VALUE
+            | Options.WANT_DETAILS
+            | Options.LEASES
+            | Options.NO_BUMP
+            | Options.STRICT
+            | Options.REDIS;
 
     private static final int MAX_ATTEMPTS = 4;
 
@@ -67,6 +71,8 @@ final class KeyCopy {
             start();
         } else if (found.status == Status.NOT_FOUND || found.status == Status.CLIENT_ERROR) {
             listener.ended(-1, null); // A client error is a key that the old node cannot hold.
+        } else if (found.status == Status.WRONG_TYPE) {
+            deleteOld();
         } else if (found.status != Status.OK) {
             listener.ended(-1, found.message);
         } else {

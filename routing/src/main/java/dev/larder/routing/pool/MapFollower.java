@@ -6,6 +6,7 @@ import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.KeyHasher;
+import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -34,9 +35,11 @@ import org.jspecify.annotations.Nullable;
  * loop reports the epoch as taken up, which is what the leader waits for.
  */
 public abstract class MapFollower implements SinglePool {
+    /** Stands for the position of a key that came before the first map. The few keys that really have it are hashed twice. */
+    private static final long NO_POSITION = Ring.SIZE - 1;
+
     public final Loop loop;
     public final LinkSettings settings;
-    public final KeyHasher hasher = KeyHasher.standard();
 
     /** For the links, since it is decided here whether a read that has failed is a miss. */
     private final LinkSettings strict;
@@ -52,6 +55,10 @@ public abstract class MapFollower implements SinglePool {
     private BooleanSupplier callersHaveDrained = () -> true;
     private volatile @Nullable View takenUp;
     private boolean closed;
+    private KeyHasher hasher = KeyHasher.standard();
+
+    /** Whether a command that was prepared under another map may have the wrong position. */
+    private boolean hasherHasChanged;
 
     protected MapFollower(Loop loop, LinkSettings settings) {
         this.loop = loop;
@@ -125,6 +132,8 @@ public abstract class MapFollower implements SinglePool {
     }
 
     private void switchTo(View view) {
+        hasherHasChanged |= current != null && current.view.hashTags() != view.hashTags();
+        hasher = KeyHasher.standard(view.hashTags());
         List<Route> routes =
                 view.nodes().stream().map(node -> routeTo(node, view)).toList();
         var next = new Generation(this, view, routes, view.moving() == null ? null : movingRoute(view.moving()));
@@ -193,7 +202,12 @@ public abstract class MapFollower implements SinglePool {
 
     @Override
     public void prepare(Exchange first) {
-        PoolBackend.hashAll(first, hasher);
+        PoolBackend.hashAll(first, current == null ? (key, length) -> NO_POSITION : hasher);
+    }
+
+    @Override
+    public long positionOf(byte[] key) {
+        return hasher.position(key, key.length);
     }
 
     @Override
@@ -226,20 +240,48 @@ public abstract class MapFollower implements SinglePool {
             return;
         }
         Generation generation = current();
-        Route route = generation.route(exchange.hash);
-        boolean waits = !older.isEmpty() && mustWait(exchange.hash, route);
+        Command command = exchange.command;
+        if (hasherHasChanged || exchange.hash == NO_POSITION) {
+            exchange.hash = hasher.position(command.key, command.keyLength);
+        }
+        long position = command.otherKeys.isEmpty() ? exchange.hash : slowestPosition(exchange);
+        Route route = generation.route(position);
+        boolean waits = !older.isEmpty() && mustWait(position, route);
         if (waits && isAnyNodeStalled(generation.view)) {
             // The older commands may take the whole timeout, and the client's other keys would wait behind this one.
             refuse(exchange, "the key is changing route, and a node has stopped answering");
-        } else if (waits || held.has(exchange.hash)) {
+        } else if (waits || held.has(position)) {
             held.add(exchange);
-        } else if (!generation.awaitsOwner(exchange.hash, route)) {
-            generation.track(exchange);
-            send(exchange, route);
+        } else if (!generation.awaitsOwner(position, route)) {
+            begin(generation, exchange, route);
         } else if (mayHold(exchange)) {
             held.add(exchange);
         } else {
             refuse(exchange, "the key has not been given its new node in time");
+        }
+    }
+
+    /** The position of one of the command's keys that has to wait, if any does. */
+    private long slowestPosition(Exchange exchange) {
+        for (byte[] key : exchange.command.otherKeys) {
+            long position = positionOf(key);
+            Route route = current().route(position);
+            if (mustWait(position, route) || held.has(position) || current().awaitsOwner(position, route)) {
+                return position;
+            }
+        }
+        return exchange.hash;
+    }
+
+    private void begin(Generation generation, Exchange exchange, Route route) {
+        List<byte[]> otherKeys = exchange.command.otherKeys;
+        if (!otherKeys.isEmpty() && otherKeys.stream().anyMatch(key -> generation.route(positionOf(key)) != route)) {
+            exchange.fail(Status.CROSSED, "");
+        } else if (exchange.command.spansKeys() && route == generation.flushRoute()) {
+            refuse(exchange, "its keys are moving through the mover, which serves one key at a time");
+        } else {
+            generation.track(exchange);
+            send(exchange, route);
         }
     }
 

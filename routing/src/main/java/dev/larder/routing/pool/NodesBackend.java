@@ -3,9 +3,11 @@ package dev.larder.routing.pool;
 import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.ValueSink;
 import dev.larder.routing.PendingSink;
+import dev.larder.routing.Route;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.function.Consumer;
@@ -23,6 +25,12 @@ public interface NodesBackend extends Backend {
         exchange.sink = sink;
         execute(exchange);
         return sink;
+    }
+
+    default long positionOf(byte[] key) {
+        Exchange probe = Route.own(Op.GET, key, key.length, 0, unsent -> {});
+        prepare(probe);
+        return probe.hash;
     }
 
     /** The one node that holds a position, or is giving it away. Null if there is no such node, or no map yet. */

@@ -6,6 +6,7 @@ import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
 import dev.larder.routing.link.NodeLink;
 import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.RemoteNode;
@@ -56,10 +57,14 @@ public final class PoolBackend implements SinglePool {
 
     @Override
     public void execute(Exchange exchange) {
-        if (exchange.command.op.hasKey()) {
+        List<byte[]> otherKeys = exchange.command.otherKeys;
+        if (!exchange.command.op.hasKey()) {
+            Fanout.execute(links, exchange);
+        } else if (otherKeys.isEmpty()
+                || otherKeys.stream().allMatch(key -> ring.owner(positionOf(key)) == ring.owner(exchange.hash))) {
             links.get(ring.owner(exchange.hash)).send(exchange);
         } else {
-            Fanout.execute(links, exchange);
+            exchange.fail(Status.CROSSED, "");
         }
     }
 

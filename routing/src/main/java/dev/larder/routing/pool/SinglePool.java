@@ -10,6 +10,8 @@ public interface SinglePool extends NodesBackend {
     /** Whether small commands on different keys at this position, if sent now, take effect in the order sent. */
     boolean keepsOrder(long position);
 
-/** The same for writes, and for reads that no hot copy may answer. */
-default boolean keepsOrderAtOwner(long position) { return keepsOrder(position); }
+    /** The same for writes, and for reads that no hot copy may answer. */
+    default boolean keepsOrderAtOwner(long position) {
+        return keepsOrder(position);
+    }
 }

@@ -1,7 +1,5 @@
 package dev.larder.routing.pool;
 
-import java.util.stream.IntStream;
-
 import dev.larder.placement.Backups;
 import dev.larder.placement.Ring;
 import dev.larder.protocol.FencingToken;
@@ -9,6 +7,7 @@ import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +29,7 @@ public record View(
         @Nullable Moving moving,
         @Nullable Ring handing,
         Backups backups,
+        boolean hashTags,
         List<Copied> copied,
         long flushAtUnixMillis,
         Permit permit) {
@@ -71,12 +71,16 @@ public record View(
     }
 
     /** The nodes that are down and still have arcs. */
-public List<RemoteNode> downOwners() {
- double[] shares = ring.shares(nodes.size());
- return IntStream.range(0, nodes.size()).filter(i -> shares[i] > 0).mapToObj(nodes::get).filter(down::contains).toList();
-}
+    public List<RemoteNode> downOwners() {
+        double[] shares = ring.shares(nodes.size());
+        return IntStream.range(0, nodes.size())
+                .filter(i -> shares[i] > 0)
+                .mapToObj(nodes::get)
+                .filter(down::contains)
+                .toList();
+    }
 
-/** Whether another node can take a key over without losing it. */
+    /** Whether another node can take a key over without losing it. */
     boolean isBackedUp(long position) {
         return backups.wanted() > 0 && backups.at(position).stream().anyMatch(Backups.Copy::isComplete);
     }

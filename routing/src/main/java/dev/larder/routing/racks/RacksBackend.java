@@ -7,6 +7,7 @@ import dev.larder.net.server.Exchange;
 import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
@@ -89,7 +90,12 @@ final class RacksBackend implements NodesBackend {
     @Override
     public void execute(Exchange exchange) {
         Command command = exchange.command;
-        if (command.op == Op.SCAN) {
+        if (command.op == Op.FLUSH && command.mode != Mode.DATABASE) {
+            command.options &= ~Options.REDIS; // The notes of every database must go with their items.
+        }
+        if (command.op.isProgram() || command.mode == Mode.DATABASE) {
+            exchange.fail(Status.CLIENT_ERROR, "this command cannot be done under a rack scheme");
+        } else if (command.op == Op.SCAN) {
             scan(exchange);
         } else if (!command.op.hasKey()) {
             askAll(command, results -> Fanout.completeWithFirstFailure(exchange, results));

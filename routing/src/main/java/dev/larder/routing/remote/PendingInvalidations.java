@@ -39,8 +39,10 @@ public final class PendingInvalidations {
             everythingSince = next;
             keys.clear();
             keyBytes = 0;
-        } else if (keys.put(new String(command.key, 0, command.keyLength, ISO_8859_1), next) == null) {
-            keyBytes += command.keyLength;
+        } else {
+            for (byte[] key : command.keys()) {
+                keyBytes += keys.put(new String(key, ISO_8859_1), next) == null ? key.length : 0;
+            }
         }
         version = next;
     }

@@ -52,6 +52,7 @@ public final class Assignments {
         ClientTls tls = links.tls();
         var settings = new Assignment.Settings(
                 map.backups().wanted() > 0,
+                map.hashTags(),
                 links.timeoutMillis(),
                 (double) tuning.moveKeysPerSecond() / senders,
                 (double) tuning.moveBytesPerSecond() / senders,

@@ -188,7 +188,7 @@ final class Planner {
                                         report.requestsPerSecond(),
                                         holders.size())
                                 : Set.of();
-                        return new Round(report, hot, report.toLoad(hot));
+                        return new Round(report, hot, report.toLoad(hot, map.hasher()));
                     })));
         }
         if (job == null || !job.isDone()) {

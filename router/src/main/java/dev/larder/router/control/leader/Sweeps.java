@@ -75,6 +75,7 @@ public final class Sweeps {
                         map.moves().stream().map(Move::from).distinct().toList(),
                         from -> sweep(
                                 job,
+                                map,
                                 node(map, from),
                                 position -> map.ring().owner(position) == from && target.owner(position) != from,
                                 this::move))
@@ -100,7 +101,7 @@ public final class Sweeps {
     CompletableFuture<Long> scrub(Job<?> job, ClusterMap map, int index) {
         RemoteNode node = node(map, index);
         var deleted = new AtomicLong();
-        return sweep(job, node, position -> map.ring().owner(position) != index, keys -> {
+        return sweep(job, map, node, position -> map.ring().owner(position) != index, keys -> {
                     deleted.addAndGet(keys.size());
                     return Futures.each(
                             keys,
@@ -114,8 +115,12 @@ public final class Sweeps {
 
     /** A Larder node is read page by page. A memcached gives its one listing at once, which waits in a spool. */
     private CompletableFuture<Void> sweep(
-            Job<?> job, RemoteNode node, LongPredicate positions, Function<List<byte[]>, CompletableFuture<?>> work) {
-        KeyHasher hasher = KeyHasher.standard();
+            Job<?> job,
+            ClusterMap map,
+            RemoteNode node,
+            LongPredicate positions,
+            Function<List<byte[]>, CompletableFuture<?>> work) {
+        KeyHasher hasher = map.hasher();
         var spool = new KeySpool();
         var position = new AtomicLong();
         Consumer<Listed> keep = item -> {

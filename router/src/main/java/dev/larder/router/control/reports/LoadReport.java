@@ -61,8 +61,7 @@ public record LoadReport(byte[] points, List<HotKeys.Rate> busiest) {
     }
 
     /** Reads of copied keys fall on all nodes alike, so they are no part of what balancing has to level. */
-    public Load toLoad(Set<String> copiedKeys) {
-        KeyHasher hasher = KeyHasher.standard();
+    public Load toLoad(Set<String> copiedKeys, KeyHasher hasher) {
         Set<Long> spread = copiedKeys.stream()
                 .map(key -> hasher.position(key.getBytes(ISO_8859_1), key.length()))
                 .collect(Collectors.toSet());

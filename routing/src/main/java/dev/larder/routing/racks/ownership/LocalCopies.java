@@ -34,6 +34,7 @@ record LocalCopies(Request request, Notes notes, OwnerLocator locator, Rack near
             | Options.LEASES
             | Options.STRICT
             | Options.SHARED_LINK
+            | Options.REDIS
             | Options.TTL_BEFORE_TOUCH
             | Options.TTL_BEFORE_VIVIFY;
 

@@ -74,9 +74,7 @@ public final class RackSet {
     }
 
     public long positionOf(byte[] key) {
-        Exchange probe = Route.own(Op.GET, key, key.length, 0, unsent -> {});
-        racks.get(0).pool().prepare(probe);
-        return probe.hash;
+        return racks.get(0).pool().positionOf(key);
     }
 
     /** For background work on a key, which counts as a write. */

@@ -338,7 +338,10 @@ public final class Request {
     }
 
     public boolean takesOneRoundTrip(Rack rack) {
-        return (Commands.isPlainSet(command) ? rack.pool().keepsOrderAtOwner(position) : rack.pool().keepsOrder(position)) && !expectsBulk
+        return (Commands.isPlainSet(command)
+                        ? rack.pool().keepsOrderAtOwner(position)
+                        : rack.pool().keepsOrder(position))
+                && !expectsBulk
                 && !command.isBulky()
                 && MemcachedCodec.isOneRequest(command);
     }

@@ -1,10 +1,10 @@
-package dev.larder.protocol.resp;
+package dev.larder.protocol.redis;
 
 /** Redis's patterns: {@code *}, {@code ?}, {@code [a-c]}, {@code [^a]} and backslash. No input takes exponential time. */
-final class Glob {
+public final class Glob {
     private Glob() {}
 
-    static boolean matches(String pattern, String text) {
+    public static boolean matches(String pattern, String text) {
         int at = 0;
         int afterStar = -1;
         int starTaken = 0;
