@@ -14,6 +14,7 @@ import dev.larder.simulation.cluster.Topology;
 import dev.larder.simulation.cluster.Workload;
 import dev.larder.simulation.world.World;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
@@ -81,6 +82,7 @@ final class Run {
                         new Object[] {
                             ClusterMap.Migration.Course.UNDOING,
                             "hot copies",
+                            "Redis's commands",
                             "clock drift",
                             "memcached nodes",
                             "Larder nodes",
@@ -260,7 +262,7 @@ final class Run {
     /** Whether the router stores all these keys, and then finds them. */
     private boolean serves(RouterHost router, List<String> keys) {
         return Stream.of(Operation.Verb.SET, Operation.Verb.GET)
-                .allMatch(verb -> ask(router, verb, keys).stream()
+                .allMatch(verb -> ask(cluster.newClient(router), verb, keys).stream()
                         .allMatch(operation -> operation.outcome == Operation.Outcome.OK));
     }
 
@@ -270,11 +272,18 @@ final class Run {
                 .filter(key -> !key.isEmpty())
                 .distinct()
                 .toList();
-        cluster.routers.forEach(router -> ask(router, Operation.Verb.GET, keys));
+        Map<Boolean, List<String>> byKind =
+                keys.stream().collect(Collectors.partitioningBy(key -> key.startsWith(Workload.HASHES)));
+        for (RouterHost router : cluster.routers) {
+            ask(cluster.newClient(router), Operation.Verb.GET, byKind.get(false));
+            if (!byKind.get(true).isEmpty()) {
+                reached.add("Redis's commands");
+                ask(cluster.newRespClient(router), Operation.Verb.GET, byKind.get(true));
+            }
+        }
     }
 
-    private List<Operation> ask(RouterHost router, Operation.Verb verb, List<String> keys) {
-        Client client = cluster.newClient(router);
+    private List<Operation> ask(Client client, Operation.Verb verb, List<String> keys) {
         List<Operation> asked = keys.stream().map(key -> client.ask(verb, key)).toList();
         require(world.runUntil(ANSWER_MILLIS, () -> client.unanswered() == 0), "left a request unanswered");
         return asked;

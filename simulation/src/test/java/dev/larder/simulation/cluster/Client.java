@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
 
-/** One pipelined connection to a router, in the text protocol. It records every request in the history. */
+/** One pipelined connection to a router, in the text protocol or in RESP. It records every request in the history. */
 public final class Client extends ReplyListener implements Loop.Connecting {
     /** Longer than a shared connection to a node carries. */
     private static final int BIG_BYTES = WireLimits.MAX_SHARED_VALUE_BYTES + 1000;
@@ -30,14 +30,23 @@ public final class Client extends ReplyListener implements Loop.Connecting {
     private final ArrayDeque<Awaited> awaited = new ArrayDeque<>();
     private final Output unsent = new Output(256);
     private final StringBuilder received = new StringBuilder();
+
+    /** Null for the text protocol. */
+    private final HashCommands hashes;
+
     private StreamSocket socket;
     private boolean broken;
 
-    Client(World world, Loop loop, Host router, History history) {
+    Client(World world, Loop loop, Host router, History history, boolean resp) {
+        hashes = resp ? new HashCommands(world) : null;
         this.world = world;
         this.router = router;
         this.history = history;
-        loop.connect(router.name, Host.PORT, null, this);
+        loop.connect(router.name, resp ? RouterHost.RESP_PORT : Host.PORT, null, this);
+    }
+
+    boolean speaksResp() {
+        return hashes != null;
     }
 
     public boolean isBroken() {
@@ -57,7 +66,11 @@ public final class Client extends ReplyListener implements Loop.Connecting {
         Operation operation = history.begin(verb, key, router.name, this, world.nowNanos());
         fill.accept(operation);
         awaited.add(new Awaited(operation, then));
-        encode(operation);
+        if (hashes == null) {
+            encode(operation);
+        } else {
+            hashes.encode(operation, unsent);
+        }
         send();
         return operation;
     }
@@ -126,7 +139,13 @@ public final class Client extends ReplyListener implements Loop.Connecting {
         byte[] bytes = new byte[arrival.length()];
         arrival.copyTo(bytes, 0);
         received.append(new String(bytes, ISO_8859_1));
-        for (int end; (end = replyEnd()) >= 0; ) {
+        while (hashes != null && !awaited.isEmpty() && hashes.read(received, awaited.element().operation)) {
+            Awaited first = awaited.remove();
+            first.operation.endNanos = world.nowNanos();
+            world.note(first.operation.toString());
+            first.then.accept(first.operation);
+        }
+        for (int end; hashes == null && (end = replyEnd()) >= 0; ) {
             String reply = received.substring(0, end - 1);
             received.delete(0, end + 1);
             Awaited first = awaited.remove();

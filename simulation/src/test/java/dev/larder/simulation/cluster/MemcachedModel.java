@@ -6,6 +6,7 @@ import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.net.server.FrontSettings;
+import dev.larder.net.server.Protocols;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.link.LinkFormat;
@@ -41,7 +42,7 @@ final class MemcachedModel {
                         new Disguise(store.create(self, loop, counters), process.unixMillis() / 1000));
         process.listen(Host.PORT, socket -> {
             socket.onArrival = new Arrivals(socket);
-            process.later(() -> front.accept(0, socket));
+            process.later(() -> front.accept(0, socket, Protocols.AUTO));
         });
     }
 

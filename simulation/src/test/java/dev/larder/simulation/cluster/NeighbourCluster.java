@@ -55,7 +55,7 @@ public final class NeighbourCluster implements AutoCloseable {
     }
 
     private Operation ask(Operation.Verb verb) {
-        return new Client(main.world, clientLoop, router, history).ask(verb, KEY);
+        return new Client(main.world, clientLoop, router, history, false).ask(verb, KEY);
     }
 
     public void check() {

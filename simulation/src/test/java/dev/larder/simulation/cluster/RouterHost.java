@@ -1,6 +1,7 @@
 package dev.larder.simulation.cluster;
 
 import dev.larder.net.server.Front;
+import dev.larder.net.server.Protocols;
 import dev.larder.placement.Partition;
 import dev.larder.router.Router;
 import dev.larder.router.cluster.Cluster;
@@ -41,6 +42,8 @@ import java.util.stream.Collectors;
 
 /** A real router, put together as {@code larder router} does it. */
 public final class RouterHost extends Host {
+    static final int RESP_PORT = 6379;
+
     private static final int MOVE_KEYS_PER_SECOND = 40;
     private static final long RESTART_WAIT_MILLIS = 12_000;
 
@@ -108,7 +111,10 @@ public final class RouterHost extends Host {
         router = new Router(deployment, frontSettings(topology.threads()), process);
         SimulatedProcess own = process;
         Front front = router.front();
-        router.started().thenRun(() -> own.listen(front, new InetSocketAddress(PORT)));
+        router.started().thenRun(() -> {
+            own.listen(front, new InetSocketAddress(PORT));
+            own.listen(RESP_PORT, socket -> own.later(() -> front.accept(0, socket, Protocols.RESP)));
+        });
     }
 
     private Cluster newCluster(LinkSettings links) {
@@ -147,7 +153,8 @@ public final class RouterHost extends Host {
                 null,
                 new InetSocketAddress(0),
                 name,
-                reach);
+                reach,
+                false);
         var cluster = new AdaptiveCluster(settings, frontSettings(topology.threads()), process);
         loops.put(pool, cluster.followers());
         return cluster;

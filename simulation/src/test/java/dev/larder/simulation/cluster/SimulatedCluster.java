@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.runtime.Loop;
 import dev.larder.placement.Backups;
-import dev.larder.placement.KeyHasher;
 import dev.larder.router.map.ClusterMap;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.racks.request.Layout;
@@ -102,7 +101,11 @@ public final class SimulatedCluster implements AutoCloseable {
     }
 
     public Client newClient(RouterHost router) {
-        return new Client(world, clientLoop, router, history);
+        return new Client(world, clientLoop, router, history, false);
+    }
+
+    public Client newRespClient(RouterHost router) {
+        return new Client(world, clientLoop, router, history, true);
     }
 
     /** The names of all hosts but the clients'. */
@@ -192,14 +195,15 @@ public final class SimulatedCluster implements AutoCloseable {
     }
 
     private List<Operation> readOthersKeys(ClusterMap map, List<String> keys) {
-        KeyHasher hasher = KeyHasher.standard();
+
         var reads = new ArrayList<Operation>();
         for (NodeHost node : nodes) {
             int index = map.indexOf(node.name);
             if (index >= 0 && map.members().get(index).clean()) {
-                var direct = new Client(world, clientLoop, node, new History(true, false));
+                var direct = new Client(world, clientLoop, node, new History(true, false), false);
                 keys.stream()
-                        .filter(key -> !holds(map, index, hasher.position(key.getBytes(ISO_8859_1), key.length())))
+                        .filter(key ->
+                                !holds(map, index, map.hasher().position(key.getBytes(ISO_8859_1), key.length())))
                         .forEach(key -> reads.add(direct.ask(Operation.Verb.GET, key)));
             }
         }

@@ -12,6 +12,9 @@ public final class Workload {
     public static final List<String> STILL_KEYS =
             IntStream.range(0, 40).mapToObj(i -> "still" + i).toList();
 
+    /** Keys that begin so hold hashes.  */
+    public static final String HASHES = "hash";
+
     private static final int CLIENTS_PER_ROUTER = 2;
     private static final int MAX_UNANSWERED = 6;
     private static final int MEAN_PAUSE_MILLIS = 70;
@@ -35,9 +38,12 @@ public final class Workload {
         world = cluster.world;
         keys = world.pick(List.of(1, 2, 6, 16));
         rushes = world.chance(0.5);
+        Topology topology = cluster.topology;
+        boolean usesRedis =
+                !topology.memcached() && topology.racks() == 0 && topology.isAdaptive() && world.chance(0.4);
         for (RouterHost router : cluster.routers) {
             for (int i = 0; i < CLIENTS_PER_ROUTER; i++) {
-                clients.add(cluster.newClient(router));
+                clients.add(usesRedis && i == 0 ? cluster.newRespClient(router) : cluster.newClient(router));
                 work(router, clients.size() - 1);
             }
         }
@@ -78,13 +84,36 @@ public final class Workload {
             return;
         }
         if (clients.get(index).isBroken() && router.isListening()) {
-            clients.set(index, cluster.newClient(router));
+            clients.set(
+                    index, clients.get(index).speaksResp() ? cluster.newRespClient(router) : cluster.newClient(router));
         }
         askIfPossible(clients.get(index));
         world.after(world.chance(0.2) ? 0 : world.random.nextLong(2 * MEAN_PAUSE_MILLIS), () -> work(router, index));
     }
 
+    private void askOfHash(Client client) {
+        if (world.chance(0.3)) {
+            client.ask(Operation.Verb.INCR, HASHES + "Counter", _ -> {}, counted -> {
+                if (counted.outcome == Operation.Outcome.DECLINED) {
+                    client.ask(Operation.Verb.ADD, counted.key);
+                }
+            });
+        } else {
+            client.ask(
+                    world.chance(0.5)
+                            ? Operation.Verb.GET
+                            : world.chance(0.7)
+                                    ? Operation.Verb.SET
+                                    : world.chance(0.5) ? Operation.Verb.ADD : Operation.Verb.DELETE,
+                    HASHES + world.random.nextInt(keys));
+        }
+    }
+
     private void askSomething(Client client) {
+        if (client.speaksResp()) {
+            askOfHash(client);
+            return;
+        }
         String key = "key" + world.random.nextInt(keys);
         String counter = "counter" + world.random.nextInt(1 + keys / 3);
         int dice = world.random.nextInt(100);

@@ -6,6 +6,7 @@ import dev.larder.net.security.Login;
 import dev.larder.net.server.Front;
 import dev.larder.net.server.FrontSettings;
 import dev.larder.net.server.Platform;
+import dev.larder.net.server.Protocols;
 import dev.larder.net.stats.StatList;
 import java.net.InetSocketAddress;
 import java.time.Instant;
@@ -88,7 +89,7 @@ public final class SimulatedProcess implements Platform, Clock {
         listen(
                 port,
                 socket -> later(
-                        () -> front.accept(world.random.nextInt(front.settings().threads()), socket)));
+                        () -> front.accept(world.random.nextInt(front.settings().threads()), socket, Protocols.AUTO)));
         return port;
     }
 
