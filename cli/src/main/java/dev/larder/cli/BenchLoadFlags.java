@@ -195,7 +195,11 @@ final class BenchLoadFlags {
             case "meta" -> Protocol.META;
             case "binary", "memcache_binary" -> Protocol.BINARY;
             case "resp", "resp2", "redis" -> Protocol.RESP;
-            default -> throw new UsageException("--protocol must be text, meta, binary or resp, not " + protocol);
+            case "resp-hash" -> Protocol.RESP_HASH;
+            case "resp-script" -> Protocol.RESP_SCRIPT;
+            default ->
+                throw new UsageException(
+                        "--protocol must be text, meta, binary, resp, resp-hash or resp-script, not " + protocol);
         };
     }
 

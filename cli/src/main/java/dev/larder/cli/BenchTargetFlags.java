@@ -55,7 +55,7 @@ final class BenchTargetFlags {
 
     private List<InetSocketAddress> addresses(Protocol protocol) {
         if (targets.isEmpty()) {
-            int chosen = requireNonNullElse(port, protocol == Protocol.RESP ? 6379 : 11211);
+            int chosen = requireNonNullElse(port, protocol.isResp() ? 6379 : 11211);
             return List.of(resolved(
                     requireNonNullElse(host, "127.0.0.1"), (int) Quantities.within("--port", chosen, 1, 65_535)));
         }

@@ -38,7 +38,9 @@ public enum Contender {
 
     /** The protocol asked for, or else the nearest that it has. */
     Protocol speaks(Protocol asked) {
-        return this == REDIS ? Protocol.RESP : this == MEMCACHED && asked == Protocol.RESP ? Protocol.TEXT : asked;
+        return this == REDIS && !asked.isResp()
+                ? Protocol.RESP
+                : this == MEMCACHED && asked.isResp() ? Protocol.TEXT : asked;
     }
 
     List<String> flags(Setup setup, Load load, int port, int instance) {
@@ -66,7 +68,7 @@ public enum Contender {
                         files);
             case MEMCACHED -> Collections.addAll(flags, "-p", port, "-U", 0, "-u", System.getProperty("user.name"));
             case LARDER -> {
-                boolean resp = load.protocol() == Protocol.RESP;
+                boolean resp = load.protocol().isResp();
                 Collections.addAll(flags, "server", "-p", resp ? 0 : port, "--resp-port", resp ? port : 0);
                 if (setup.pinsThreads()) {
                     Collections.addAll(flags, "--pin", Machine.list(setup.cpusInTurn(instance * setup.threads())));

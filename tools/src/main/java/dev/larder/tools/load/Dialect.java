@@ -8,7 +8,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
  * <p>A reading method consumes what it can, and returns whether the reply is complete. It throws {@link BenchFailure}
  * at a reply that the request cannot have.
  */
-abstract sealed class Dialect permits TextDialect, MetaDialect, BinaryDialect, RespDialect {
+abstract sealed class Dialect permits TextDialect, MetaDialect, BinaryDialect, RespDialect, HashDialect, ScriptDialect {
     static final byte[] SERVER_ERROR = ascii("SERVER_ERROR");
 
     final Items items;

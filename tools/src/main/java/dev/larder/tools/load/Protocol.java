@@ -7,10 +7,18 @@ public enum Protocol {
     TEXT,
     META,
     BINARY,
-    RESP;
+    RESP,
+    /** Each key is a hash. */
+    RESP_HASH,
+    /** Each request runs a rate limiter's script. */
+    RESP_SCRIPT;
 
     public String label() {
-        return name().toLowerCase(Locale.ROOT);
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    public boolean isResp() {
+        return this == RESP || this == RESP_HASH || this == RESP_SCRIPT;
     }
 
     Dialect dialect(Items items) {
@@ -19,6 +27,8 @@ public enum Protocol {
             case META -> new MetaDialect(items);
             case BINARY -> new BinaryDialect(items);
             case RESP -> new RespDialect(items);
+            case RESP_HASH -> new HashDialect(items);
+            case RESP_SCRIPT -> new ScriptDialect(items);
         };
     }
 }

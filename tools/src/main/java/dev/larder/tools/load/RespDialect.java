@@ -7,7 +7,7 @@ final class RespDialect extends Dialect {
     private static final byte[] SET = ascii("*3\r\n$3\r\nSET\r\n");
     private static final byte[] STORED = ascii("+OK\r\n");
     private static final byte[] MISS = ascii("$-1\r\n");
-    private static final byte[] ERROR = ascii("-");
+    static final byte[] ERROR = ascii("-");
 
     RespDialect(Items items) {
         super(items);
@@ -21,18 +21,18 @@ final class RespDialect extends Dialect {
             out.put('*').number(keys.length + 1).endLine().put(MGET);
         }
         for (int key : keys) {
-            writeKey(out, key);
+            writeKey(items, out, key);
         }
     }
 
     @Override
     void writeSet(Output out, int key, int valueBytes) {
-        writeKey(out.put(SET), key);
+        writeKey(items, out.put(SET), key);
         items.putValue(out.put('$').number(valueBytes).endLine(), key, valueBytes);
         out.endLine();
     }
 
-    private void writeKey(Output out, int key) {
+    static void writeKey(Items items, Output out, int key) {
         items.putKey(out.put('$').number(items.keyBytes(key)).endLine(), key);
         out.endLine();
     }
@@ -65,5 +65,16 @@ final class RespDialect extends Dialect {
     @Override
     boolean readSet(Input in, Request request) {
         return readStatus(in, request, STORED, ERROR);
+    }
+
+    /** Reads a reply that is an integer, or else an error. */
+    static boolean readInteger(Input in, Request request) {
+        int next = in.nextLine();
+        if (next >= 0 && in.bytes[in.at] == ':') {
+            in.at = next;
+        } else if (next >= 0) {
+            readError(in, request, ERROR, next);
+        }
+        return next >= 0;
     }
 }

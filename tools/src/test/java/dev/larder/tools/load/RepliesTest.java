@@ -9,8 +9,11 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
 import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.Size;
 
@@ -26,7 +29,7 @@ class RepliesTest {
 
     @Property(tries = 200, seed = "1")
     void aReplyIsCompleteAtItsLastByteAndCountsItsHits(
-            @ForAll Protocol protocol,
+            @ForAll("protocolsWithValues") Protocol protocol,
             @ForAll @Size(min = 1, max = 5) List<Boolean> hits,
             @ForAll @IntRange(min = 1, max = 300) int valueBytes) {
         byte[] reply = reply(protocol, hits, valueBytes, 0);
@@ -43,7 +46,7 @@ class RepliesTest {
     }
 
     @Property(seed = "1")
-    void anotherKeysValueEndsTheRun(@ForAll Protocol protocol) {
+    void anotherKeysValueEndsTheRun(@ForAll("protocolsWithValues") Protocol protocol) {
         var in = new Input();
         in.append(Unpooled.wrappedBuffer(reply(protocol, List.of(true), 50, 1)));
         assertThatThrownBy(() -> protocol.dialect(ITEMS).readGet(in, new Request(1)))
@@ -60,6 +63,11 @@ class RepliesTest {
         assertThat(ITEMS.isValue(7, out.bytes, 0, length)).isFalse();
     }
 
+    @Provide
+    Arbitrary<Protocol> protocolsWithValues() {
+        return Arbitraries.of(Protocol.class).filter(protocol -> protocol != Protocol.RESP_SCRIPT);
+    }
+
     /** The reply to a get of the keys from 0, with the values of the keys from {@code shift}. */
     private static byte[] reply(Protocol protocol, List<Boolean> hits, int length, int shift) {
         var out = new Output();
@@ -74,7 +82,12 @@ class RepliesTest {
                         case TEXT -> hit ? "VALUE " + ITEMS.name(key) + " 0 " + length + "\r\n" : "";
                         case META -> hit ? "VA " + length + "\r\n" : "EN\r\n";
                         case RESP -> hit ? "$" + length + "\r\n" : "$-1\r\n";
-                        case BINARY -> "";
+                        case RESP_HASH ->
+                            hit
+                                    ? "*6\r\n$4\r\nuser\r\n$5\r\n10042\r\n$4\r\nrole\r\n$6\r\nmember\r\n$4\r\ndata\r\n$"
+                                            + length + "\r\n"
+                                    : "*0\r\n";
+                        case BINARY, RESP_SCRIPT -> "";
                     }));
             if (protocol == Protocol.BINARY && (hit || last)) {
                 out.bigEndian(last ? 0x8100_0000 : 0x8109_0000)
