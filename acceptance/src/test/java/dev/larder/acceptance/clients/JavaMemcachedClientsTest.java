@@ -2,6 +2,7 @@ package dev.larder.acceptance.clients;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.larder.acceptance.fixture.NodeAndRouter;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.NodeAndRouter;
 import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.larder.acceptance.fixture.DebianPackage;
 import dev.larder.acceptance.fixture.LarderTargets;
+import dev.larder.acceptance.fixture.NodeAndRouter;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.Target;

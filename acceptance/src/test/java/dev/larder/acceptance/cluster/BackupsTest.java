@@ -9,6 +9,7 @@ import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import dev.larder.acceptance.operations.Identity;
+import dev.larder.acceptance.resp.Resp;
 import dev.larder.acceptance.streaming.Streamed;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -31,6 +32,7 @@ class BackupsTest {
     @AutoClose
     private final Testbed bed = new Testbed();
 
+    private final int respPort = Ports.free();
     private final Ledger ledger = new Ledger(300);
 
     @Test
@@ -38,7 +40,7 @@ class BackupsTest {
         List<ServerProcess> nodes = Stream.generate(() -> bed.own(ServerProcess.node("-t", "2", "-m", "128")))
                 .limit(3)
                 .toList();
-        RouterProcess router = bed.router(nodes, FLAGS + " --backups 1 -I 4m");
+        RouterProcess router = bed.router(nodes, FLAGS + " --backups 1 -I 4m --resp-port " + respPort);
         Admin admin = router.admin();
         Wire wire = bed.own(router.connect());
         Wire busy = bed.own(router.connect());
@@ -47,6 +49,11 @@ class BackupsTest {
         List<String> keys = Text.keys("odd", 8);
         Map<String, String> tokens =
                 keys.stream().collect(Collectors.toMap(key -> key, key -> writeEveryWay(wire, key)));
+
+        Resp resp = bed.own(new Resp(new Wire(respPort)));
+        String script = resp.call("SCRIPT", "LOAD", "return redis.call('zcard', KEYS[1])")
+                .text();
+        keys.forEach(key -> writeCollections(resp, key));
 
         try (var _ = Traffic.gentle(List.of(() -> {
             IntStream.range(0, 10).forEach(key -> ledger.write(busy, key));
@@ -57,6 +64,10 @@ class BackupsTest {
             admin.await("the node is down or back", _ -> router.log().contains("node node0 is back"));
             awaitBackups(admin, 3);
         }
+        keys.forEach(key -> resp.call("ZADD", key + ":large", "0", "later"));
+        assertThat(resp.ask("DBSIZE"))
+                .as("without the backups")
+                .isEqualTo(":" + resp.scanAll("*").size());
         nodes.get(1).kill();
         ledger.verifyAll(wire);
         admin.awaitState("node1", "down");
@@ -67,9 +78,21 @@ class BackupsTest {
 
         ledger.verifyAll(wire);
         keys.forEach(key -> assertKeptEveryWay(wire, key, tokens.get(key)));
+        assertThat(keys)
+                .allSatisfy(key -> assertThat(resp.ask("EVALSHA", script, "1", key + ":large")
+                                + resp.ask("HGET", key + ":small", "f"))
+                        .isEqualTo(":5001$v"));
         assertThat(Http.get(admin.port(), "/metrics").body())
                 .contains("larder_router_backups 1", "larder_router_backups_short_ratio 1");
         assertThat(router.log()).contains("node node0 is stopping", "node node1 is down: it refuses connections");
+    }
+
+    private static void writeCollections(Resp resp, String key) {
+        resp.call("HSET", key + ":small", "f", "v");
+        resp.call(Stream.concat(
+                        Stream.of("ZADD", key + ":large"),
+                        Text.keys("member", 5000).stream().flatMap(member -> Stream.of("1", member)))
+                .toArray(String[]::new));
     }
 
     /** Returns the CAS token of the counter. */
@@ -108,7 +131,7 @@ class BackupsTest {
         Path config = Files.writeString(folder.resolve("router.yaml"), "down-after: 10s\nrestart-wait: 2m\n");
         RouterProcess router = bed.router(
                 nodes,
-                "--timeout 10s --interval 1h",
+                "--timeout 10s --interval 1h --resp-port " + respPort,
                 "--config",
                 "" + config,
                 "--node-auth-file",
@@ -117,6 +140,9 @@ class BackupsTest {
                 "" + authority.certificate());
         Wire wire = bed.own(router.connect());
         ledger.fill(wire);
+        Resp resp = bed.own(new Resp(new Wire(respPort)));
+        List<String> keys = Text.keys("odd", 8);
+        keys.forEach(key -> writeCollections(resp, key));
         router.admin().awaitSettled(2);
 
         nodes.getFirst().stop();
@@ -130,6 +156,9 @@ class BackupsTest {
         nodes.getLast().kill();
 
         ledger.verifyAll(wire);
+        assertThat(keys)
+                .allSatisfy(key -> assertThat(resp.ask("ZCARD", key + ":large") + resp.ask("HLEN", key + ":small"))
+                        .isEqualTo(":5000:1"));
         assertThat(router.log()).doesNotContain("node node0 is down", "quince");
     }
 

@@ -82,9 +82,9 @@ class RespHandshakeTest {
             assertThat(resp.ask("LPUSH", "list", "x"))
                     .startsWith("-ERR unknown command")
                     .containsIgnoringCase("lpush");
-            assertThat(resp.ask("MULTI")).startsWith("-ERR unknown command");
+            assertThat(resp.ask("SUBSCRIBE", "news")).contains("no lists, streams or pub/sub");
             assertThat(resp.ask("CLIENT", "BOGUS")).startsWith("-ERR");
-            assertThat(resp.ask("SELECT", "1")).startsWith("-ERR");
+            assertThat(resp.ask("SELECT", "16")).startsWith("-ERR");
             assertThat(resp.ask("AUTH", "unasked")).startsWith("-ERR");
             assertThat(resp.ask("PING")).isEqualTo("+PONG");
         }

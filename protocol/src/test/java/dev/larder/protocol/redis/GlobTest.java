@@ -1,4 +1,4 @@
-package dev.larder.protocol.resp;
+package dev.larder.protocol.redis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
