@@ -69,7 +69,7 @@ class JavaRedisClientsTest {
         assertThat(redis.decrby("b", 5)).isEqualTo(-3);
         assertThat(redis.incrbyfloat("a", 0.5)).isEqualTo(1.5);
         assertThat(ScanIterator.scan(redis).stream()).containsOnly("a", "b", "lock");
-        assertThatThrownBy(() -> redis.hget("hash", "field")).hasMessageContaining("unknown command");
+        assertThatThrownBy(() -> redis.hget("lock", "field")).hasMessageContaining("WRONGTYPE");
         assertThat(redis.unlink("a", "b", "absent")).isEqualTo(2);
         assertThat(redis.configGet("maxmemory")).containsKey("maxmemory");
         assertThat(redis.info()).contains("redis_version:");

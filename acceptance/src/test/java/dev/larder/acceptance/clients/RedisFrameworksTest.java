@@ -39,7 +39,14 @@ class RedisFrameworksTest {
     private final int port;
 
     RedisFrameworksTest(boolean throughRouter) {
-        if (throughRouter && up == null) {
+        port = throughRouter ? routerPort() : Target.NODE.respPort();
+        try (Resp resp = new Resp(new Wire(port))) {
+            resp.call("FLUSHALL");
+        }
+    }
+
+    private static int routerPort() {
+        if (up == null) {
             upPort = Ports.free();
             up = new Program(Program.larder(
                     "up",
@@ -58,10 +65,7 @@ class RedisFrameworksTest {
                     Program.newDirectory("state").toString()));
             up.await("it is up", () -> up.output().contains("Larder is up"));
         }
-        port = throughRouter ? upPort : Target.NODE.respPort();
-        try (Resp resp = new Resp(new Wire(port))) {
-            resp.call("FLUSHALL");
-        }
+        return upPort;
     }
 
     @AfterAll

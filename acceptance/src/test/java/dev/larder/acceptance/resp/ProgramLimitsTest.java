@@ -43,6 +43,16 @@ class ProgramLimitsTest {
         }
     }
 
+    @Test
+    void recursionThroughLuasOwnFunctionsIsAnErrorAndNoCrash() {
+        try (Resp resp = Resp.toEmpty(Target.NODE)) {
+            assertThat(resp.ask("EVAL", "local function f(s) return (s:gsub('.', f)) end f('x')", "0"))
+                    .contains("stack overflow");
+            assertThat(resp.ask("EVAL", "return ('a'):rep(1e6):find(('a?'):rep(1e6))", "0"))
+                    .contains("pattern too complex");
+        }
+    }
+
     @NodeAndRouter
     void aCollectionIsAMissInMemcachedsProtocolsAndOtherDatabasesAreNotSeen(Target target) {
         try (Resp resp = Resp.toEmpty(target);

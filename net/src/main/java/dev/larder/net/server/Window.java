@@ -66,6 +66,7 @@ final class Window {
         for (Exchange earlier = first; earlier != next && earlier != null; earlier = earlier.next) {
             if (earlier.hash == next.hash
                     && returnsValue(earlier.command)
+                    && !(earlier.command.op == Op.CALL && earlier.command.writes())
                     && (!earlier.done || earlier.deferred)
                     && (command.writes() || earlier.command.writes())) {
                 return false;

@@ -39,6 +39,25 @@ for _, name in ipairs({ "find", "match", "gmatch", "gsub" }) do
     return search(text, pattern, third, plain, ...)
   end
 end
+
+-- Each gsub that calls another takes 8 KiB of the thread's stack.
+local gsub, nested = string.gsub, 0
+
+function string.gsub(text, pattern, replacement, count)
+  if type(replacement) == "string" then
+    return gsub(text, pattern, replacement, count)
+  elseif nested == 30 then
+    error("C stack overflow", 2)
+  end
+  nested = nested + 1
+  local ok, result, matches = pcall(gsub, text, pattern, replacement, count)
+  nested = nested - 1
+  if not ok then
+    error(result, 0)
+  end
+  return result, matches
+end
+
 string.gfind, string.dump = string.gmatch, nil
 getmetatable("").__metatable = false
 
@@ -180,7 +199,7 @@ local function watch()
 end
 
 local function run(script, keys, arguments)
-  globals.KEYS, globals.ARGV, seed = keys, arguments, nil
+  globals.KEYS, globals.ARGV, seed, nested = keys, arguments, nil, 0
   sethook(watch, "", 500)
   return script()
 end

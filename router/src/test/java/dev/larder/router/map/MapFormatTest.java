@@ -62,8 +62,8 @@ class MapFormatTest {
                 .hasMessageContaining("null is not a whole number");
         assertThatThrownBy(() -> read(VERSION_ONE.substring(0, 200))).hasMessageStartingWith("map.json is damaged");
         assertThatThrownBy(() -> read(VERSION_ONE.replace("0,1]]", "0,2]]"))).hasMessageContaining("a move is outside");
-        assertThatThrownBy(() -> read(VERSION_ONE.replace("\"version\":1", "\"version\":3")))
-                .hasMessageContaining("version 3");
+        assertThatThrownBy(() -> read(VERSION_ONE.replace("\"version\":1", "\"version\":4")))
+                .hasMessageContaining("version 4");
     }
 
     @Test

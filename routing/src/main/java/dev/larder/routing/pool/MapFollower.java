@@ -6,7 +6,6 @@ import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.KeyHasher;
-import dev.larder.placement.Ring;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -35,8 +34,6 @@ import org.jspecify.annotations.Nullable;
  * loop reports the epoch as taken up, which is what the leader waits for.
  */
 public abstract class MapFollower implements SinglePool {
-    /** Stands for the position of a key that came before the first map. The few keys that really have it are hashed twice. */
-    private static final long NO_POSITION = Ring.SIZE - 1;
 
     public final Loop loop;
     public final LinkSettings settings;
@@ -59,6 +56,8 @@ public abstract class MapFollower implements SinglePool {
 
     /** Whether a command that was prepared under another map may have the wrong position. */
     private boolean hasherHasChanged;
+
+    private boolean hasPrepared;
 
     protected MapFollower(Loop loop, LinkSettings settings) {
         this.loop = loop;
@@ -132,7 +131,7 @@ public abstract class MapFollower implements SinglePool {
     }
 
     private void switchTo(View view) {
-        hasherHasChanged |= current != null && current.view.hashTags() != view.hashTags();
+        hasherHasChanged |= hasPrepared && view.hashTags() != (current != null && current.view.hashTags());
         hasher = KeyHasher.standard(view.hashTags());
         List<Route> routes =
                 view.nodes().stream().map(node -> routeTo(node, view)).toList();
@@ -202,7 +201,8 @@ public abstract class MapFollower implements SinglePool {
 
     @Override
     public void prepare(Exchange first) {
-        PoolBackend.hashAll(first, current == null ? (key, length) -> NO_POSITION : hasher);
+        hasPrepared = true;
+        PoolBackend.hashAll(first, hasher);
     }
 
     @Override
@@ -241,7 +241,7 @@ public abstract class MapFollower implements SinglePool {
         }
         Generation generation = current();
         Command command = exchange.command;
-        if (hasherHasChanged || exchange.hash == NO_POSITION) {
+        if (hasherHasChanged) {
             exchange.hash = hasher.position(command.key, command.keyLength);
         }
         long position = command.otherKeys.isEmpty() ? exchange.hash : slowestPosition(exchange);
