@@ -12,9 +12,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 
 class ConnectionTest {
     @LarderTargets
+    @Tag("long")
     void aGetOfVeryManyKeysWrittenBeforeAnyReadGetsEveryHit(Target target) {
         // The rack schemes take several steps for each key, and read their clients as the other routers do.
 

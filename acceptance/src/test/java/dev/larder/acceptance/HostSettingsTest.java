@@ -81,6 +81,7 @@ class HostSettingsTest {
     }
 
     @Test
+    @Tag("long")
     void anIpv6AddressNeedsNoBracketsBeforeItsPort() throws IOException {
         InetAddress loopback = InetAddress.ofLiteral("::1");
         assumeTrue(NetworkInterface.getByInetAddress(loopback) != null, "needs IPv6");

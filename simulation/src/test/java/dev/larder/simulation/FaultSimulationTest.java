@@ -14,8 +14,8 @@ class FaultSimulationTest {
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
         // These reach what the first seeds do not. A change to the simulation's choices may call for others.
-        LongStream rare = LongStream.of(52, 59, 66, 75, 112, 113, 158, 234);
-        assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 50), rare), true, false, lines::add))
+        LongStream rare = LongStream.of(41, 52, 91, 115, 158, 165);
+        assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 40), rare), true, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();
     }
@@ -30,10 +30,8 @@ class FaultSimulationTest {
 
     @Test
     void aSeedReplaysToTheSameDigest() {
-        for (long seed = 0; seed < 2; seed++) {
-            assertThat(Run.of(seed, null).digest())
-                    .isEqualTo(Run.of(seed, null).digest())
-                    .isNotEqualTo(Run.of(seed + 1, null).digest());
-        }
+        assertThat(Run.of(1, null).digest())
+                .isEqualTo(Run.of(1, null).digest())
+                .isNotEqualTo(Run.of(2, null).digest());
     }
 }

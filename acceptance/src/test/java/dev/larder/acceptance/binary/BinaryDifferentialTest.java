@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 
 /** Vary a run with {@code -Dlarder.seed=N}; lengthen it with {@code -Dlarder.rounds=N}. */
 class BinaryDifferentialTest {
@@ -31,6 +32,7 @@ class BinaryDifferentialTest {
     }
 
     @LarderTargets
+    @Tag("long")
     void repliesAreTheSameWhenRequestsAreSplitAtEveryByte(Target target) {
         RandomPackets packets = new RandomPackets(new Random(SEED), target + ":split:");
         List<Packet> batch = Stream.generate(packets::next)

@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 
 /** Clients that run in a process of their own. */
 class ScriptedClientsTest {
@@ -25,6 +26,7 @@ class ScriptedClientsTest {
 
     /** Its two tests of delete want an error for further words, which memcached 1.6.45 ignores. */
     @LarderTargets
+    @Tag("long")
     void memccapableFailsInTextOnlyWhereMemcachedDoes(Target target) {
         try (Program program = new Program(memccapable(target, "-a"))) {
             program.awaitExit();

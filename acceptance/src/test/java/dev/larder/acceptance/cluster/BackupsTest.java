@@ -21,6 +21,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -119,6 +120,7 @@ class BackupsTest {
     }
 
     @Test
+    @Tag("long")
     void aWarmRestartIsAwaitedAndAReloadTurnsBackupsOnOverTlsAndLogins(@TempDir Path folder) throws IOException {
         Identity authority = Identity.authority("authority");
         Path users = Files.writeString(folder.resolve("users"), "router:quince\n");

@@ -17,6 +17,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class BalanceTest {
@@ -46,6 +47,7 @@ class BalanceTest {
     }
 
     @Test
+    @Tag("long")
     void aKeyWithTwoFifthsOfTheReadsIsCopiedAndNeverStaleAfterAWrite() {
         List<ServerProcess> nodes = bed.memcached(8);
         List<RouterProcess> routers = bed.routers(bed.etcd(), nodes, FLAGS);

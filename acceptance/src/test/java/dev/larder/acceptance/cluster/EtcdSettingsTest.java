@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -36,6 +37,7 @@ class EtcdSettingsTest {
     }
 
     @Test
+    @Tag("long")
     void aClientCertificateWithACommonNameIsRefusedWithTheCure(@TempDir Path folder) throws Exception {
         SelfSigned identity = SelfSigned.create(folder);
         String certificate = identity.certificate().toString();
@@ -57,6 +59,7 @@ class EtcdSettingsTest {
     }
 
     @Test
+    @Tag("long")
     void aFullEtcdIsOneSteadyProblemUntilItHasRoom() throws Exception {
         Etcd etcd = bed.own(Etcd.plain());
         List<ServerProcess> nodes = bed.memcached(2);

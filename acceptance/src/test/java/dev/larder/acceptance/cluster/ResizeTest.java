@@ -11,6 +11,7 @@ import java.util.Random;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -39,6 +40,7 @@ class ResizeTest {
     }
 
     @Test
+    @Tag("long")
     void aRouterKilledInMidMoveResumesItFromItsStateFolder() {
         List<ServerProcess> nodes = bed.memcached(3);
         RouterProcess router = bed.router(nodes, Testbed.PATIENT + " --move-keys 400");

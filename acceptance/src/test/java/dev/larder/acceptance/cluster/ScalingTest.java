@@ -34,6 +34,7 @@ class ScalingTest {
     }
 
     @Test
+    @Tag("long")
     void theOperatorsCommandsStartAndStopNodesWithoutAShell(@TempDir Path folder) {
         ServerProcess spare = bed.memcached();
         RouterProcess router = bed.router(

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Changes that cannot go on, or that the operator should think about again. */
@@ -64,6 +65,7 @@ class StuckMoveTest {
     }
 
     @Test
+    @Tag("long")
     void aMoveThatFailsIsOneProblemOnEveryRouterUntilItGoesOn() throws IOException {
         ScriptedMemcached source = bed.own(new ScriptedMemcached(bed.memcached()));
         String flags = Testbed.PATIENT + NO_BALANCING + " --etcd " + bed.etcd().url();

@@ -81,6 +81,7 @@ class DashboardTest {
     }
 
     @Test
+    @Tag("long")
     void aWarningAndTheCauseOfAStuckAddAreShownAndTheAddCanBeCalledOff() {
         try (ServerProcess unlisted = ServerProcess.memcached("-X");
                 ServerProcess second = ServerProcess.memcached();

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -34,6 +35,7 @@ class NodeLinkSecurityTest {
     }
 
     @Test
+    @Tag("long")
     void aNodesCertificateMustBearItsHostOrTheGivenName() {
         Identity authority = Identity.authority("authority");
         String[] flags = authority

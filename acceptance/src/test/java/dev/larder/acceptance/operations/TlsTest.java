@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,6 +57,7 @@ class TlsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("long")
     void aReloadKeepsConnectionsAndABadFileKeepsTheOldCertificate(Role role) throws IOException {
         Identity files = authority.issue("first");
         try (Service service = role.start(files.serverFlags());

@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.zip.InflaterInputStream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
@@ -87,6 +88,7 @@ class ReleasedMapTest {
 
     @ParameterizedTest
     @MethodSource(Release.ALL)
+    @Tag("long")
     void aRouterFollowsAReleasedLeaderInEtcdAndThenTakesOverItsMove(Release release) throws IOException {
         NodeContents contents = release.read("map-in-etcd/nodes.json", NodeContents.class);
         Map<String, ServerProcess> nodes = contents.restore(servers);
