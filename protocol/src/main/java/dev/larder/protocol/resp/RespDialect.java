@@ -4,6 +4,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
@@ -24,6 +25,9 @@ public final class RespDialect implements Dialect {
     /** A command whose reply may change how the next is read. */
     private @Nullable Command awaited;
 
+    /** Whether a WATCH has been read, though perhaps not answered, since the last transaction ended. */
+    private boolean watching;
+
     public RespDialect(WireLimits limits, long clientId, LongSupplier unixMillis, CommandCounts counts) {
         session = new Session(clientId, unixMillis, counts);
         transaction = session.transaction;
@@ -43,11 +47,25 @@ public final class RespDialect implements Dialect {
             Request.refuse(command, verb + " without MULTI");
         } else if (verb == RespVerb.SELECT || verb == RespVerb.MULTI || verb == RespVerb.HELLO) {
             awaited = command;
+        } else {
+            besideWatches(verb, command);
         }
         return true;
     }
 
+    /**
+     * A hot key's copy may be older than the state that WATCH saw at the owner, and a transaction that built on it would undo a write. A read
+     * that wants details is always answered by the owner. A failed read that passed for a miss would do the same harm.
+     */
+    private void besideWatches(RespVerb verb, Command command) {
+        watching = verb == RespVerb.WATCH || (watching && verb != RespVerb.UNWATCH);
+        if (watching && command.op == Op.GET) {
+            command.options |= Options.WANT_DETAILS | Options.STRICT;
+        }
+    }
+
     private void inTransaction(RespVerb verb, Input in, Command command) {
+        watching = false;
         switch (verb) {
             case EXEC -> {
                 transaction.pack(command);
@@ -99,6 +117,8 @@ public final class RespDialect implements Dialect {
         RespVerb verb = RespVerb.of(command);
         if (verb == RespVerb.WATCH && !result.status.isError()) {
             transaction.watch(command, result.status == Status.OK ? result.cas : 0);
+        } else if (verb == RespVerb.WATCH && result.status == Status.UNAVAILABLE) {
+            transaction.abort(); // A client that pipelines has sent its EXEC already.
         } else if (verb == RespVerb.UNWATCH) {
             transaction.unwatch();
         }
