@@ -96,6 +96,10 @@ final class Views {
         for (Member member : map.members()) {
             RemoteNode node = contacts.node(member.address());
             node.tag(member.tag());
+            if (member.state() == Member.State.JOINING && member.clean()) {
+                // The leader has flushed it. A second flush for a missing stamp would take the keys that are moving in.
+                node.wasStamped = true;
+            }
             nodes.put(member.name(), node);
             if (!member.isInUse()) {
                 down.add(node);
