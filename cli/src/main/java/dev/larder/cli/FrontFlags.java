@@ -4,6 +4,7 @@ import dev.larder.net.StartupException;
 import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Transport;
 import dev.larder.net.security.Access;
+import dev.larder.net.server.Diagnostics;
 import dev.larder.net.server.FrontSettings;
 import dev.larder.net.server.Protocols;
 import dev.larder.protocol.WireLimits;
@@ -94,6 +95,20 @@ final class FrontFlags {
             description = "Close a client whose big value stands still this long (default: 30s).")
     Duration streamTimeout = Duration.ofMillis(FrontSettings.DEFAULT_STREAM_TIMEOUT_MILLIS);
 
+    @Option(
+            names = "-D",
+            paramLabel = "CHAR",
+            description =
+                    "What ends a key's prefix (default: a colon). As in memcached, it also turns \"stats detail\" on.")
+    @Nullable
+    String delimiter;
+
+    @Option(
+            names = "--slow-after",
+            paramLabel = "TIME",
+            description = "Log a request that takes this long as slow (default: 10ms).")
+    Duration slowAfter = Duration.ofMillis(Diagnostics.DEFAULT.slowMillis());
+
     @Mixin
     final AccessFlags access = new AccessFlags();
 
@@ -149,6 +164,17 @@ final class FrontFlags {
                 allowed,
                 transport != null ? transport : Transport.best(),
                 false,
+                diagnostics(),
                 Clock.SYSTEM);
+    }
+
+    private Diagnostics diagnostics() {
+        if (delimiter != null && !delimiter.matches("[!-~]")) {
+            throw new UsageException("-D takes one character, such as : or /");
+        }
+        return new Diagnostics(
+                delimiter == null ? Diagnostics.DEFAULT.delimiter() : delimiter.charAt(0),
+                delimiter != null,
+                Quantities.within("--slow-after, in ms,", slowAfter.toMillis(), 0, 86_400_000));
     }
 }

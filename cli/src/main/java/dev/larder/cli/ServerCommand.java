@@ -73,10 +73,6 @@ final class ServerCommand extends ServingCommand {
             hidden = true)
     boolean noWatch;
 
-    @Option(names = "-D", hidden = true)
-    @Nullable
-    String prefixDelimiter;
-
     @Option(
             names = {"-N", "--napi-ids"},
             hidden = true)
@@ -85,9 +81,7 @@ final class ServerCommand extends ServingCommand {
 
     @Override
     Supplier<Service> prepare(Lifetime lifetime) {
-        if (prefixDelimiter != null) {
-            throw new UsageException("-D: Larder does not have statistics by key prefix");
-        }
+
         if (napiIds != null) {
             throw new UsageException("-N: Larder does not have thread selection by NAPI id");
         }

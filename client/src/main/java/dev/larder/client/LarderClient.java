@@ -1,5 +1,7 @@
 package dev.larder.client;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.security.ClientTls;
@@ -9,6 +11,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.PrefixFlush;
 import dev.larder.protocol.Result;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.racks.request.Layout;
@@ -114,6 +117,21 @@ public final class LarderClient implements AutoCloseable {
         command.op = Op.FLUSH;
         command.expiry = Math.max(0, delay.toMillis());
         askAll(command);
+    }
+
+    /**
+     * Removes every item whose key begins with the prefix. When it returns, none that was stored before the call can be
+     * read. The servers must be Larder nodes or routers.
+     *
+     * @throws IllegalArgumentException if the prefix is empty or longer than a key
+     */
+    public void flushPrefix(String prefix) {
+        String bytes = new String(prefix.getBytes(UTF_8), ISO_8859_1);
+        String objection = PrefixFlush.objection(bytes);
+        if (objection != null) {
+            throw new IllegalArgumentException(objection);
+        }
+        askAll(PrefixFlush.of(bytes));
     }
 
     /** Each server's statistics, by its name. */

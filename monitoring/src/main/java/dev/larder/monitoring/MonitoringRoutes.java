@@ -3,6 +3,7 @@ package dev.larder.monitoring;
 import dev.larder.net.http.HttpEndpoint;
 import dev.larder.net.stats.Metric;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +12,16 @@ public record MonitoringRoutes(HttpEndpoint.Routes own, Supplier<List<Metric>> m
         implements HttpEndpoint.Routes {
     @Override
     public HttpEndpoint.@Nullable Response answer(HttpEndpoint.Request request) {
-        HttpEndpoint.Response response = own.answer(request);
+        return orMonitoring(own.answer(request), request);
+    }
+
+    @Override
+    public CompletableFuture<HttpEndpoint.@Nullable Response> answerLater(HttpEndpoint.Request request) {
+        return own.answerLater(request).thenApply(response -> orMonitoring(response, request));
+    }
+
+    private HttpEndpoint.@Nullable Response orMonitoring(
+            HttpEndpoint.@Nullable Response response, HttpEndpoint.Request request) {
         if (response != null || !request.method().equals("GET")) {
             return response;
         }

@@ -1,12 +1,16 @@
 package dev.larder.node;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.larder.net.server.Front;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.StatList;
 import dev.larder.node.backups.Holdings;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.EvictedKey;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Listed;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
@@ -52,7 +56,7 @@ final class Administration {
                         : LinkFormat.FORWARDS;
             case FLUSH -> {
                 items.counters.count(Counter.CMD_FLUSH);
-                flush(command, items);
+                flush(command, result, items);
                 holdings.flushed();
             }
             case STATS -> stats(command, result, front, items);
@@ -63,7 +67,13 @@ final class Administration {
         }
     }
 
-    private void flush(Command command, Items items) {
+    private void flush(Command command, Result result, Items items) {
+        if (command.mode == Mode.PREFIX) {
+            if (!store.flushPrefix(command.text.getBytes(ISO_8859_1), command.flags, items.now())) {
+                result.fail(Status.SERVER_ERROR, "too many prefixes are still being flushed; try again soon");
+            }
+            return;
+        }
         if (command.has(Options.REDIS) && command.number >= 0) {
             store.flushSpace((int) (command.number % Store.SPACES), items.now());
             return;
@@ -75,7 +85,7 @@ final class Administration {
         }
     }
 
-    private static void listAll(Command command, Result result, Items items) {
+    private void listAll(Command command, Result result, Items items) {
         var listing = new KeyListing(command, result);
         var scan = new Command();
         var page = new Result();
@@ -91,6 +101,12 @@ final class Administration {
             result.stats = holdings.report(releases).toStats();
             return;
         }
+        if (command.text.equals(EvictedKey.GROUP) && front.settings().access().dumpEnabled()) {
+            result.stats = EvictedKey.toStats(store.evictions().recent(items.now()).stream()
+                    .map(sample -> new EvictedKey(items.now() - sample.atMillis(), sample.weight(), sample.keyStart()))
+                    .toList());
+            return;
+        }
         StatList group = stats.group(command.text, front.stats());
         if (group == null) {
             result.status = Status.UNKNOWN_COMMAND;
@@ -102,7 +118,7 @@ final class Administration {
         }
     }
 
-    private static void scan(Command command, Result result, Items items) {
+    private void scan(Command command, Result result, Items items) {
         long unixOffset = items.unixMillis(0);
         var listed = new ArrayList<Listed>();
         int limit = Math.clamp(command.initial, 1, MAX_SCAN_ITEMS);
@@ -119,6 +135,7 @@ final class Administration {
                         item.valueLength(),
                         Integer.toUnsignedLong(item.flags()),
                         item.isCollection())));
+        result.size = (long) (store.scannedShare(result.number) * Result.WHOLE_SCAN);
         listed.removeIf(item -> items.forwarder.isCopy(item.key()));
         result.listed = listed;
     }

@@ -52,6 +52,7 @@ final class NodeStats {
         StoreStats now = store.stats();
         return removals(stats, "", now)
                 .put("evictions", now.evicted() - atReset.evicted())
+                .put("evicted_time", store.evictions().idleSeconds())
                 .put("limit_maxbytes", now.limitBytes())
                 .put("bytes", now.liveBytes())
                 .put("curr_items", now.items())
@@ -105,8 +106,6 @@ final class NodeStats {
                 .put("lru_crawler", true)
                 .put("slab_reassign", false)
                 .put("growth_factor", "1.00")
-                .put("stat_key_prefix", ":")
-                .put("detail_enabled", false)
                 .zeroes("oldest chunk_size slab_automove");
     }
 
@@ -120,7 +119,8 @@ final class NodeStats {
                 .put("items:1:mem_requested", now.liveBytes())
                 .put("items:1:evicted", now.evicted() - atReset.evicted())
                 .put("items:1:outofmemory", front.get(Counter.STORE_NO_MEMORY))
-                .zeroes("items:1:age items:1:evicted_nonzero items:1:evicted_time items:1:tailrepairs");
+                .put("items:1:evicted_time", store.evictions().idleSeconds())
+                .zeroes("items:1:age items:1:evicted_nonzero items:1:tailrepairs");
         return removals(stats, "items:1:", now);
     }
 

@@ -82,6 +82,9 @@ final class StoreBackend implements Backend {
             executeProgram(exchange);
         } else {
             run(exchange);
+            if (!exchange.command.op.hasKey()) {
+                loop.readClock(); // For the log of slow requests. Only these and programs can run for long.
+            }
             items.forwarder.complete(exchange);
         }
     }
@@ -97,6 +100,7 @@ final class StoreBackend implements Backend {
         } finally {
             written = section.isOpen() ? section.close() : null;
         }
+        loop.readClock();
         if (written == null) {
             items.forwarder.complete(exchange);
         } else {
@@ -122,6 +126,12 @@ final class StoreBackend implements Backend {
             case COPIES -> copies.execute(exchange.command, exchange.result);
             default -> administration.execute(exchange.command, exchange.result, front, items);
         }
+    }
+
+    @Override
+    public String whySlow(Exchange exchange) {
+        Op op = exchange.command.op;
+        return op.hasKey() && !op.isProgram() ? "waited for its backups, or behind a long command" : "ran long";
     }
 
     @Override

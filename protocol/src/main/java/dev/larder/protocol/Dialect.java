@@ -1,5 +1,7 @@
 package dev.larder.protocol;
 
+import java.util.Locale;
+
 /**
  * A wire format as a server speaks it. One instance serves one connection. Replies are encoded in the order in which
  * their commands were decoded, though decoding may run well ahead.
@@ -25,6 +27,14 @@ public interface Dialect {
     /** Asked after a reply is written. True if the command, which this may change, is to run again for more. */
     default boolean continues(Command command, Result result) {
         return false;
+    }
+
+    /** What a log calls the command. */
+    default String nameOf(Command command) {
+        return switch (command.op) {
+            case STORE -> command.mode.name().toLowerCase(Locale.ROOT);
+            default -> command.op.name().toLowerCase(Locale.ROOT);
+        };
     }
 
     /** The memory that it keeps for commands which are still to run. */

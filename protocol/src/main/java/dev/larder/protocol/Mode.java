@@ -18,12 +18,19 @@ public enum Mode {
     /** A call that changes nothing. */
     READ(5),
     /** A flush of one database other than 0, which a node that has no databases must not take for a flush of all. */
-    DATABASE(6);
+    DATABASE(6),
+    /** A flush of the keys that begin with {@link Command#text}, and whose flags have the bits of {@link Command#flags}. */
+    PREFIX(7);
 
     public final int code;
 
     Mode(int code) {
         this.code = code;
+    }
+
+    /** Whether a flush in this mode leaves some items. Only a Larder node can do that. */
+    public boolean flushesPart() {
+        return this == DATABASE || this == PREFIX;
     }
 
     public boolean joins() {

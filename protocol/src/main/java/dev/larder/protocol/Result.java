@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 public final class Result {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("\\d{1,18}");
     public static final long NO_TTL = -1;
+    public static final long WHOLE_SCAN = 1L << 32;
 
     // The bits of marks. They are part of the link format.
     public static final int HAS_VALUE = 1;
@@ -28,7 +29,7 @@ public final class Result {
     public long cas;
     public long ttlMillis = NO_TTL;
     public long idleSeconds;
-    /** The length of the item's value, whether or not it is returned; negative if the node does not tell. */
+    /** The length of the item's value, whether or not it is returned; negative if the node does not tell. For a scan, how many parts in {@link #WHOLE_SCAN} of the node it has passed. */
     public long size;
     /** A counter's new value, where a scan goes on, or the Unix time in milliseconds at which a read item expires. */
     public long number;

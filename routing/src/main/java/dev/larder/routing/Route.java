@@ -1,9 +1,12 @@
 package dev.larder.routing;
 
+import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
+import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** Where commands go. Commands on one key that are sent to the same route take effect in order. */
@@ -25,6 +28,19 @@ public interface Route {
         exchange.command.options = options;
         exchange.command.key(key, 0, keyLength);
         return exchange;
+    }
+
+    /** Runs a copy of the command, on the backend's own loop. The result's value is its own. */
+    static CompletableFuture<Result> ask(Backend backend, Command command) {
+        var answer = new CompletableFuture<Result>();
+        var step = new Exchange(done -> {
+            done.result.value.detach();
+            answer.complete(done.result);
+        });
+        step.command.copyFrom(command);
+        backend.prepare(step);
+        backend.execute(step);
+        return answer;
     }
 
     /** Asks for a group of statistics. */

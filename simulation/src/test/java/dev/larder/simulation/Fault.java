@@ -43,6 +43,7 @@ enum Fault {
     LOSE_MAP,
     /** A node is silent until it is given up. It returns just as the map is lost, or restored to before that. */
     FORGET_OUTAGE,
+    /** Of all keys, or of a prefix. */
     FLUSH,
     /** A flush, while one router's bytes to one node are late. */
     SLOW_FLUSH,

@@ -208,7 +208,9 @@ final class Faults {
     }
 
     private Runnable flush(RouterHost router) {
-        return once(router, () -> cluster.newClient(router).ask(Operation.Verb.FLUSH, ""));
+        boolean hasPrefixes = !cluster.topology.memcached() || cluster.topology.racks() == 0;
+        String prefix = hasPrefixes && world.chance(0.5) ? world.pick(List.of("k", "key1", "c", "h", "still1")) : "";
+        return once(router, () -> cluster.newClient(router).ask(Operation.Verb.FLUSH, prefix));
     }
 
     private Runnable flushSlowly(RouterHost router, NodeHost node) {

@@ -26,6 +26,11 @@ public final class Cursor implements AutoCloseable {
     long item;
     long header;
     private boolean foundExpired;
+
+    /** The number of the latest flush of a prefix when the key was opened. */
+    private long flushSeen;
+
+    private byte[] scratchKey = {};
     private long[] upcoming = {};
 
     /** Keeps the compiler from dropping loads that are made only to warm the processor's cache. */
@@ -73,13 +78,33 @@ public final class Cursor implements AutoCloseable {
         this.nowMillis = nowMillis;
         shard = store.shardOf(hash);
         shard.enter(nowMillis);
-        moveTo(shard.index.find(hash, key, keyLength));
+        flushSeen = store.prefixFlushes.latest();
+        moveTo(flushSeen > shard.prefixes.done() ? findUnlessFlushed() : shard.index.find(hash, key, keyLength));
         foundExpired = item != 0 && deadline() <= nowMillis;
         if (foundExpired) {
             shard.removeExpired(hash, item);
             moveTo(0);
         }
         return item != 0;
+    }
+
+    private long findUnlessFlushed() {
+        // A thread that held the lock already may have another of the shard's items open.
+        if (shard.prefixes.rewrittenKeys() > Store.MAX_REWRITTEN_KEYS / store.shards.length
+                && shard.lock.getHoldCount() == 1) {
+            shard.prefixes.step(store, scratchKey());
+        }
+        long found = shard.index.find(hash, key, keyLength);
+        if (found != 0 && shard.prefixes.isDead(found, key, keyLength, hash)) {
+            shard.removeFlushed(hash, found);
+            return 0;
+        }
+        return found;
+    }
+
+    private byte[] scratchKey() {
+        scratchKey = scratchKey.length == 0 ? new byte[Store.MAX_KEY_BYTES] : scratchKey;
+        return scratchKey;
     }
 
     @Override
@@ -255,6 +280,7 @@ public final class Cursor implements AutoCloseable {
             return false;
         }
         moveTo(stored);
+        shard.prefixes.written(key, keyLength, hash, flushSeen);
         updateHeader(Item.withAccessAt(header, nowMillis));
         renewCas();
         return true;
@@ -320,7 +346,8 @@ public final class Cursor implements AutoCloseable {
                     }
                     tag = Index.tag(slot);
                     moveTo(index.item(slot));
-                    if (deadline() > nowMillis) {
+                    if (deadline() > nowMillis
+                            && !(shard.prefixes.isDue() && shard.prefixes.isDead(item, store, scratchKey()))) {
                         visitor.accept(this);
                     }
                 }

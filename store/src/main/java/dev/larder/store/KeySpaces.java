@@ -19,6 +19,14 @@ final class KeySpaces {
                 : 0;
     }
 
+    /** Where a key's name begins, after the mark of its space if it has one. */
+    static int nameOffset(byte[] key, int length) {
+        boolean marked = length > PREFIX.length
+                && Arrays.equals(key, 0, PREFIX.length, PREFIX, 0, PREFIX.length)
+                && "0123456789abcdef".indexOf(key[PREFIX.length]) >= 0;
+        return marked ? PREFIX.length + 1 : 0;
+    }
+
     void added(byte[] key, int keyLength, long item) {
         if (keyLength > PREFIX.length && key[0] == PREFIX[0]) {
             count(of(item), 1);

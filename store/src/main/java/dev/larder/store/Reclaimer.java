@@ -1,7 +1,5 @@
 package dev.larder.store;
 
-import java.util.concurrent.locks.LockSupport;
-
 /**
  * Decides where free pages come from: dead and expired bytes first, then eviction.
  *
@@ -70,9 +68,7 @@ final class Reclaimer {
             } finally {
                 shard.lock.unlock();
             }
-            if (shard.lock.hasQueuedThreads()) {
-                LockSupport.parkNanos(50_000); // The lock is not fair; let the waiting request have it.
-            }
+            shard.letWaitersIn();
         }
     }
 

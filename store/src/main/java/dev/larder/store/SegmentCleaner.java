@@ -27,6 +27,11 @@ final class SegmentCleaner {
     /** The work of all moves so far: one for each record, and one for each KiB, which take about as long. */
     long effort;
 
+    /** The evictions from the last that was sampled to the next, and how many of them have been. */
+    private int sampleGap = 1;
+
+    private int unsampled;
+
     SegmentCleaner(Store store) {
         this.store = store;
         pages = store.pages;
@@ -117,7 +122,7 @@ final class SegmentCleaner {
             boolean chained = Item.isLiveItem(header) && Item.chain(record, header) != 0;
             boolean removed = Item.has(header, Item.LIVE)
                     && (removeIfExpired(shard, record, header, nowMillis)
-                            || evictOrPromote(shard, queue, record, header, mercy));
+                            || evictOrPromote(shard, queue, record, header, mercy, nowMillis));
             record += Item.size(header);
             if (chained && removed && record < end && shard.tryRestoreSpare()) {
                 queue.pass((int) (record - start));
@@ -127,7 +132,8 @@ final class SegmentCleaner {
         shard.release(victim);
     }
 
-    private boolean evictOrPromote(Shard shard, SegmentQueue queue, long record, long header, boolean mercy) {
+    private boolean evictOrPromote(
+            Shard shard, SegmentQueue queue, long record, long header, boolean mercy, long nowMillis) {
         int frequency = Item.frequency(header);
         if (mercy && (frequency > 0 || Item.has(header, Item.FRAGMENT))) {
             move(shard, record, Item.withFrequency(header, queue.isMain ? Math.max(0, frequency - 1) : 0), shard.main);
@@ -139,6 +145,11 @@ final class SegmentCleaner {
         long hash = hash(item, itemHeader);
         shard.ghosts.remember(hash, queue.isMain);
         shard.evicted++;
+        if (++unsampled >= sampleGap) {
+            int idleSeconds = Item.idleSeconds(itemHeader, nowMillis);
+            sampleGap = store.evictions().add(key, Item.keyLength(itemHeader), unsampled, idleSeconds, nowMillis);
+            unsampled = 0;
+        }
         shard.evictedUnfetched += Item.has(itemHeader, Item.FETCHED) ? 0 : 1;
         shard.remove(hash, item);
         return true;

@@ -8,6 +8,7 @@ import static dev.larder.store.Pages.LongField.SWEEP_AT;
 
 import java.util.Arrays;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -26,6 +27,7 @@ final class Shard {
     final SegmentQueue main;
     final Victims victims;
     final KeySpaces spaces = new KeySpaces();
+    final PrefixSweep prefixes;
 
     long liveBytes;
     long deadBytes;
@@ -49,7 +51,8 @@ final class Shard {
     /** One segment's survivors always fit in one page, so reclaiming never waits for the memory it is to free. */
     private int spare;
 
-    Shard(Pages pages, PagePool pool, AtomicLong casSource, AtomicLong casFloor) {
+    Shard(Pages pages, PagePool pool, AtomicLong casSource, AtomicLong casFloor, PrefixFlushes flushes) {
+        prefixes = new PrefixSweep(this, flushes);
         this.casFloor = casFloor;
         this.pages = pages;
         this.pool = pool;
@@ -67,6 +70,13 @@ final class Shard {
         lock.lock();
         if (nowMillis >= flushAt) {
             clear();
+        }
+    }
+
+    /** For long work, between two holds of the lock, which is not fair. */
+    void letWaitersIn() {
+        if (lock.hasQueuedThreads()) {
+            LockSupport.parkNanos(50_000);
         }
     }
 
@@ -150,6 +160,11 @@ final class Shard {
         spaces.removed(item);
         index.remove(hash, item);
         discard(item);
+    }
+
+    void removeFlushed(long hash, long item) {
+        flushed++;
+        remove(hash, item);
     }
 
     void removeExpired(long hash, long item) {

@@ -35,6 +35,14 @@ public final class Store implements AutoCloseable {
     /** The limit can be raised this far while running, since the number of shards stays as it began. */
     private static final int MAX_GROWTH = 32;
 
+    /** Steps of the sweep for flushed prefixes: at once, so that a small store is rid of them, and in each round of maintenance. */
+    private static final int FIRST_SWEEP_STEPS = 16;
+
+    private static final int SWEEP_STEPS = 512;
+
+    /** Writers help the sweep of a shard that has noted more than its share of these. */
+    static final int MAX_REWRITTEN_KEYS = 32_768;
+
     final Pages pages;
     final PagePool pool;
     final Shard[] shards;
@@ -44,6 +52,8 @@ public final class Store implements AutoCloseable {
     final ReentrantLock severalShards = new ReentrantLock();
 
     final QueueBalance balance = new QueueBalance();
+    final PrefixFlushes prefixFlushes;
+    private final EvictionSamples evictions = new EvictionSamples();
 
     private final AtomicLong casSource;
     private final AtomicLong casFloor = new AtomicLong();
@@ -59,12 +69,13 @@ public final class Store implements AutoCloseable {
         checkLimit(limitBytes, MAX_BYTES);
         this.evicts = evicts;
         hasher = Hashing.komihash5_0(hashSeed);
+        prefixFlushes = new PrefixFlushes(hasher);
         int pageBytes = Math.clamp(Long.highestOneBit(limitBytes / 8192), MIN_PAGE_BYTES, MAX_PAGE_BYTES);
         pages = new Pages(pageBytes, (int) (Math.min(limitBytes * MAX_GROWTH, MAX_BYTES) / pageBytes));
         pool = new PagePool(pages, (int) (limitBytes / pageBytes));
         casSource = new AtomicLong(firstCas);
         shards = new Shard[Math.clamp(pool.limit() / PAGES_PER_SHARD, 1, MAX_SHARDS)];
-        Arrays.setAll(shards, _ -> new Shard(pages, pool, casSource, casFloor));
+        Arrays.setAll(shards, _ -> new Shard(pages, pool, casSource, casFloor, prefixFlushes));
         maintainer = new Reclaimer(this);
     }
 
@@ -153,6 +164,54 @@ public final class Store implements AutoCloseable {
         }
     }
 
+    /**
+     * Drops the items of all key spaces whose names begin with the prefix, and whose flags have all the given bits. None
+     * can be read once this returns, though {@link #maintain} may take a while to free them. Returns false if it is too
+     * far behind to take on another prefix.
+     */
+    public boolean flushPrefix(byte[] prefix, int flags, long nowMillis) {
+        boolean added = prefixFlushes.add(prefix, flags);
+        if (sum(shard -> shard.index.size()) <= FIRST_SWEEP_STEPS * PrefixSweep.STEP_SLOTS / 2) {
+            sweepPrefixes(FIRST_SWEEP_STEPS + shards.length, nowMillis);
+        }
+        return added;
+    }
+
+    /** The shards that are furthest behind come first, so that a stream of flushes starves none. */
+    private void sweepPrefixes(int steps, long nowMillis) {
+        long least = leastSwept();
+        byte[] scratch = least < prefixFlushes.latest() ? new byte[MAX_KEY_BYTES] : null;
+        for (Shard shard : shards) {
+            while (scratch != null && shard.prefixes.done() == least && steps-- > 0) {
+                shard.enter(nowMillis);
+                try {
+                    shard.prefixes.step(this, scratch);
+                } finally {
+                    shard.lock.unlock();
+                }
+                shard.letWaitersIn();
+            }
+        }
+        prefixFlushes.forgetUpTo(leastSwept());
+    }
+
+    private long leastSwept() {
+        long least = Long.MAX_VALUE;
+        for (Shard shard : shards) {
+            least = Math.min(least, shard.prefixes.done());
+        }
+        return least;
+    }
+
+    /** The part of the keys that a {@linkplain Cursor#scan scan} has passed when it gives this position. */
+    public double scannedShare(long position) {
+        return position == 0 ? 1 : (double) position / (double) ((long) shards.length << Index.TAG_BITS);
+    }
+
+    public EvictionSamples evictions() {
+        return evictions;
+    }
+
     public long itemsIn(int space) {
         return sum(shard -> shard.spaces.itemsIn(space, shard.index.size()));
     }
@@ -178,6 +237,7 @@ public final class Store implements AutoCloseable {
 
     /** Removes expired items, frees pages that are mostly dead, and sizes indexes. One thread at a time may call it. */
     public void maintain(long nowMillis) {
+        sweepPrefixes(SWEEP_STEPS + shards.length, nowMillis);
         for (Shard shard : shards) {
             maintainer.tidy(shard, nowMillis);
             maintainer.growIndexAhead(shard, nowMillis);

@@ -1,5 +1,6 @@
 package dev.larder.store;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
@@ -72,6 +73,15 @@ class StoreModelTest {
                         model.put(
                                 key,
                                 new StoreDriver.Found(expected.value(), expected.flags(), deadline, expected.cas()));
+                    }
+                }
+                case 6 -> {
+                    if (random.nextInt(40) == 0) {
+                        String prefix =
+                                thread + ":" + (number + "").substring(0, 1 + random.nextInt((number + "").length()));
+                        assertThat(store.flushPrefix(prefix.getBytes(ISO_8859_1), 0, driver.now))
+                                .isTrue();
+                        model.keySet().removeIf(held -> held.startsWith(prefix));
                     }
                 }
                 default -> compare(driver.get(key), expected, mayMiss);

@@ -2,7 +2,9 @@ package dev.larder.net.http;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Transport;
 import dev.larder.net.security.Access;
 import dev.larder.net.security.Login;
@@ -36,6 +38,7 @@ import io.netty.handler.timeout.ReadTimeoutHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Base64;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
@@ -45,8 +48,14 @@ import org.slf4j.LoggerFactory;
 
 /** A small HTTP server on a thread of its own, so that a slow route never holds up the cache. */
 public final class HttpEndpoint implements AutoCloseable {
-    /** {@code hasToken} says whether it came with a bearer token that the routes accept. */
-    public record Request(String method, String path, byte[] body, boolean hasToken, boolean onLoopback) {}
+    /**
+     * One request, with its path decoded.
+     *
+     * @param bytePath the path with one character for each byte, for routes that end in a key
+     * @param hasToken whether it came with a bearer token that the routes accept
+     */
+    public record Request(
+            String method, String path, String bytePath, byte[] body, boolean hasToken, boolean onLoopback) {}
 
     public record Response(int status, String contentType, byte[] body) {
         public static Response text(int status, String text) {
@@ -58,6 +67,11 @@ public final class HttpEndpoint implements AutoCloseable {
     public interface Routes {
         @Nullable
         Response answer(Request request);
+
+        /** For routes that take long, and so must not hold up other connections. */
+        default CompletableFuture<@Nullable Response> answerLater(Request request) {
+            return completedFuture(answer(request));
+        }
 
         /** A good token also stands in for a login. */
         default boolean acceptsToken(String token) {
@@ -123,13 +137,34 @@ public final class HttpEndpoint implements AutoCloseable {
     private final class Handler extends SimpleChannelInboundHandler<FullHttpRequest> {
         private final boolean onLoopback;
 
+        /** Completes when the replies to all requests so far have been written. */
+        private CompletableFuture<?> answered = Futures.done();
+
+        private int unanswered;
+
         Handler(boolean onLoopback) {
             this.onLoopback = onLoopback;
         }
 
         @Override
         protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
-            Response response = answer(request);
+            boolean keepAlive = request.decoderResult().isSuccess() && HttpUtil.isKeepAlive(request);
+            unanswered++;
+            answered = answered.thenCombine(answer(request), (earlier, response) -> response)
+                    .thenAcceptAsync(response -> write(context, response, keepAlive), context.executor())
+                    .whenCompleteAsync(
+                            (written, failure) -> {
+                                unanswered--;
+                                if (failure != null) {
+                                    exceptionCaught(context, Futures.cause(failure));
+                                }
+                                channelWritabilityChanged(context);
+                            },
+                            context.executor());
+            channelWritabilityChanged(context);
+        }
+
+        private void write(ChannelHandlerContext context, Response response, boolean keepAlive) {
             var reply = new DefaultFullHttpResponse(
                     HttpVersion.HTTP_1_1,
                     HttpResponseStatus.valueOf(response.status()),
@@ -148,22 +183,23 @@ public final class HttpEndpoint implements AutoCloseable {
                                 HttpHeaderNames.WWW_AUTHENTICATE,
                                 access.users() == null ? "Bearer" : "Basic realm=\"Larder\", charset=\"UTF-8\"");
             }
-            HttpUtil.setKeepAlive(reply, request.decoderResult().isSuccess() && HttpUtil.isKeepAlive(request));
+            HttpUtil.setKeepAlive(reply, keepAlive);
             context.writeAndFlush(reply);
         }
 
-        private Response answer(FullHttpRequest request) {
+        private CompletableFuture<Response> answer(FullHttpRequest request) {
             if (request.decoderResult().isFailure()) {
-                return Response.text(400, "malformed request");
+                return completedFuture(Response.text(400, "malformed request"));
             }
             if (onLoopback && isForeign(request.headers())) {
-                return Response.text(403, "this listener is on loopback, and refuses a foreign Host or Origin");
+                return completedFuture(
+                        Response.text(403, "this listener is on loopback, and refuses a foreign Host or Origin"));
             }
             String path;
             try {
                 path = new QueryStringDecoder(request.uri()).path();
             } catch (IllegalArgumentException e) {
-                return Response.text(400, "malformed path");
+                return completedFuture(Response.text(400, "malformed path"));
             }
             String[] credentials =
                     request.headers().get(HttpHeaderNames.AUTHORIZATION, "").split(" +", 2);
@@ -171,14 +207,15 @@ public final class HttpEndpoint implements AutoCloseable {
                     && credentials[0].equalsIgnoreCase("Bearer")
                     && routes.acceptsToken(credentials[1]);
             if (!path.equals("/healthz") && !hasToken && !isLoggedIn(credentials)) {
-                return Response.text(401, "log in with a user and password of the cache");
+                return completedFuture(Response.text(401, "log in with a user and password of the cache"));
             }
             String method = request.method().equals(HttpMethod.HEAD)
                     ? "GET"
                     : request.method().name();
-            Response response = routes.answer(
-                    new Request(method, path, ByteBufUtil.getBytes(request.content()), hasToken, onLoopback));
-            return response != null ? response : Response.text(404, "no such route");
+            String bytePath = new QueryStringDecoder(request.uri(), ISO_8859_1).path();
+            return routes.answerLater(new Request(
+                            method, path, bytePath, ByteBufUtil.getBytes(request.content()), hasToken, onLoopback))
+                    .thenApply(response -> response != null ? response : Response.text(404, "no such route"));
         }
 
         private boolean isLoggedIn(String[] header) {
@@ -208,7 +245,7 @@ public final class HttpEndpoint implements AutoCloseable {
 
         @Override
         public void channelWritabilityChanged(ChannelHandlerContext context) {
-            context.channel().config().setAutoRead(context.channel().isWritable());
+            context.channel().config().setAutoRead(context.channel().isWritable() && unanswered == 0);
         }
 
         @Override

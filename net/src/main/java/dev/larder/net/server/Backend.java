@@ -30,6 +30,16 @@ public interface Backend {
         return false;
     }
 
+    /** For the log of slow requests: why a command that has just completed took long. */
+    default String whySlow(Exchange exchange) {
+        return "unknown";
+    }
+
+    /** For that log: the node that the command was for, if this backend has nodes. */
+    default String nodeOf(Exchange exchange) {
+        return "";
+    }
+
     /** Called every {@link Loop#TICK_MILLIS}. */
     default void tick() {}
 

@@ -37,6 +37,9 @@ public final class Exchange {
     public @Nullable Exchange nextInBackend;
 
     public long sentAtMillis;
+
+    /** When its turn came. */
+    public long startMillis;
     /** Until when a backend may keep the command waiting for its key to get a new owner, or 0. */
     public long heldUntilMillis;
 

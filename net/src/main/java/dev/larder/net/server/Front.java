@@ -64,6 +64,7 @@ public final class Front implements AutoCloseable {
     private static final int STOP_SECONDS = 5;
 
     public final CommandCounts commandCounts = new CommandCounts();
+    public final SlowLog slowLog = new SlowLog();
 
     final BufferBudget budget;
     final AtomicInteger connectionCount = new AtomicInteger();
@@ -72,6 +73,7 @@ public final class Front implements AutoCloseable {
     /** For {@link IntakeRoom}. */
     final AtomicLong arrivingBytes = new AtomicLong();
 
+    final PrefixCounts prefixCounts;
     private final FrontSettings settings;
     final Platform platform;
 
@@ -89,6 +91,7 @@ public final class Front implements AutoCloseable {
         platform = Platform.SYSTEM;
         settings = asked.on(asked.transport().reserve(asked.threads()));
         budget = new BufferBudget(settings.bufferBudgetBytes());
+        prefixCounts = new PrefixCounts(settings.diagnostics());
         var policies = new IdentityHashMap<Executor, CoalescingPolicy>();
         IoHandlerFactory handlers = settings.transport().handlers();
         group = Transport.newGroup(name, settings.threads(), executor -> {
@@ -112,6 +115,7 @@ public final class Front implements AutoCloseable {
         this.platform = platform;
         this.settings = settings;
         group = null;
+        prefixCounts = new PrefixCounts(settings.diagnostics());
         budget = new BufferBudget(settings.bufferBudgetBytes());
         stats = new FrontStats(this);
         loops.forEach(loop -> addWorker(loop, backends));

@@ -24,6 +24,7 @@ public record FrontSettings(
         Access access,
         Transport transport,
         boolean coalesces,
+        Diagnostics diagnostics,
         Clock clock) {
     public static final int DEFAULT_MAX_CONNECTIONS = 1024;
     public static final int DEFAULT_BACKLOG = 1024;
@@ -43,6 +44,7 @@ public record FrontSettings(
                 Access.OPEN,
                 Transport.bestForGuests(),
                 false,
+                Diagnostics.DEFAULT,
                 clock);
     }
 
@@ -66,6 +68,7 @@ public record FrontSettings(
                 access,
                 newTransport,
                 newCoalesces,
+                diagnostics,
                 clock);
     }
 

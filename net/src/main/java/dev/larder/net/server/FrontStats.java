@@ -43,6 +43,7 @@ public final class FrontStats {
     }
 
     public void reset() {
+        front.prefixCounts.reset();
         for (Counter counter : Counter.values()) {
             atReset.put(counter, total(counter));
         }
@@ -50,6 +51,10 @@ public final class FrontStats {
 
     public void verbosity(long level) {
         verbosity = level;
+    }
+
+    public int openConnections() {
+        return front.connectionCount.get();
     }
 
     /** The process and its connections. */
@@ -116,6 +121,7 @@ public final class FrontStats {
                                 new Metric.Sample(total(Counter.STREAM_TIMEOUTS), "reason", "stalled_stream"),
                                 new Metric.Sample(total(Counter.IDLE_KICKS), "reason", "idle"),
                                 new Metric.Sample(total(Counter.SSL_HANDSHAKE_ERRORS), "reason", "tls"))),
+                Metric.count("slow_requests", "Requests that took --slow-after or longer.", front.slowLog.count()),
                 Metric.count("login_failures", "Logins with a wrong user or password.", total(Counter.AUTH_ERRORS)),
                 new Metric.Count(
                         "client_bytes",
@@ -149,6 +155,8 @@ public final class FrontStats {
                 .put("idle_timeout", settings.idleSeconds())
                 .put("item_size_max", settings.limits().maxItemBytes())
                 .put("client_flags_size", Integer.BYTES)
+                .put("stat_key_prefix", String.valueOf(settings.diagnostics().delimiter()))
+                .put("detail_enabled", front.prefixCounts.isOn)
                 .put("maxconns_fast", true)
                 .put("shutdown_command", access.shutdown() != null)
                 .put("cas_enabled", access.casEnabled())

@@ -13,9 +13,12 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Dialect;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.PrefixFlush;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.SlowRequest;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
+import java.util.LinkedHashMap;
 
 /** Every command of a connection passes here first, whatever its protocol: login, permissions, and local answers. */
 final class Gate {
@@ -54,7 +57,12 @@ final class Gate {
             case SHUTDOWN -> shutDown(command, result);
             case RELOAD_CERTIFICATES -> reloadCertificates(result);
             case FLUSH, SCAN, KEYS -> {
-                return access.refuses(command, result);
+                // Only a router can send flags, which it does to flush its own notes.
+                String objection =
+                        PrefixFlush.is(command) && command.flags == 0 ? PrefixFlush.objection(command.text) : null;
+                return objection != null
+                        ? refuse(result, Status.CLIENT_ERROR, objection)
+                        : access.refuses(command, result);
             }
             case TOKEN -> {
                 return !backend.holdsItems();
@@ -69,13 +77,28 @@ final class Gate {
                 return !backend.holdsItems();
             }
             case STATS -> {
-                if (!command.text.equals("conns")) {
-                    return false;
-                }
-                result.stats = front.stats().connections().toMap();
+                return answersStats(command.text, result);
             }
             default -> {
                 return false;
+            }
+        }
+        return true;
+    }
+
+    private boolean answersStats(String group, Result result) {
+        switch (group) {
+            case "conns" -> result.stats = front.stats().connections().toMap();
+            case SlowRequest.RESET -> front.slowLog.clear();
+            case SlowRequest.GROUP -> {
+                result.stats = new LinkedHashMap<>();
+                front.slowLog.newestFirst().forEach(slow -> slow.addTo(result.stats));
+            }
+            default -> {
+                if (!group.equals("detail") && !group.startsWith("detail ")) {
+                    return false;
+                }
+                front.prefixCounts.answer(group, result);
             }
         }
         return true;

@@ -67,6 +67,7 @@ final class Pipeline implements Exchange.Owner {
     private final ReplyWriter replies;
     private final Gate gate;
     private final Window window;
+    private final long slowMillis;
 
     private @Nullable Exchange head;
     private @Nullable Exchange tail;
@@ -85,6 +86,7 @@ final class Pipeline implements Exchange.Owner {
         this.outlet = outlet;
         backend = worker.backend;
         gate = new Gate(worker, dialect);
+        slowMillis = worker.front.settings().diagnostics().slowMillis();
         room = new IntakeRoom(worker.front.arrivingBytes, backend);
         window = new Window(worker.front.budget, worker.loop.arrays);
         replies = new ReplyWriter(dialect, outlet, worker.output);
@@ -222,6 +224,7 @@ final class Pipeline implements Exchange.Owner {
     private void dispatch(Exchange exchange) {
         Command command = exchange.command;
         boolean answeredHere = gate.answers(command, exchange.result);
+        exchange.startMillis = worker.loop.nowMillis;
         window.enter(exchange);
         exchange.exclusive = !answeredHere && (!command.op.hasKey() || command.isBulky() || command.spansKeys());
         intake = command.valueFollows() ? new Intake(exchange) : null;
@@ -246,6 +249,12 @@ final class Pipeline implements Exchange.Owner {
         }
         exchange.done = true;
         gate.conceal(exchange.command, result);
+        // A value that comes in pieces takes as long as its client likes.
+        if (worker.loop.nowMillis - exchange.startMillis >= slowMillis
+                && intake == null
+                && result.status != Status.BULKY) {
+            worker.front.slowLog.note(exchange, dialect, worker);
+        }
         if (intake != null) {
             intake.completed(exchange);
         }
@@ -293,6 +302,7 @@ final class Pipeline implements Exchange.Owner {
             } else if (replies.hasRoom()) {
                 first.deferred = false;
                 first.done = false;
+                first.startMillis = worker.loop.nowMillis;
                 backend.execute(first);
                 continue;
             }
@@ -304,6 +314,9 @@ final class Pipeline implements Exchange.Owner {
     }
 
     private void retire(Exchange first) {
+        if (worker.front.prefixCounts.isOn) {
+            worker.front.prefixCounts.count(first.command, first.result);
+        }
         head = first.next;
         tail = head == null ? null : tail;
         window.leave(first);

@@ -120,7 +120,10 @@ public final class BinaryDialect implements Dialect {
             case TOO_LARGE -> Failure.TOO_LARGE;
             case NOT_NUMERIC -> Failure.NOT_NUMERIC;
             case OUT_OF_MEMORY -> Failure.OUT_OF_MEMORY;
-            case CLIENT_ERROR -> command.op == Op.FLUSH ? Failure.AUTHENTICATION : Failure.INVALID;
+            case CLIENT_ERROR ->
+                command.op == Op.FLUSH
+                        ? Failure.AUTHENTICATION
+                        : command.op == Op.STATS ? Failure.NOT_FOUND : Failure.INVALID;
             case UNAUTHENTICATED, WRONG_PASSWORD, REFUSED -> Failure.AUTHENTICATION;
             case UNKNOWN_COMMAND -> command.op == Op.STATS ? Failure.NOT_FOUND : Failure.UNKNOWN_COMMAND;
             default -> Failure.TEMPORARY;

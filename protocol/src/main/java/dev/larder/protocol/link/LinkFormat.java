@@ -51,6 +51,8 @@ import org.jspecify.annotations.Nullable;
  * <li>The value of {@link Op#COPIES} is a run of such requests, which have no deadline and no reply of their own.
  * <li>A read that is marked {@link dev.larder.protocol.Options#RESEND} is answered once every copy has the key's state.
  * <li>The value of a {@linkplain Op#isProgram program} begins with its further keys, each with a 4-byte length. Their number is in initial.
+ * <li>A flush has the modes {@link Mode#DATABASE} and {@link Mode#PREFIX}, which a server of version 1 refuses.
+ * <li>The reply to a scan tells in size how far the scan has come.
  * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
  */

@@ -147,4 +147,9 @@ public final class RespDialect implements Dialect {
     public void logInWithoutUsers(Command command, Result result) {
         ServerCommands.logInWithoutUsers(command, result);
     }
+
+    @Override
+    public String nameOf(Command command) {
+        return RespVerb.of(command).word;
+    }
 }

@@ -155,6 +155,7 @@ public enum RespVerb {
     DBSIZE(1, NONE, Shape.OWN, ServerCommands::figures),
     INFO(-1, NONE, Shape.OWN, ServerCommands::figures),
     CONFIG(-2, NONE, Shape.OWN, ServerCommands::config),
+    SLOWLOG(-2, NONE, Shape.OWN, ServerCommands::slowLog),
     TIME(1, NONE, Shape.OWN, ServerCommands::time),
     ROLE(1, NONE, Shape.OWN, ServerCommands::answer),
     PING(-1, NONE, Shape.OWN, ServerCommands::echo),

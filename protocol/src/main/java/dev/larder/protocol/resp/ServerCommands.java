@@ -10,6 +10,7 @@ import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Rewrite;
+import dev.larder.protocol.SlowRequest;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.redis.Databases;
 import dev.larder.protocol.redis.ScriptSources;
@@ -27,6 +28,7 @@ final class ServerCommands {
     private static final int MAX_ARGUMENTS = 256;
     private static final int MAX_ARGUMENT_BYTES = 4096;
     private static final int DEFAULT_SCAN_COUNT = 10;
+    private static final int DEFAULT_SLOW_COUNT = 10;
 
     private ServerCommands() {}
 
@@ -216,6 +218,24 @@ final class ServerCommands {
             refuse(command, wrongArity("config|get"));
         } else {
             command.text = "settings";
+        }
+    }
+
+    /** Leaves how many entries are wanted in initial, which is negative for all. */
+    static void slowLog(Request request, Command command) {
+        Arguments arguments = request.arguments;
+        boolean gets = arguments.is(1, "get");
+        command.op = Op.STATS;
+        command.text = arguments.is(1, "reset") ? SlowRequest.RESET : SlowRequest.GROUP;
+        command.initial = gets && arguments.count == 3 ? arguments.integer(2) : DEFAULT_SLOW_COUNT;
+        if (!gets && !arguments.is(1, "reset") && !arguments.is(1, "len")) {
+            refuse(
+                    command,
+                    "unknown subcommand '" + arguments.excerpt(1) + "'. Larder has SLOWLOG GET, LEN and RESET.");
+        } else if (arguments.count > (gets ? 3 : 2)) {
+            refuse(command, wrongArity("slowlog|" + arguments.text(1).toLowerCase(Locale.ROOT)));
+        } else if (arguments.decimals.failed || command.initial < -1) {
+            refuse(command, "count should be greater than or equal to -1");
         }
     }
 }

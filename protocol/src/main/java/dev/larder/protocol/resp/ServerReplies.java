@@ -11,6 +11,7 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Output;
 import dev.larder.protocol.Result;
+import dev.larder.protocol.SlowRequest;
 import dev.larder.protocol.redis.Databases;
 import dev.larder.protocol.redis.Glob;
 import dev.larder.protocol.redis.RespWriter;
@@ -57,6 +58,7 @@ final class ServerReplies {
             }
 
             case SCRIPT -> script(command, result, out);
+            case SLOWLOG -> slowLog(command, SlowRequest.listFrom(result.stats), out);
             case TIME -> {
                 array(2, out);
                 bulk(Long.toString(command.number / 1000), out);
@@ -82,6 +84,32 @@ final class ServerReplies {
             simple("OK", out);
         } else {
             bulk(command.arguments.get(0), out);
+        }
+    }
+
+    /** The node and the cause stand where Redis has the client's name. */
+    private static void slowLog(Command command, List<SlowRequest> requests, Output out) {
+        if (command.text.equals(SlowRequest.RESET)) {
+            simple("OK", out);
+            return;
+        }
+        if (command.arguments.get(0).equalsIgnoreCase("len")) {
+            integer(requests.size(), out);
+            return;
+        }
+        int count = command.initial < 0 ? requests.size() : (int) Math.min(command.initial, requests.size());
+        array(count, out);
+        for (SlowRequest request : requests.subList(0, count)) {
+            List<String> words =
+                    request.key().isEmpty() ? List.of(request.command()) : List.of(request.command(), request.key());
+            array(6, out);
+            integer(request.id(), out);
+            integer(request.unixMillis() / 1000, out);
+            integer(request.micros(), out);
+            array(words.size(), out);
+            words.forEach(word -> bulk(word, out));
+            bulk(request.client(), out);
+            bulk((request.node().isEmpty() ? "" : request.node() + ": ") + request.cause(), out);
         }
     }
 

@@ -51,6 +51,15 @@ final class ClassicLine {
                 command.expiry = words.count > (words.endsWithNoreply() ? 2 : 1) ? words.expiry(1, 0) : 0;
                 finish(Op.FLUSH, words, command, BAD_EXPTIME);
             }
+            case FLUSH_PREFIX -> {
+                command.op = Op.FLUSH;
+                command.mode = Mode.PREFIX;
+                command.text = words.text(1);
+                command.quiet = words.is(2, "noreply");
+                if (words.count > (command.quiet ? 3 : 2)) {
+                    command.refuse(CLIENT_ERROR, BAD_FORMAT);
+                }
+            }
             case VERBOSITY -> {
                 command.number = words.flags(1, 0);
                 finish(Op.VERBOSITY, words, command, BAD_FORMAT);
@@ -106,6 +115,7 @@ final class ClassicLine {
         if (!words.is(1, "cachedump")) {
             command.op = Op.STATS;
             command.text = words.count > 1 ? words.text(1) : "";
+            command.text += words.is(1, "detail") && words.count > 2 ? " " + words.text(2) : "";
             return;
         }
         long slabClass = words.count < 4 ? 0 : words.flags(2, 0) & 0xffffffffL;

@@ -20,6 +20,9 @@ public final class Listings {
     static final String MGDUMP = "mgdump";
     public static final String CACHEDUMP = "cachedump";
 
+    /** A scan whose text is this and a prefix may leave out the keys that lack the prefix. */
+    public static final String PREFIXED = "prefixed ";
+
     /** The request whose reply {@link #parseMetadump} reads. */
     public static final String METADUMP_REQUEST = "lru_crawler metadump hash\r\n";
 

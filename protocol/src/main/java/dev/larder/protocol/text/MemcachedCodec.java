@@ -4,7 +4,6 @@ import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Input;
 import dev.larder.protocol.MalformedReplyException;
-import dev.larder.protocol.Mode;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
@@ -50,7 +49,7 @@ public final class MemcachedCodec implements NodeCodec {
 
     @Override
     public @Nullable String objection(Command command) {
-        if (command.op.isProgram() || command.op == Op.SCRIPT || command.mode == Mode.DATABASE) {
+        if (command.op.isProgram() || command.op == Op.SCRIPT || command.mode.flushesPart()) {
             return NEEDS_LARDER;
         }
         if (!command.op.hasKey()) {

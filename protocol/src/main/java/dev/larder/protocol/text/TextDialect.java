@@ -148,13 +148,20 @@ public final class TextDialect implements Dialect {
             case INCR, DECR -> out.putUnsigned(result.number);
             case MN -> out.put("MN");
             case VERSION -> out.put("VERSION " + Versions.MEMCACHED);
-            case STATS -> {
-                result.stats.forEach((name, value) ->
-                        out.put("STAT ").put(name).put(' ').putOneLine(value).endLine());
-                out.put(command.text.equals("reset") ? "RESET" : "END");
-            }
+            case STATS -> stats(command, result, out);
             default -> out.put("OK");
         }
+    }
+
+    private static void stats(Command command, Result result, Output out) {
+        if (command.text.startsWith("detail")) {
+            // A dump is one entry of ready-made lines, which is how the binary protocol gives it.
+            out.put(result.stats.getOrDefault("detailed", "OK").strip());
+            return;
+        }
+        result.stats.forEach((name, value) ->
+                out.put("STAT ").put(name).put(' ').putOneLine(value).endLine());
+        out.put(command.text.equals("reset") ? "RESET" : "END");
     }
 
     private static String errorLine(Result result) {

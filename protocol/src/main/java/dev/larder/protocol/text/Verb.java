@@ -35,6 +35,7 @@ enum Verb {
     ME(2),
     MN(1),
     FLUSH_ALL(1),
+    FLUSH_PREFIX(2, 3),
     STATS(1),
     VERBOSITY(1),
     VERSION(1),
@@ -73,7 +74,8 @@ enum Verb {
     /** memcached passes over leading spaces for its rarer commands only. Frames must never be taken for commands. */
     private boolean mayBeIndented() {
         return switch (this) {
-            case FLUSH_ALL, VERBOSITY, CACHE_MEMLIMIT, LRU_CRAWLER, LRU, SLABS, REFRESH_CERTS, SHUTDOWN -> true;
+            case FLUSH_ALL, FLUSH_PREFIX, VERBOSITY, CACHE_MEMLIMIT, LRU_CRAWLER, LRU, SLABS, REFRESH_CERTS, SHUTDOWN ->
+                true;
             default -> writesFrames();
         };
     }

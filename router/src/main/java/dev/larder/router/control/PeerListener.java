@@ -55,6 +55,7 @@ final class PeerListener implements AutoCloseable {
                 access,
                 clients.transport(),
                 false,
+                clients.diagnostics(),
                 clients.clock());
         var made = new AtomicReference<PeerBackend>();
         front = platform.newFront("peer", own, (_, loop, _) -> {

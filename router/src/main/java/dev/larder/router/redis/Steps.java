@@ -1,9 +1,9 @@
 package dev.larder.router.redis;
 
-import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.routing.Route;
 import dev.larder.routing.pool.NodesBackend;
 import java.util.concurrent.CompletableFuture;
 
@@ -11,15 +11,7 @@ import java.util.concurrent.CompletableFuture;
 record Steps(NodesBackend pool) {
     /** The result's value is its own. */
     CompletableFuture<Result> send(Command command) {
-        var answer = new CompletableFuture<Result>();
-        var step = new Exchange(done -> {
-            done.result.value.detach();
-            answer.complete(done.result);
-        });
-        step.command.copyFrom(command);
-        pool.prepare(step);
-        pool.execute(step);
-        return answer;
+        return Route.ask(pool, command);
     }
 
     static Result failure(Status status, String message) {

@@ -3,7 +3,6 @@ package dev.larder.routing.adaptive;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Expiry;
-import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
@@ -73,7 +72,7 @@ public final class AdaptiveBackend extends MapFollower {
         long now = loop.clock.unixMillis();
         long expiry = exchange.command.expiry;
         long delay = expiry == Expiry.NEVER ? 0 : Expiry.remainingMillis(expiry, now);
-        if (exchange.command.mode != Mode.DATABASE) {
+        if (!exchange.command.mode.flushesPart()) {
             onFlush.accept(delay > 0 ? now + delay : 0);
         }
         super.flush(exchange);

@@ -42,6 +42,18 @@ final class Invalidator {
         } else if (due.everything()) {
             link.sendAsItIs(Route.own(Op.FLUSH, new byte[0], 0, Options.CLEANING, this::checkFlushed));
         }
+        for (PendingInvalidations.PartialFlush part : due.flushes()) {
+            // A node that cannot flush a part would have refused the command in the first place.
+            Exchange flush = Route.own(Op.FLUSH, new byte[0], 0, 0, flushed -> {
+                if (flushed.status == Status.SERVER_ERROR) {
+                    connection.broke(flushed.message);
+                }
+            });
+            part.fill(flush.command);
+            if (connection.codec.objection(flush.command) == null) {
+                link.sendAsItIs(flush);
+            }
+        }
         for (byte[] key : due.keys()) {
             Exchange delete = Route.own(Op.DELETE, key, key.length, 0, deleted -> {});
             if (connection.codec.objection(delete.command) == null) {

@@ -77,7 +77,7 @@ final class Transmitter {
 
     void write(LinkState.Open open, Exchange exchange) {
         open.connection().send(exchange);
-        if (exchange.command.op == Op.FLUSH) {
+        if (exchange.command.op == Op.FLUSH && !exchange.command.mode.flushesPart()) {
             stamps.flushed();
         }
     }

@@ -111,7 +111,9 @@ public final class RequestLog implements AutoCloseable {
             return false;
         }
         Op op = exchange.command.op;
-        return op.hasKey() ? (exchange.hash * 0x9E3779B97F4A7C15L) >>> Integer.SIZE < below : op == Op.FLUSH;
+        return op.hasKey()
+                ? (exchange.hash * 0x9E3779B97F4A7C15L) >>> Integer.SIZE < below
+                : op == Op.FLUSH && !exchange.command.mode.flushesPart();
     }
 
     /** Logs the command when it completes. */

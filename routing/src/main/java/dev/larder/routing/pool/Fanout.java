@@ -18,6 +18,11 @@ public final class Fanout {
 
     private Fanout() {}
 
+    /** Where a scan goes on if it leaves the rest of the node at this position out. */
+    public static long nextNode(long position) {
+        return ((position >>> NODE_POSITION_BITS) + 1) << NODE_POSITION_BITS;
+    }
+
     /** A scan goes to the nodes in turn. Anything else goes to all at once, and fails if one of them does. */
     public static void execute(List<? extends Route> nodes, Exchange exchange) {
         if (exchange.command.op == Op.SCAN) {
@@ -76,6 +81,7 @@ public final class Fanout {
                     .filter(item -> !OwnKeys.isOwn(item.key()))
                     .toList();
             long nextIndex = done.result.number == 0 ? (index + 1) % nodes.size() : index;
+            result.size = done.result.size;
             result.number = (nextIndex << NODE_POSITION_BITS) | done.result.number;
             exchange.complete();
         });

@@ -64,6 +64,11 @@ public final class Racks {
                 keeper ? shared::tick : () -> {});
     }
 
+    /** In how many racks each item is. */
+    public int replicas() {
+        return layout.scheme() == Layout.Scheme.REPLICATED ? layout.settings().replicas() : 1;
+    }
+
     /** Why nothing is served, or null. */
     public @Nullable String problem() {
         Roster shared = roster;

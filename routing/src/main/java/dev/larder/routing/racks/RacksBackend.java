@@ -10,6 +10,7 @@ import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.PrefixFlush;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.routing.OwnKeys;
@@ -24,6 +25,7 @@ import dev.larder.routing.racks.replication.Refills;
 import dev.larder.routing.racks.replication.Repairs;
 import dev.larder.routing.racks.replication.Replication;
 import dev.larder.routing.racks.request.Layout;
+import dev.larder.routing.racks.request.Notes;
 import dev.larder.routing.racks.request.Rack;
 import dev.larder.routing.racks.request.RackSet;
 import dev.larder.routing.racks.request.Request;
@@ -186,11 +188,20 @@ final class RacksBackend implements NodesBackend {
         kept.copyFrom(command);
         askEveryPool(kept, first -> {
             if (kept.op == Op.FLUSH && kept.expiry == Expiry.NEVER) {
-                askEveryPool(kept, then);
+                askEveryPool(kept, second -> flushLocalCopies(kept, second, then));
             } else {
                 then.accept(first);
             }
         });
+    }
+
+    /** A note does not tell whose copy it holds, so a flush of a prefix takes all copies, once the items are gone. */
+    private void flushLocalCopies(Command flush, List<Result> ofItems, Consumer<List<Result>> then) {
+        if (!PrefixFlush.is(flush) || replicated || ofItems.stream().anyMatch(result -> result.status.isError())) {
+            then.accept(ofItems);
+        } else {
+            askEveryPool(Notes.flushOfCopies(), then);
+        }
     }
 
     private void askEveryPool(Command command, Consumer<List<Result>> then) {
@@ -251,6 +262,7 @@ final class RacksBackend implements NodesBackend {
                             .filter(item -> !replicated || lists(rack, set.positionOf(item.key())))
                             .toList();
                     long nextIndex = page.number == 0 ? (index + 1) % racks.size() : index;
+                    result.size = page.size;
                     result.number = (nextIndex << RACK_POSITION_SHIFT) | page.number;
                     exchange.complete();
                 });

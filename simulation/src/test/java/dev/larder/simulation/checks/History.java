@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Predicate;
@@ -95,9 +94,16 @@ public final class History {
             throw lateWrite;
         }
         Map<String, List<Operation>> byKey = operations.stream()
+                .filter(operation -> operation.verb != Operation.Verb.FLUSH)
                 .collect(Collectors.groupingBy(operation -> operation.key, TreeMap::new, Collectors.toList()));
-        List<Operation> flushes = Objects.requireNonNullElse(byKey.remove(""), List.of());
+        List<Operation> allFlushes = operations.stream()
+                .filter(operation -> operation.verb == Operation.Verb.FLUSH)
+                .toList();
         byKey.forEach((key, ofKey) -> {
+            // The key of a flush is its prefix, which is empty for all keys.
+            List<Operation> flushes = allFlushes.stream()
+                    .filter(flush -> key.startsWith(flush.key))
+                    .toList();
             List<Operation> changes = Stream.concat(ofKey.stream(), flushes.stream())
                     .filter(operation -> operation.wrote != 0 || operation.removes())
                     .toList();

@@ -80,7 +80,7 @@ public final class Client extends ReplyListener implements Loop.Connecting {
         if (operation.wrote == 0) {
             unsent.put(
                             operation.verb == Operation.Verb.FLUSH
-                                    ? "flush_all"
+                                    ? (operation.key.isEmpty() ? "flush_all" : "flush_prefix " + operation.key)
                                     : verb + " " + operation.key + (operation.verb == Operation.Verb.INCR ? " 1" : ""))
                     .endLine();
             return;

@@ -2,6 +2,7 @@ package dev.larder.simulation.cluster;
 
 import dev.larder.net.runtime.Transport;
 import dev.larder.net.security.Access;
+import dev.larder.net.server.Diagnostics;
 import dev.larder.net.server.FrontSettings;
 import dev.larder.protocol.WireLimits;
 import dev.larder.simulation.world.SimulatedProcess;
@@ -49,6 +50,7 @@ public abstract class Host {
                 Access.OPEN,
                 Transport.NIO,
                 false,
+                Diagnostics.DEFAULT,
                 process);
     }
 

@@ -19,7 +19,7 @@ record WatchedBackend(Backend store, LongConsumer onStored, Runnable onFlush, Ru
 
     @Override
     public void execute(Exchange exchange) {
-        if (exchange.command.op == Op.FLUSH) {
+        if (exchange.command.op == Op.FLUSH && !exchange.command.mode.flushesPart()) {
             onFlush.run();
         }
         lookForEvictions.run();

@@ -8,6 +8,7 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.redis.Databases;
 import dev.larder.protocol.text.Listings;
 import dev.larder.routing.Route;
 import dev.larder.routing.remote.Link;
@@ -48,6 +49,11 @@ public final class MemcachedScan {
     }
 
     private void keep(Listed item) {
+        String style = exchange.command.text;
+        if (style.startsWith(Listings.PREFIXED)
+                && !Databases.name(item.key()).startsWith(style.substring(Listings.PREFIXED.length()))) {
+            return;
+        }
         long position = hasher.position(item.key(), item.key().length);
         if (position >= exchange.command.number && position < next) {
             kept.add(new Placed(position, item));
@@ -105,6 +111,7 @@ public final class MemcachedScan {
     private void answer(List<Listed> page) {
         exchange.result.listed = page;
         exchange.result.number = next % Ring.SIZE;
+        exchange.result.size = next * (Result.WHOLE_SCAN / Ring.SIZE);
         exchange.complete();
     }
 }

@@ -32,6 +32,9 @@ final class NoteFormat {
     private static final int SHARED = 1 << 6;
     private static final int COPY_HEADER_BYTES = 20;
 
+    /** The bit that a placeholder and a copy have in their flags, and no other note but a lock. */
+    static final int CACHED = FILLING << KIND_SHIFT;
+
     private NoteFormat() {}
 
     /** A number that the value lacks is 0. A kind that this version does not know counts as no note. */

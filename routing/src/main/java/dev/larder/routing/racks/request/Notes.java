@@ -6,6 +6,7 @@ import dev.larder.protocol.Expiry;
 import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.PrefixFlush;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
 import dev.larder.routing.remote.RemoteNode;
@@ -31,6 +32,13 @@ public final class Notes {
         this.request = request;
         stepOptions = purpose == LOCKS ? Options.KEEP_IF_FAILED : 0;
         key = NoteKeys.of(purpose, request.position, request.command.key, request.command.keyLength);
+    }
+
+    /** Removes every local copy, and every placeholder for one. */
+    public static Command flushOfCopies() {
+        Command flush = PrefixFlush.of(NoteKeys.prefix(IN_RACKS));
+        flush.flags = NoteFormat.CACHED;
+        return flush;
     }
 
     /** {@code options} may ask for the TTL and the value. */
