@@ -11,4 +11,8 @@ module dev.larder.placement {
             dev.larder.router,
             dev.larder.tools,
             dev.larder.cli;
+    exports dev.larder.placement.sizing to
+            dev.larder.router,
+            dev.larder.tools,
+            dev.larder.cli;
 }

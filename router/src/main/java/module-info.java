@@ -24,6 +24,8 @@ module dev.larder.router {
             dev.larder.cli;
     exports dev.larder.router.control.reports to
             dev.larder.cli;
+    exports dev.larder.router.insight to
+            dev.larder.cli;
     exports dev.larder.router.map to
             dev.larder.cli;
     exports dev.larder.router.metrics to

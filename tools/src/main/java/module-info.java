@@ -7,6 +7,7 @@ module dev.larder.tools {
     requires transitive dev.larder.placement;
     requires transitive dev.larder.net;
     requires transitive HdrHistogram;
+    requires com.github.luben.zstd_jni;
     requires java.management;
     requires org.apache.commons.rng.api;
     requires org.apache.commons.rng.sampling;
@@ -34,5 +35,7 @@ module dev.larder.tools {
     exports dev.larder.tools.simulate to
             dev.larder.cli;
     exports dev.larder.tools.stream to
+            dev.larder.cli;
+    exports dev.larder.tools.trace to
             dev.larder.cli;
 }

@@ -55,6 +55,25 @@ final class AdminClient implements AutoCloseable {
         return report("hot-keys", "keys");
     }
 
+    JsonNode prefixes() throws InterruptedException {
+        return report("prefixes", "prefixes");
+    }
+
+    JsonNode missCurve() throws InterruptedException {
+        return report("miss-curve", "points");
+    }
+
+    JsonNode slowRequests() throws InterruptedException {
+        return report("slow-requests", "requests");
+    }
+
+    /** Over memcached nodes it lists and deletes every key, which takes long. */
+    void flushPrefix(String prefix) throws InterruptedException {
+        send(request("prefixes/" + encoded(prefix), forChanges)
+                .timeout(Duration.ofHours(1))
+                .DELETE());
+    }
+
     JsonNode add(String node) throws InterruptedException {
         String body = json.createObjectNode().put("address", node).toString();
         return send(request("nodes", forChanges)
@@ -71,7 +90,11 @@ final class AdminClient implements AutoCloseable {
     }
 
     private static String pathOf(String node) {
-        return "nodes/" + URLEncoder.encode(node, UTF_8).replace("+", "%20");
+        return "nodes/" + encoded(node);
+    }
+
+    private static String encoded(String part) {
+        return URLEncoder.encode(part, UTF_8).replace("+", "%20");
     }
 
     JsonNode requestLog() throws InterruptedException {

@@ -21,6 +21,7 @@ import picocli.CommandLine.Option;
             BenchSearch.class,
             BenchCompare.class,
             BenchMerge.class,
+            BenchReplay.class,
             BenchCommand.Streaming.class,
             LocalityBenchCommand.class,
             BenchCommand.Mover.class

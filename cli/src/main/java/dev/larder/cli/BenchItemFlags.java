@@ -2,20 +2,14 @@ package dev.larder.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.larder.net.StartupException;
 import dev.larder.tools.load.Keys;
 import dev.larder.tools.load.Popularity;
 import dev.larder.tools.load.ValueSizes;
-import dev.larder.tools.simulate.TraceReader;
-import dev.larder.tools.simulate.Workload;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
@@ -24,7 +18,6 @@ import picocli.CommandLine.Option;
 final class BenchItemFlags {
     static final int LARGEST_VALUE_BYTES = 128 << 20;
 
-    private static final int LONGEST_KEY_BYTES = 250;
     private static final Pattern BAND = Pattern.compile("(\\w+)(?:-(\\w+))?(?::(\\d{1,6}))?");
 
     enum Distribution {
@@ -75,7 +68,7 @@ final class BenchItemFlags {
     @Option(
             names = "--trace",
             paramLabel = "FILE",
-            description = "Take keys and sizes from a CSV file, as simulate does.")
+            description = "Take keys and sizes, and any writes, deletes and TTLs, from a trace, as simulate does.")
     @Nullable
     Path trace;
 
@@ -118,9 +111,10 @@ final class BenchItemFlags {
             if (distribution != null || pattern != null || exponent != null) {
                 throw new UsageException("--trace gives the order of keys; leave out the distribution");
             }
-            return traced(trace);
+            return new Keys.Trace(
+                    Traces.readToSend(trace, sizes().bands().getFirst().leastBytes(), LARGEST_VALUE_BYTES));
         }
-        if (!isKey((prefix + "0123456789").getBytes(UTF_8))) {
+        if (!Traces.isKey((prefix + "0123456789").getBytes(UTF_8))) {
             throw new UsageException("--key-prefix must have at most 240 bytes, and no space or control character");
         }
         Quantities.within("--key-minimum", first, 0, Integer.MAX_VALUE - 2);
@@ -162,28 +156,5 @@ final class BenchItemFlags {
             };
         }
         return distribution != null ? distribution : exponent != null ? Distribution.ZIPF : Distribution.UNIFORM;
-    }
-
-    private Keys traced(Path file) {
-        try {
-            Workload workload =
-                    TraceReader.read(file, sizes().bands().getFirst().leastBytes());
-            if (!workload.keys().stream().allMatch(BenchItemFlags::isKey)) {
-                throw new StartupException(file + ": a key has a space, a control character or over 250 bytes");
-            }
-            Quantities.within(
-                    file + ": a size",
-                    Arrays.stream(workload.valueBytes()).max().orElse(0),
-                    0,
-                    LARGEST_VALUE_BYTES);
-            return new Keys.Trace(workload);
-        } catch (IOException e) {
-            throw new StartupException(String.valueOf(e.getMessage()), e);
-        }
-    }
-
-    private static boolean isKey(byte[] key) {
-        return key.length <= LONGEST_KEY_BYTES
-                && IntStream.range(0, key.length).allMatch(i -> (key[i] & 0xFF) > ' ' && key[i] != 0x7F);
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.larder.net.StartupException;
 import dev.larder.net.runtime.Transport;
 import dev.larder.tools.bench.Procedure;
+import dev.larder.tools.load.Keys;
 import dev.larder.tools.load.Load;
 import dev.larder.tools.load.Pace;
 import dev.larder.tools.load.Protocol;
@@ -139,12 +140,15 @@ final class BenchLoadFlags {
             throw new StartupException("--transport " + chosen.label() + " is not available on this system");
         }
         int loops = (int) Quantities.within("--threads", threads, 1, 1024);
+        Keys keys = items.keys();
+        UsageException.require(
+                width == 1 || !keys.hasKinds(), "--multi-get cannot go with a trace that has writes of its own");
         return new Load(
                 protocol(),
                 new Load.Clients(chosen.reserve(Math.min(loops, connections())), loops, connections(), (int)
                         Quantities.within("--depth", depth, 1, 4096)),
                 new Load.Mix(setShare(), (int) Quantities.within("--multi-get", width, 1, 4096)),
-                items.keys(),
+                keys,
                 items.sizes(),
                 new Load.Checks(!noVerify, allowErrors, bounded("--timeout", timeout, 1)),
                 seed);

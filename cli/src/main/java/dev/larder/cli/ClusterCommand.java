@@ -6,6 +6,7 @@ import dev.larder.routing.NodeAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -29,19 +30,50 @@ final class ClusterCommand {
     @Mixin
     final AdminFlags admin = new AdminFlags();
 
-    @Command(name = "status", description = "Lists the nodes, their load, and any move under way.")
+    @Command(name = "status", description = "Lists the nodes, their load and evictions, and any move under way.")
     void status(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
-        try (AdminClient client = admin.connect("--router", router)) {
-            JsonNode cluster = client.cluster();
-            System.out.println(json ? cluster.toPrettyString() : ClusterReports.status(cluster));
-        }
+        show(AdminClient::cluster, json, ClusterReports::status);
     }
 
     @Command(name = "hot-keys", description = "Lists the busiest keys.")
     void hotKeys(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        show(AdminClient::hotKeys, json, ClusterReports::hotKeys);
+    }
+
+    @Command(name = "prefixes", description = "Shows who uses the memory: items, reads and evictions by key prefix.")
+    void prefixes(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        show(AdminClient::prefixes, json, ClusterReports::prefixes);
+    }
+
+    @Command(name = "miss-curve", description = "Forecasts the misses with more or less memory.")
+    void missCurve(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        show(AdminClient::missCurve, json, ClusterReports::missCurve);
+    }
+
+    @Command(name = "slow", description = "Lists the router's latest slow requests, with their nodes and causes.")
+    void slow(@Option(names = "--json", description = JSON_HELP) boolean json) throws InterruptedException {
+        show(AdminClient::slowRequests, json, ClusterReports::slowRequests);
+    }
+
+    private interface Question {
+        JsonNode ask(AdminClient client) throws InterruptedException;
+    }
+
+    private void show(Question question, boolean json, Function<JsonNode, String> forPeople)
+            throws InterruptedException {
         try (AdminClient client = admin.connect("--router", router)) {
-            JsonNode report = client.hotKeys();
-            System.out.println(json ? report.toPrettyString() : ClusterReports.hotKeys(report));
+            JsonNode report = question.ask(client);
+            warn(report);
+            System.out.println(json ? report.toPrettyString() : forPeople.apply(report));
+        }
+    }
+
+    @Command(name = "flush-prefix", description = "Removes every key that begins with a prefix.")
+    void flushPrefix(@Parameters(paramLabel = "PREFIX", description = "Such as cart: or user:42:") String prefix)
+            throws InterruptedException {
+        try (AdminClient client = admin.connect("--router", router)) {
+            client.flushPrefix(prefix);
+            System.out.println("The keys that began with " + Columns.printable(prefix) + " are gone.");
         }
     }
 

@@ -170,6 +170,9 @@ final class RouterCommand extends ServingCommand {
         UsageException.require(
                 !layout.scheme().usesRacks() || flags.backups == 0,
                 "--backups needs --scheme spread or central; under the others, --scheme replicated keeps a key in several racks");
+        UsageException.require(
+                !layout.scheme().usesRacks() || flags.scaling.targetHitRate == null,
+                "--target-hit-rate needs the scheme spread or central: the miss curve is of all racks together, and each rack scales on its own");
         if (layout.scheme().usesRacks() && flags.discover != null) {
             throw new UsageException("--discover cannot tell racks apart; list the nodes with this --scheme");
         }

@@ -46,14 +46,32 @@ final class ScalingFlags {
             description = "The least time between two changes (default: 2m).")
     Duration coolDown = Duration.ofMinutes(2);
 
+    @Option(
+            names = "--target-hit-rate",
+            paramLabel = "R",
+            description = "Also add and drain nodes by the miss curve, to reach this hit rate, such as 0.95.")
+    @Nullable
+    Double targetHitRate;
+
     /** Null without {@code --autoscale}. */
     Scaling.@Nullable Settings settings() {
+        require(targetHitRate == null || autoscale, "--target-hit-rate needs --autoscale");
+        require(
+                targetHitRate == null || (targetHitRate > 0 && targetHitRate < 1),
+                "--target-hit-rate must be between 0 and 1, such as 0.95 for 95%");
         if (!autoscale) {
             return null;
         }
         double lower = downBelow == null ? upAbove / 3 : downBelow;
         require(lower >= 0 && lower < upAbove, "--scale-down-below must be from 0 to less than --scale-up-above");
         Quantities.within("--max-nodes", maxNodes, Quantities.within("--min-nodes", minNodes, 1, 4096), 4096);
-        return new Scaling.Settings(minNodes, maxNodes, upAbove, lower, sustain.toMillis(), coolDown.toMillis());
+        return new Scaling.Settings(
+                minNodes,
+                maxNodes,
+                upAbove,
+                lower,
+                sustain.toMillis(),
+                coolDown.toMillis(),
+                targetHitRate == null ? 0 : targetHitRate);
     }
 }

@@ -2,7 +2,6 @@ package dev.larder.cli;
 
 import static dev.larder.cli.UsageException.require;
 
-import dev.larder.net.StartupException;
 import dev.larder.tools.Table;
 import dev.larder.tools.simulate.Experiments;
 import dev.larder.tools.simulate.Outcome;
@@ -11,15 +10,15 @@ import dev.larder.tools.simulate.Scenario;
 import dev.larder.tools.simulate.Scenario.Event;
 import dev.larder.tools.simulate.Scheme;
 import dev.larder.tools.simulate.Simulation;
-import dev.larder.tools.simulate.TraceReader;
-import dev.larder.tools.simulate.Workload;
-import java.io.IOException;
+import dev.larder.tools.simulate.TraceCurve;
+import dev.larder.tools.trace.Workload;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -33,7 +32,8 @@ final class SimulateCommand implements Callable<Integer> {
     @Parameters(
             arity = "0..1",
             paramLabel = "TRACE",
-            description = "A CSV file, gzipped or not, with the columns key and size. Without one, the load is Zipf.")
+            description =
+                    "CSV with a column of keys, or a trace of Meta's, Twitter's or libCacheSim's; plain, gzip or zstd. Without one, the load is Zipf.")
     @Nullable
     Path trace;
 
@@ -114,9 +114,14 @@ final class SimulateCommand implements Callable<Integer> {
             split = ",",
             paramLabel = "NAME",
             description = "Repeat the paper's experiments instead: all, or some of assignment, alpha, beta, add, crash,"
-                    + " scaling and size. Only --seed and --json apply.")
+                    + " scaling, fair and size. Only --seed and --json apply, and a trace to fair.")
     @Nullable
     List<Experiments.Name> experiments;
+
+    @Option(
+            names = "--miss-curve",
+            description = "Plot the misses by memory instead, for one pass over the whole trace.")
+    boolean missCurve;
 
     @Option(names = "--timeline", description = "Also print each interval.")
     boolean timeline;
@@ -126,15 +131,36 @@ final class SimulateCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
-        System.out.print(Table.render(experiments == null ? comparison() : experimentTables(experiments), json));
+        require(experiments == null || !missCurve, "give either --experiments or --miss-curve");
+        System.out.print(Table.render(
+                experiments != null ? experimentTables(experiments) : missCurve ? curve() : comparison(), json));
         return 0;
     }
 
     private List<Table> experimentTables(List<Experiments.Name> chosen) {
-        require(trace == null, "--experiments makes its own load, and takes no trace");
-        var all = new Experiments(seed);
+        require(
+                trace == null || chosen.equals(List.of(Experiments.Name.FAIR)),
+                "of the experiments, only fair takes a trace");
+        var all = new Experiments(seed, trace == null ? null : workload(Long.MAX_VALUE));
         return (chosen.isEmpty() ? List.of(Experiments.Name.values()) : chosen)
                 .stream().flatMap(name -> all.run(name).stream()).toList();
+    }
+
+    private List<Table> curve() {
+        long poolBytes = pool().nodeBytes().stream().mapToLong(bytes -> bytes).sum();
+        double readsPerSecond = pace().rate();
+        Workload workload = workload(Long.MAX_VALUE);
+        return withOrigin(workload, List.of(new TraceCurve(workload, poolBytes, readsPerSecond).table(!json)));
+    }
+
+    private static List<Table> withOrigin(Workload workload, List<Table> tables) {
+        Workload.Origin origin = workload.origin();
+        if (origin == null) {
+            return tables;
+        }
+        var table = new Table("trace", "The trace", "columns", "reads", "keys replayed");
+        table.add(origin.columns(), origin.reads(), workload.keys().size());
+        return Stream.concat(tables.stream(), Stream.of(table)).toList();
     }
 
     private List<Table> comparison() {
@@ -146,23 +172,35 @@ final class SimulateCommand implements Callable<Integer> {
         Scenario.Pool pool = pool();
         List<Event> events = events(pace);
         var timing = new Scenario.Timing((double) hitTime.toMillis(), (double) missTime.toMillis(), nodeRate);
-        var scenario = new Scenario(workload(), pace, pool, events, timing);
+        var scenario = new Scenario(
+                workload((long) Math.ceil(Math.max(rate, pace.peakRate())
+                        * (double) pace.interval().toMillis()
+                        / 1000
+                        * pace.rounds())),
+                pace,
+                pool,
+                events,
+                timing);
         List<Outcome> outcomes = Stream.of(
                         Scheme.ketama(),
                         Scheme.paper(fixedAlpha.orElse(0.5), balancing.beta()),
                         Scheme.standard(fixedAlpha))
                 .map(scheme -> Simulation.run(scenario, scheme))
-                .toList();
+                .collect(Collectors.toCollection(ArrayList::new));
+        if (pool.scaling() != null) {
+            outcomes.addAll(Simulation.ketamaAtSameCost(scenario, outcomes.getLast()));
+        }
         String title = "%d nodes, %d intervals, %s"
                 .formatted(
                         pool.nodeBytes().size(),
                         pace.rounds(),
                         scenario.workload().description());
         Table summary = Reports.summary("schemes", title, outcomes);
-        return timeline ? List.of(Reports.timeline(outcomes), summary) : List.of(summary);
+        return withOrigin(
+                scenario.workload(), timeline ? List.of(Reports.timeline(outcomes), summary) : List.of(summary));
     }
 
-    private Workload workload() {
+    private Workload workload(long maxReads) {
         int size = (int) Quantities.within("--value-size", valueBytes, 0, 1 << 30);
         if (trace == null) {
             require(zipf >= 0 && zipf <= 10, "--zipf must be from 0 to 10");
@@ -170,11 +208,7 @@ final class SimulateCommand implements Callable<Integer> {
             return Workload.zipf((int) Quantities.within("--keys", keys, 1, 20_000_000), zipf, hotPart, size, seed);
         }
         require(hotPart == 0, "--hot-key is for the Zipf load, not for a trace");
-        try {
-            return TraceReader.read(trace, size);
-        } catch (IOException e) {
-            throw new StartupException(String.valueOf(e.getMessage()), e);
-        }
+        return Traces.read(trace, size, maxReads);
     }
 
     private Scenario.Pace pace() {

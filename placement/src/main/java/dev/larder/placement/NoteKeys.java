@@ -23,7 +23,11 @@ public final class NoteKeys {
 
     public static byte[] of(char purpose, long position, byte[] key, int length) {
         String digest = Base64.getUrlEncoder().encodeToString(Arrays.copyOf(digest(key, length), DIGEST_BYTES));
-        return ("~L1" + purpose + HexFormat.of().toHexDigits((int) position) + digest).getBytes(US_ASCII);
+        return (prefix(purpose) + HexFormat.of().toHexDigits((int) position) + digest).getBytes(US_ASCII);
+    }
+
+    public static String prefix(char purpose) {
+        return "~L1" + purpose;
     }
 
     public static byte[] digest(byte[] key, int length) {

@@ -10,11 +10,15 @@ import dev.larder.net.stats.Metric;
 import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.router.admin.AdminApi;
 import dev.larder.router.admin.ClusterReport;
-import dev.larder.router.admin.NodeMemory;
+import dev.larder.router.admin.InsightRoutes;
+import dev.larder.router.admin.KeyRoutes;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
+import dev.larder.router.insight.Insight;
+import dev.larder.router.insight.Sampler;
 import dev.larder.router.metrics.History;
 import dev.larder.router.metrics.LoadMeter;
+import dev.larder.router.metrics.NodeFigures;
 import dev.larder.router.metrics.RequestMeter;
 import dev.larder.router.metrics.RouterMetrics;
 import dev.larder.routing.pool.NodesBackend;
@@ -31,9 +35,14 @@ public final class Router implements AutoCloseable {
     private final Front front;
     private final List<RequestMeter> meters = new ArrayList<>();
     private final LoadMeter load;
-    private final History history;
-    private final NodeMemory memory;
+    private final History seconds;
+    private final History minutes;
+    private final NodeFigures figures;
+    private final Insight insight;
+    private final KeyRoutes keyRoutes;
     private final CompletableFuture<?> started;
+
+    private double evictions;
 
     /** Takes the cluster and the log over. */
     public Router(Deployment deployment, FrontSettings settings, Platform platform) {
@@ -41,20 +50,32 @@ public final class Router implements AutoCloseable {
         var scripts = new ScriptSources();
         this.deployment = deployment;
         cluster = deployment.cluster();
-        var memories = new ArrayList<NodeMemory>();
+        var pools = new ArrayList<NodesBackend>();
+        var backends = new ArrayList<RouterBackend>();
+        insight = new Insight(cluster, settings);
         front = platform.newFront("router", settings, (self, loop, _) -> {
             loops.add(loop);
             NodesBackend nodes = WithIdleNodes.of(cluster.newBackend(loop), deployment.idle(), loop);
-            memories.add(new NodeMemory(cluster, nodes, loop));
-            meters.add(new RequestMeter(loop));
-            return new RouterBackend(nodes, self, deployment, meters.getLast(), loop, scripts);
+            pools.add(nodes);
+            Sampler sampler = insight.newSampler(loop);
+            meters.add(new RequestMeter(loop, sampler));
+            backends.add(new RouterBackend(nodes, self, deployment, meters.getLast(), sampler, loop, scripts));
+            return backends.getLast();
         });
-        memory = memories.getFirst();
+
         load = new LoadMeter(settings.clock().nowMillis());
-        history = new History(deployment.location(), settings.clock());
+        seconds = new History(15 * 60, deployment.location(), settings.clock());
+        minutes = new History(24 * 60, deployment.location(), settings.clock());
         Loop first = loops.getFirst();
+        figures = new NodeFigures(cluster, pools.getFirst(), first);
+        keyRoutes = new KeyRoutes(first, pools.getFirst(), backends.getFirst(), settings.access());
+        insight.start(first, pools.getFirst(), figures);
         started = cluster.start(first);
-        first.execute(() -> first.every(1000, () -> sample(settings.clock())));
+        first.execute(() -> {
+            figures.run();
+            first.every(1000, () -> sample(settings.clock()));
+            first.every(60_000, () -> endPeriod(minutes));
+        });
     }
 
     /** Completes when the router serves, has found out why it cannot, or has tried for a few seconds. */
@@ -64,7 +85,15 @@ public final class Router implements AutoCloseable {
 
     private void sample(Clock clock) {
         load.sample(cluster.nodes().stream().map(Cluster.NodeStatus::node).toList(), clock.nowMillis());
-        history.sample(RequestMeter.Totals.of(meters));
+        evictions += figures.total().evictionsPerSecond();
+        endPeriod(seconds);
+    }
+
+    private void endPeriod(History history) {
+        history.sample(
+                RequestMeter.Totals.of(meters),
+                Math.round(evictions),
+                front.stats().openConnections());
     }
 
     public Front front() {
@@ -74,11 +103,15 @@ public final class Router implements AutoCloseable {
     /** {@code adminToken} is what a request must carry to change the pool; without one, only loopback may. */
     public HttpEndpoint.Routes routes(@Nullable String adminToken) {
         return new AdminApi(
-                deployment, new ClusterReport(deployment, load, memory, adminToken != null), history, adminToken);
+                deployment,
+                new ClusterReport(deployment, load, figures, front, adminToken != null),
+                new InsightRoutes(insight, front.slowLog, seconds, minutes),
+                keyRoutes,
+                adminToken);
     }
 
     public List<Metric> metrics() {
-        return RouterMetrics.of(deployment, RequestMeter.Totals.of(meters));
+        return RouterMetrics.of(deployment, RequestMeter.Totals.of(meters), figures, insight.forecast());
     }
 
     @Override

@@ -7,6 +7,8 @@ import static java.nio.charset.StandardCharsets.UTF_32BE;
 import static java.nio.charset.StandardCharsets.UTF_32LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.github.luben.zstd.ZstdIOException;
+import com.github.luben.zstd.ZstdInputStream;
 import java.io.BufferedInputStream;
 import java.io.BufferedReader;
 import java.io.EOFException;
@@ -32,15 +34,28 @@ public record TextFile(BufferedReader reader, Charset keyCharset) {
     /** What may stand between the fields of a row. */
     public static final List<Character> SEPARATORS = List.of(',', ';', '\t', '|');
 
+    private static final int BUFFER_BYTES = 64 << 10;
+    private static final int MAX_ZSTD_WINDOW_LOG = 31;
+
     /** With the no-break space, as a character and as its bytes in UTF-8. */
     private static final Pattern PADDING =
             Pattern.compile("^(?:\\s|\\xC2?\\xA0)+|(?:\\s|\\xC2\\xA0|(?<=\\p{ASCII})\\xA0)+$");
 
-    public static TextFile of(InputStream file) throws IOException {
-        var bytes = new BufferedInputStream(file);
-        if (firstBytes(bytes).startsWith("1f8b")) {
-            bytes = new BufferedInputStream(new GZIPInputStream(bytes));
+    /** The file's bytes, unpacked if they are in gzip or zstd. */
+    public static BufferedInputStream unpacked(InputStream file) throws IOException {
+        var bytes = new BufferedInputStream(file, BUFFER_BYTES);
+        String first = firstBytes(bytes);
+        if (first.startsWith("1f8b")) {
+            return new BufferedInputStream(new GZIPInputStream(bytes, BUFFER_BYTES), BUFFER_BYTES);
         }
+        // Parallel compressors begin with a frame that is to be skipped.
+        return first.matches("28b52ffd|5.2a4d18")
+                ? new BufferedInputStream(new ZstdInputStream(bytes).setLongMax(MAX_ZSTD_WINDOW_LOG), BUFFER_BYTES)
+                : bytes;
+    }
+
+    public static TextFile of(InputStream file) throws IOException {
+        BufferedInputStream bytes = unpacked(file);
         String first = firstBytes(bytes);
         Charset charset = charset(first);
         var reader = new BufferedReader(new InputStreamReader(bytes, charset));
@@ -60,6 +75,7 @@ public record TextFile(BufferedReader reader, Charset keyCharset) {
             case NoSuchFileException _ -> "there is no such file";
             case AccessDeniedException _ -> "you may not read it";
             case EOFException _ -> "its gzip data is cut short";
+            case ZstdIOException damaged -> "its zstd data is damaged or cut short (" + damaged.getMessage() + ")";
             default -> String.valueOf(failure.getMessage());
         };
         return new IOException(file + ": " + cause, failure);

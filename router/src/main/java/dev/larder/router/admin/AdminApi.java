@@ -1,6 +1,7 @@
 package dev.larder.router.admin;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -18,6 +19,7 @@ import dev.larder.routing.NodeAddress;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
@@ -26,23 +28,32 @@ import org.jspecify.annotations.Nullable;
 
 /** The router's HTTP routes. */
 public final class AdminApi implements HttpEndpoint.Routes {
-    private static final Pattern HISTORY = Pattern.compile("/api/v1/history(?:/(\\d{1,18}))?");
+    private static final Pattern HISTORY = Pattern.compile("/api/v1/history(/minutes)?(?:/(\\d{1,18}))?");
     private static final String NODES = "/api/v1/nodes";
+    private static final String PREFIXES = "/api/v1/prefixes";
+    private static final String KEYS = "/api/v1/keys/";
     private static final Pattern CANCEL = Pattern.compile(NODES + "/([^/]+)/cancel");
 
     private final Deployment deployment;
     private final LogRoutes logRoutes;
     private final Cluster cluster;
     private final ClusterReport report;
-    private final History history;
+    private final InsightRoutes insight;
+    private final KeyRoutes keys;
     private final @Nullable String token;
 
-    public AdminApi(Deployment deployment, ClusterReport report, History history, @Nullable String token) {
+    public AdminApi(
+            Deployment deployment,
+            ClusterReport report,
+            InsightRoutes insight,
+            KeyRoutes keys,
+            @Nullable String token) {
         this.deployment = deployment;
         cluster = deployment.cluster();
         logRoutes = new LogRoutes(deployment.log());
         this.report = report;
-        this.history = history;
+        this.insight = insight;
+        this.keys = keys;
         this.token = token;
     }
 
@@ -61,10 +72,11 @@ public final class AdminApi implements HttpEndpoint.Routes {
             }
             Matcher since = HISTORY.matcher(request.path());
             if (since.matches()) {
+                History history = since.group(1) == null ? insight.seconds() : insight.minutes();
                 return only(
                         "GET",
                         request,
-                        () -> json(200, history.since(since.group(1) == null ? 0 : Long.parseLong(since.group(1)))));
+                        () -> json(200, history.since(since.group(2) == null ? 0 : Long.parseLong(since.group(2)))));
             }
             Matcher cancel = CANCEL.matcher(request.path());
             if (cancel.matches()) {
@@ -76,6 +88,7 @@ public final class AdminApi implements HttpEndpoint.Routes {
                 case "/api/v1/hot-keys" -> only("GET", request, () -> json(200, report.hotKeys()));
                 case "/api/v1/decisions" -> only("GET", request, () -> json(200, report.decisions()));
                 case "/api/v1/ring" -> only("GET", request, () -> json(200, report.rings()));
+                case "/api/v1/slow-requests" -> only("GET", request, () -> json(200, insight.slowRequests()));
                 case NODES -> only("POST", request, () -> add(request.body()));
                 default ->
                     request.path().startsWith(NODES + "/")
@@ -83,16 +96,54 @@ public final class AdminApi implements HttpEndpoint.Routes {
                             : null;
             };
         } catch (Cluster.Refusal | CompletionException e) {
-            return switch (Futures.cause(e)) {
-                case Cluster.Refusal refusal -> error(refusal.status, refusal);
-                case IOException failure -> error(503, failure);
-                case StartupException damaged -> error(503, damaged);
-                default -> throw e;
-            };
+            return refusal(e);
         }
     }
 
-    private Response only(String method, Request request, Supplier<Response> route) {
+    @Override
+    public CompletableFuture<@Nullable Response> answerLater(Request request) {
+        try {
+            CompletableFuture<ObjectNode> report = askNodes(request);
+            return report == null
+                    ? completedFuture(answer(request))
+                    : report.handle((body, failure) -> failure == null ? json(200, body) : refusal(failure));
+        } catch (Cluster.Refusal e) {
+            return completedFuture(refusal(e));
+        }
+    }
+
+    /** The routes that wait for nodes or other routers. Null for any other. */
+    private @Nullable CompletableFuture<ObjectNode> askNodes(Request request) {
+        String path = request.bytePath();
+        if (path.startsWith(KEYS)) {
+            String key = path.substring(KEYS.length());
+            authorise(request);
+            return request.method().equals("GET") ? keys.lookUp(key) : only("DELETE", request, () -> keys.delete(key));
+        }
+        if (path.startsWith(PREFIXES + "/")) {
+            return only(
+                    "DELETE",
+                    request,
+                    () -> keys.deletePrefix(path.substring(PREFIXES.length() + 1))
+                            .whenComplete((_, _) -> insight.insight().forgetPrefixes()));
+        }
+        return switch (path) {
+            case PREFIXES -> only("GET", request, insight::prefixes);
+            case "/api/v1/miss-curve" -> only("GET", request, insight::missCurve);
+            default -> null;
+        };
+    }
+
+    private static Response refusal(Throwable failure) {
+        return switch (Futures.cause(failure)) {
+            case Cluster.Refusal refusal -> error(refusal.status, refusal);
+            case IOException unreachable -> error(503, unreachable);
+            case StartupException damaged -> error(503, damaged);
+            default -> throw new CompletionException(failure);
+        };
+    }
+
+    private <T> T only(String method, Request request, Supplier<T> route) {
         if (!request.method().equals(method)) {
             throw new Cluster.Refusal(405, "use " + method);
         }

@@ -5,10 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.larder.net.server.Front;
 import dev.larder.placement.Ring;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.metrics.LoadMeter;
+import dev.larder.router.metrics.NodeFigures;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
@@ -21,24 +23,27 @@ public final class ClusterReport {
     private final Deployment deployment;
     private final Cluster cluster;
     private final LoadMeter meter;
-    private final NodeMemory memory;
+    private final NodeFigures figures;
+    private final Front front;
     private final boolean needsToken;
 
-    public ClusterReport(Deployment deployment, LoadMeter meter, NodeMemory memory, boolean needsToken) {
+    public ClusterReport(Deployment deployment, LoadMeter meter, NodeFigures figures, Front front, boolean needsToken) {
         this.deployment = deployment;
         cluster = deployment.cluster();
         this.meter = meter;
-        this.memory = memory;
+        this.figures = figures;
+        this.front = front;
         this.needsToken = needsToken;
     }
 
     ObjectNode status() {
-        Map<RemoteNode, NodeMemory.Usage> usages = memory.look();
+        Map<RemoteNode, NodeFigures.Figures> known = figures.byNode();
         ObjectNode status = object().put("epoch", cluster.epoch())
                 .put("leader", cluster.leads())
                 .put("problem", deployment.problem())
                 .put("adaptive", cluster.isAdaptive())
                 .put("needs_token", needsToken)
+                .put("connections", front.stats().openConnections())
                 .put("scheme", deployment.scheme().toString())
                 .put(
                         "rack",
@@ -56,7 +61,7 @@ public final class ClusterReport {
             NodeAddress address = member.node().address();
             LoadMeter.Load load = meter.of(member.node());
             double usage = busiest == 0 ? 0 : load.requestsPerSecond() / busiest;
-            NodeMemory.Usage full = usages.get(member.node());
+            NodeFigures.Figures full = known.get(member.node());
             nodes.addObject()
                     .put("name", address.name())
                     .put("address", address.address())
@@ -68,6 +73,12 @@ public final class ClusterReport {
                     .put("items", full == null ? null : full.items())
                     .put("used_bytes", full == null ? null : full.usedBytes())
                     .put("limit_bytes", full == null ? null : full.limitBytes())
+                    .put("evictions", full == null ? null : full.evictions())
+                    .put("evictions_per_s", full == null ? null : full.evictionsPerSecond())
+                    .put(
+                            "evicted_age_s",
+                            full == null || full.evictedAgeSeconds() < 0 ? null : full.evictedAgeSeconds())
+                    .put("connections", full == null ? null : full.connections())
                     .put("cost", cluster.alpha() * (1 - load.hitRate()) + (1 - cluster.alpha()) * usage);
         }
         Cluster.BackupStatus backups = cluster.backups();

@@ -47,6 +47,16 @@ public interface Cluster extends AutoCloseable {
     /** Called once every backend is made. The future completes when a report on the nodes will be true, or after a while. */
     CompletableFuture<?> start(Loop loop);
 
+    /** Called once, before {@link #start}. */
+    default Routers joinRouters(Routers.Own own) {
+        return Routers.alone(own);
+    }
+
+    /** On how many nodes each item is meant to be. */
+    default int copies() {
+        return 1 + backups().wanted();
+    }
+
     long epoch();
 
     List<NodeStatus> nodes();

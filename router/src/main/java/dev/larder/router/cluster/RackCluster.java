@@ -47,6 +47,16 @@ public final class RackCluster implements Cluster {
         return Futures.each(pools, pool -> pool.start(loop).thenRun(() -> {}));
     }
 
+    @Override
+    public Routers joinRouters(Routers.Own own) {
+        return pools.getFirst().joinRouters(own);
+    }
+
+    @Override
+    public int copies() {
+        return shared.replicas();
+    }
+
     /** The sum of the pools', so it grows with any of them. */
     @Override
     public long epoch() {

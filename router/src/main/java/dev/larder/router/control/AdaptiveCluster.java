@@ -12,6 +12,7 @@ import dev.larder.placement.Move;
 import dev.larder.placement.Ring;
 import dev.larder.router.cluster.Decision;
 import dev.larder.router.cluster.PoolCluster;
+import dev.larder.router.cluster.Routers;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.Contacts;
 import dev.larder.router.control.context.ControlContext;
@@ -145,6 +146,11 @@ public final class AdaptiveCluster implements PoolCluster {
             controller.start();
             return CompletableFuture.anyOf(controller.started, context.loop().after(MAX_START_MILLIS));
         });
+    }
+
+    @Override
+    public Routers joinRouters(Routers.Own own) {
+        return reports.join(own, controller::snapshot);
     }
 
     private Optional<ClusterMap> map() {

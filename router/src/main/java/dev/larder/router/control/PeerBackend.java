@@ -25,10 +25,13 @@ record PeerBackend(Mover mover, Messenger messenger, Function<String, Completabl
             mover.execute(exchange);
             return;
         }
-        reports.apply(exchange.command.text).whenComplete((stats, _) -> {
-            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
-            exchange.complete();
-        });
+        reports.apply(exchange.command.text)
+                .whenCompleteAsync(
+                        (stats, _) -> {
+                            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
+                            exchange.complete();
+                        },
+                        mover.loop::execute);
     }
 
     @Override

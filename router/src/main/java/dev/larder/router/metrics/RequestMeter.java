@@ -91,6 +91,7 @@ public final class RequestMeter implements Consumer<Exchange> {
 
     private final long[] timed = new long[BOUNDS_MICROS.length];
     private final Loop loop;
+    private final Consumer<Exchange> next;
     private long hits;
     private long misses;
     private long writes;
@@ -98,7 +99,9 @@ public final class RequestMeter implements Consumer<Exchange> {
     private long timedMicros;
     private int countdown;
 
-    public RequestMeter(Loop loop) {
+    /** {@code next} is shown each request after it has been counted. */
+    public RequestMeter(Loop loop, Consumer<Exchange> next) {
+        this.next = next;
         this.loop = loop;
     }
 
@@ -126,6 +129,7 @@ public final class RequestMeter implements Consumer<Exchange> {
         } else {
             misses++;
         }
+        next.accept(done);
         if (done.startNanos != 0 && !done.command.has(Options.STREAMED)) {
             long micros = (loop.clock.nanos() - done.startNanos) / 1000;
             int found = Arrays.binarySearch(BOUNDS_MICROS, micros);

@@ -1,12 +1,15 @@
 package dev.larder.router.metrics;
 
 import dev.larder.net.stats.Metric;
+import dev.larder.placement.sizing.Forecast;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.routing.remote.Location;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** What a router tells monitoring. Node names are the only labels that an operator's choices add to. */
 public final class RouterMetrics {
@@ -14,7 +17,8 @@ public final class RouterMetrics {
 
     private RouterMetrics() {}
 
-    public static List<Metric> of(Deployment deployment, RequestMeter.Totals requests) {
+    public static List<Metric> of(
+            Deployment deployment, RequestMeter.Totals requests, NodeFigures figures, Forecast forecast) {
         Cluster cluster = deployment.cluster();
         List<Cluster.NodeStatus> nodes = cluster.nodes();
         Cluster.MoveStatus move = cluster.move().join().orElse(null);
@@ -76,6 +80,26 @@ public final class RouterMetrics {
                 new Metric.Count("router_node_requests", "Commands that the node has answered.", byNode(nodes, node ->
                         (double) node.node().requests())),
                 new Metric.Count(
+                        "router_node_evictions",
+                        "Items that the node has evicted.",
+                        byNode(figures, NodeFigures.Figures::evictions)),
+                new Metric.Gauge(
+                        "router_node_evicted_age_seconds",
+                        "How long the items that it evicted last had gone unused.",
+                        byNode(figures, NodeFigures.Figures::evictedAgeSeconds)),
+                new Metric.Gauge(
+                        "router_node_connections",
+                        "Its open connections.",
+                        byNode(figures, NodeFigures.Figures::connections)),
+                new Metric.Gauge(
+                        "router_forecast_miss_ratio",
+                        "On the leader, the share of reads that would miss with this multiple of the memory.",
+                        Stream.of("0.25", "0.5", "1", "2", "4")
+                                .filter(_ -> forecast.isKnown())
+                                .map(multiple -> new Metric.Sample(
+                                        forecast.missRatio(Double.parseDouble(multiple)), "memory", multiple))
+                                .toList()),
+                new Metric.Count(
                         "router_rack_requests",
                         "Requests to nodes, within this rack or across racks.",
                         List.of(
@@ -102,6 +126,17 @@ public final class RouterMetrics {
                         figure.applyAsDouble(node),
                         "node",
                         node.node().address().name()))
+                .toList();
+    }
+
+    /** A negative figure is unknown, and left out. */
+    private static List<Metric.Sample> byNode(NodeFigures figures, ToLongFunction<NodeFigures.Figures> figure) {
+        return figures.byNode().entrySet().stream()
+                .map(node -> new Metric.Sample(
+                        figure.applyAsLong(node.getValue()),
+                        "node",
+                        node.getKey().address().name()))
+                .filter(sample -> sample.value() >= 0)
                 .toList();
     }
 }

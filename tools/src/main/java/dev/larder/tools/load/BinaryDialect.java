@@ -7,6 +7,7 @@ final class BinaryDialect extends Dialect {
     private static final int RESPONSE = 0x81;
     private static final int GET = 0x00;
     private static final int SET = 0x01;
+    private static final int DELETE = 0x04;
     private static final int QUIET_GET = 0x09;
     private static final int NOT_FOUND = 1;
     private static final byte[] EIGHT_ZEROS = new byte[8];
@@ -26,7 +27,7 @@ final class BinaryDialect extends Dialect {
     @Override
     void writeSet(Output out, int key, int valueBytes) {
         writeHeader(out, SET, items.keyBytes(key), EIGHT_ZEROS.length, valueBytes, 0);
-        items.putKey(out.put(EIGHT_ZEROS), key);
+        items.putKey(out.bigEndian(0).bigEndian(items.ttlSeconds(key)), key);
         items.putValue(out, key, valueBytes);
     }
 
@@ -66,13 +67,24 @@ final class BinaryDialect extends Dialect {
     }
 
     @Override
+    void writeDelete(Output out, int key) {
+        writeHeader(out, DELETE, items.keyBytes(key), 0, 0, 0);
+        items.putKey(out, key);
+    }
+
+    @Override
+    boolean readDelete(Input in, Request request) {
+        return readSet(in, request);
+    }
+
+    @Override
     boolean readSet(Input in, Request request) {
         int next = nextPacket(in);
         if (next < 0) {
             return false;
         }
-        in.require(in.bigEndian(1, 1) == SET);
-        if (in.bigEndian(6, 2) != 0) {
+        in.require(in.bigEndian(1, 1) == (request.isDelete ? DELETE : SET));
+        if (in.bigEndian(6, 2) != 0 && !(request.isDelete && in.bigEndian(6, 2) == NOT_FOUND)) {
             noteError(in, request, next);
         }
         in.at = next;

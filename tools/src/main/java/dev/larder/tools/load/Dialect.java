@@ -11,6 +11,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 abstract sealed class Dialect permits TextDialect, MetaDialect, BinaryDialect, RespDialect, HashDialect, ScriptDialect {
     static final byte[] SERVER_ERROR = ascii("SERVER_ERROR");
 
+    private static final byte[] DEL = ascii("*2\r\n$3\r\nDEL\r\n");
+
     final Items items;
 
     Dialect(Items items) {
@@ -24,6 +26,15 @@ abstract sealed class Dialect permits TextDialect, MetaDialect, BinaryDialect, R
     abstract boolean readGet(Input in, Request request);
 
     abstract boolean readSet(Input in, Request request);
+
+    /** Redis's, unless a dialect has its own. */
+    void writeDelete(Output out, int key) {
+        RespDialect.writeKey(items, out.put(DEL), key);
+    }
+
+    boolean readDelete(Input in, Request request) {
+        return RespDialect.readInteger(in, request);
+    }
 
     static byte[] ascii(String text) {
         return text.getBytes(US_ASCII);

@@ -1,5 +1,6 @@
 package dev.larder.tools.load;
 
+import dev.larder.tools.trace.Workload;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
@@ -40,6 +41,7 @@ final class Driver {
     private final SplittableRandom random;
     private final SplittableRandom gaps;
     private final IntSupplier keys;
+    private final boolean hasKinds;
     private final Dialect dialect;
     private final Output batch = new Output();
     private final List<Link> links = new ArrayList<>();
@@ -70,6 +72,7 @@ final class Driver {
         gaps = random.split();
         keys = load.keys().sequence(random.split(), thread, threads);
         dialect = load.protocol().dialect(new Items(load));
+        hasKinds = load.keys().hasKinds();
         depth = load.clients().depth();
         // A prefill keeps about 2,048 requests in flight, in batches of up to 64 KB.
         fillDepth = Math.clamp(
@@ -179,9 +182,14 @@ final class Driver {
     private void fill(Link link, long nowNanos) {
         long from = link.target.nextToFill().getAndAdd(fillDepth);
         for (long key = from; key < Math.min(from + fillDepth, load.keys().count()); key++) {
-            link.add(true, nowNanos, nowNanos);
+            Request request = link.add(true, nowNanos, nowNanos);
+            request.isDelete = dialect.items.isAbsent((int) key);
             inFlight++;
-            dialect.writeSet(batch, (int) key, dialect.items.valueBytes((int) key));
+            if (request.isDelete) {
+                dialect.writeDelete(batch, (int) key);
+            } else {
+                dialect.writeSet(batch, (int) key, dialect.items.valueBytes((int) key));
+            }
         }
         link.send(batch);
     }
@@ -220,15 +228,22 @@ final class Driver {
     }
 
     private void add(Link link, long dueNanos, long nowNanos) {
-        Request request = link.add(random.nextDouble() < load.mix().setShare(), dueNanos, nowNanos);
+        int next = keys.getAsInt();
+        int key = hasKinds ? Workload.keyOf(next) : next;
+        boolean writes = hasKinds
+                ? Workload.kindOf(next) != Workload.Kind.READ
+                : random.nextDouble() < load.mix().setShare();
+        Request request = link.add(writes, dueNanos, nowNanos);
+        request.isDelete = hasKinds && Workload.kindOf(next) == Workload.Kind.DELETE;
         inFlight++;
         requestsLeft--;
-        if (request.isSet) {
-            int key = keys.getAsInt();
+        if (request.isDelete) {
+            dialect.writeDelete(batch, key);
+        } else if (request.isSet) {
             dialect.writeSet(batch, key, dialect.items.valueBytes(key));
         } else {
             for (int i = 0; i < request.keys.length; i++) {
-                request.keys[i] = keys.getAsInt();
+                request.keys[i] = i == 0 ? key : keys.getAsInt();
             }
             dialect.writeGet(batch, request.keys);
         }

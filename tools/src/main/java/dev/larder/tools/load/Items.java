@@ -2,7 +2,7 @@ package dev.larder.tools.load;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.larder.tools.simulate.Workload;
+import dev.larder.tools.trace.Workload;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
@@ -47,7 +47,17 @@ final class Items {
     }
 
     int valueBytes(int key) {
-        return trace != null ? trace.valueBytes()[key] : sizes.draw(hash(key));
+        return trace != null ? Math.max(0, trace.valueBytes()[key]) : sizes.draw(hash(key));
+    }
+
+    /** 0 for none. memcached would take more than 30 days for a date. */
+    int ttlSeconds(int key) {
+        return trace != null ? Math.min(trace.ttlSeconds(key), 30 * 24 * 3600) : 0;
+    }
+
+    /** Whether the trace reads the key, and never finds or writes it. */
+    boolean isAbsent(int key) {
+        return trace != null && trace.valueBytes()[key] == Workload.ABSENT;
     }
 
     void putKey(Output out, int key) {

@@ -1,6 +1,6 @@
 package dev.larder.tools.load;
 
-import dev.larder.tools.simulate.Workload;
+import dev.larder.tools.trace.Workload;
 import java.util.SplittableRandom;
 import java.util.function.IntSupplier;
 
@@ -9,6 +9,11 @@ public sealed interface Keys {
     int count();
 
     String description();
+
+    /** Whether the sequence says what each request does, in the form of a {@link Workload}'s. */
+    default boolean hasKinds() {
+        return this instanceof Trace(Workload workload) && workload.hasKinds();
+    }
 
     /** One thread's endless sequence of indexes. */
     IntSupplier sequence(SplittableRandom random, int thread, int threads);
@@ -35,12 +40,13 @@ public sealed interface Keys {
 
         @Override
         public String description() {
-            return workload.description();
+            Workload.Origin origin = workload.origin();
+            return workload.description() + (origin == null ? "" : " (" + origin.columns() + ")");
         }
 
         @Override
         public IntSupplier sequence(SplittableRandom random, int thread, int threads) {
-            IntSupplier rows = workload.reads().get();
+            IntSupplier rows = workload.requests().get();
             return () -> {
                 int own = 0;
                 for (int turn = 0; turn < threads; turn++) {

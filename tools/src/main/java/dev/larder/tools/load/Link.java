@@ -63,7 +63,9 @@ final class Link extends ChannelInboundHandlerAdapter {
         while (in.at < in.end) {
             in.require(inFlight > 0);
             Request request = ring[oldest];
-            if (!(request.isSet ? dialect.readSet(in, request) : dialect.readGet(in, request))) {
+            if (!(request.isDelete
+                    ? dialect.readDelete(in, request)
+                    : request.isSet ? dialect.readSet(in, request) : dialect.readGet(in, request))) {
                 break;
             }
             oldest = (oldest + 1) & (ring.length - 1);

@@ -35,19 +35,19 @@ public record Load(Protocol protocol, Clients clients, Mix mix, Keys keys, Value
 
     public int largestValueBytes() {
         return keys instanceof Keys.Trace(var trace)
-                ? Arrays.stream(trace.valueBytes()).max().orElse(0)
+                ? Arrays.stream(trace.valueBytes()).reduce(0, Math::max)
                 : sizes.largest();
     }
 
     public String description() {
         return String.format(
                 Locale.ROOT,
-                "%s; threads %d, connections %d, depth %d; %.1f%% sets, get width %d; %s; values of %s bytes; seed %d",
+                "%s; threads %d, connections %d, depth %d; %s sets, get width %d; %s; values of %s bytes; seed %d",
                 protocol.label(),
                 clients.threads,
                 clients.connections,
                 clients.depth,
-                100 * mix.setShare,
+                keys.hasKinds() ? "the trace's" : String.format(Locale.ROOT, "%.1f%%", 100 * mix.setShare),
                 mix.width,
                 keys.description(),
                 keys instanceof Keys.Trace ? "up to " + largestValueBytes() : sizes.description(),

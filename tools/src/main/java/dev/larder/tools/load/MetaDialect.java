@@ -6,6 +6,8 @@ final class MetaDialect extends Dialect {
     private static final byte[] WITH_VALUE = ascii(" v\r\n");
     private static final byte[] SET = ascii("ms ");
     private static final byte[] STORED = ascii("HD\r\n");
+    private static final byte[] DELETE = ascii("md ");
+    private static final byte[] NOT_FOUND = ascii("NF\r\n");
     private static final byte[] VALUE = ascii("VA ");
     private static final byte[] MISS = ascii("EN\r\n");
 
@@ -24,7 +26,11 @@ final class MetaDialect extends Dialect {
     @Override
     void writeSet(Output out, int key, int valueBytes) {
         items.putKey(out.put(SET), key);
-        items.putValue(out.put(' ').number(valueBytes).endLine(), key, valueBytes);
+        out.put(' ').number(valueBytes);
+        if (items.ttlSeconds(key) > 0) {
+            out.put(' ').put('T').number(items.ttlSeconds(key));
+        }
+        items.putValue(out.endLine(), key, valueBytes);
         out.endLine();
     }
 
@@ -50,5 +56,16 @@ final class MetaDialect extends Dialect {
     @Override
     boolean readSet(Input in, Request request) {
         return readStatus(in, request, STORED, SERVER_ERROR);
+    }
+
+    @Override
+    void writeDelete(Output out, int key) {
+        items.putKey(out.put(DELETE), key);
+        out.endLine();
+    }
+
+    @Override
+    boolean readDelete(Input in, Request request) {
+        return in.take(NOT_FOUND) || readStatus(in, request, STORED, SERVER_ERROR);
     }
 }

@@ -6,6 +6,10 @@ import org.jspecify.annotations.Nullable;
 final class Request {
     final int[] keys;
     boolean isSet;
+
+    /** A delete counts as a set. */
+    boolean isDelete;
+
     long dueNanos;
 
     /** How many of a get's keys the reply has passed. */
@@ -23,6 +27,7 @@ final class Request {
 
     void reset(boolean set, long due) {
         isSet = set;
+        isDelete = false;
         dueNanos = due;
         answered = 0;
         hits = 0;

@@ -5,6 +5,7 @@ final class RespDialect extends Dialect {
     private static final byte[] GET = ascii("*2\r\n$3\r\nGET\r\n");
     private static final byte[] MGET = ascii("$4\r\nMGET\r\n");
     private static final byte[] SET = ascii("*3\r\n$3\r\nSET\r\n");
+    private static final byte[] SETEX = ascii("*4\r\n$5\r\nSETEX\r\n");
     private static final byte[] STORED = ascii("+OK\r\n");
     private static final byte[] MISS = ascii("$-1\r\n");
     static final byte[] ERROR = ascii("-");
@@ -27,7 +28,15 @@ final class RespDialect extends Dialect {
 
     @Override
     void writeSet(Output out, int key, int valueBytes) {
-        writeKey(items, out.put(SET), key);
+        int ttl = items.ttlSeconds(key);
+        writeKey(items, out.put(ttl > 0 ? SETEX : SET), key);
+        if (ttl > 0) {
+            out.put('$')
+                    .number(Integer.toString(ttl).length())
+                    .endLine()
+                    .number(ttl)
+                    .endLine();
+        }
         items.putValue(out.put('$').number(valueBytes).endLine(), key, valueBytes);
         out.endLine();
     }

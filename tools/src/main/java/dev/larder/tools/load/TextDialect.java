@@ -4,8 +4,11 @@ package dev.larder.tools.load;
 final class TextDialect extends Dialect {
     private static final byte[] GET = ascii("get");
     private static final byte[] SET = ascii("set ");
-    private static final byte[] NO_FLAGS_OR_EXPIRY = ascii(" 0 0 ");
+    private static final byte[] NO_FLAGS = ascii(" 0 ");
     private static final byte[] STORED = ascii("STORED\r\n");
+    private static final byte[] DELETE = ascii("delete ");
+    private static final byte[] DELETED = ascii("DELETED\r\n");
+    private static final byte[] NOT_FOUND = ascii("NOT_FOUND\r\n");
     private static final byte[] VALUE = ascii("VALUE ");
     private static final byte[] END = ascii("END\r\n");
 
@@ -27,7 +30,14 @@ final class TextDialect extends Dialect {
     @Override
     void writeSet(Output out, int key, int valueBytes) {
         items.putKey(out.put(SET), key);
-        items.putValue(out.put(NO_FLAGS_OR_EXPIRY).number(valueBytes).endLine(), key, valueBytes);
+        items.putValue(
+                out.put(NO_FLAGS)
+                        .number(items.ttlSeconds(key))
+                        .put(' ')
+                        .number(valueBytes)
+                        .endLine(),
+                key,
+                valueBytes);
         out.endLine();
     }
 
@@ -70,5 +80,16 @@ final class TextDialect extends Dialect {
     @Override
     boolean readSet(Input in, Request request) {
         return readStatus(in, request, STORED, SERVER_ERROR);
+    }
+
+    @Override
+    void writeDelete(Output out, int key) {
+        items.putKey(out.put(DELETE), key);
+        out.endLine();
+    }
+
+    @Override
+    boolean readDelete(Input in, Request request) {
+        return in.take(NOT_FOUND) || readStatus(in, request, DELETED, SERVER_ERROR);
     }
 }

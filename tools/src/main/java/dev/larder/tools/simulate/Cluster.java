@@ -8,6 +8,7 @@ import dev.larder.placement.Move;
 import dev.larder.placement.Policy;
 import dev.larder.placement.Policy.Member;
 import dev.larder.placement.Ring;
+import dev.larder.placement.sizing.ModelCache;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -18,11 +19,16 @@ import org.jspecify.annotations.Nullable;
 final class Cluster {
     private static final int NOBODY = -1;
 
+    record Node(String name, long bytes, ModelCache<Integer> cache) {}
+
     private final Scenario scenario;
-    private final List<LruNode> nodes = new ArrayList<>();
+    private final List<Node> nodes = new ArrayList<>();
     private final long[] positions;
     /** Null under ketama. */
     private final @Nullable Policy policy;
+
+    /** The modelled time. */
+    long nowMillis;
 
     private Ring ring;
     private int nodesStarted;
@@ -34,8 +40,7 @@ final class Cluster {
         scenario.pool().nodeBytes().forEach(this::start);
         if (scheme instanceof Scheme.Adaptive adaptive) {
             policy = adaptive.policy().get();
-            ring = adaptive.firstRing()
-                    .apply(nodes.stream().map(node -> node.name).toList());
+            ring = adaptive.firstRing().apply(nodes.stream().map(Node::name).toList());
             positions = scenario.workload().positions(KeyHasher.standard());
         } else {
             policy = null;
@@ -56,12 +61,16 @@ final class Cluster {
         return nodes.size();
     }
 
-    LruNode node(int index) {
-        return nodes.get(index);
+    ModelCache<Integer> node(int index) {
+        return nodes.get(index).cache();
+    }
+
+    long bytes() {
+        return nodes.stream().mapToLong(Node::bytes).sum();
     }
 
     double weight(int index) {
-        return scenario.pool().weighted() ? (double) node(index).capacityBytes : 1;
+        return scenario.pool().weighted() ? (double) nodes.get(index).bytes() : 1;
     }
 
     long position(int key) {
@@ -73,11 +82,11 @@ final class Cluster {
     }
 
     long keysMoved() {
-        return keysMoved;
+        return keysMoved << scenario.workload().level();
     }
 
     long keysLost() {
-        return keysLost;
+        return keysLost << scenario.workload().level();
     }
 
     void rebalance(Load load) {
@@ -98,7 +107,7 @@ final class Cluster {
 
     void remove(int index, boolean crashed, Load load) {
         if (policy == null) {
-            keysLost += nodes.remove(index).keys().size();
+            keysLost += nodes.remove(index).cache().size();
             rehash();
         } else {
             handOver(policy.remove(ring, members(index), index, load).moves(), crashed ? index : NOBODY);
@@ -108,7 +117,10 @@ final class Cluster {
     }
 
     private void start(long bytes) {
-        nodes.add(new LruNode(name(nodesStarted++), bytes, scenario.workload()));
+        nodes.add(new Node(
+                name(nodesStarted++),
+                bytes,
+                new ModelCache<>(bytes >> scenario.workload().level())));
     }
 
     private void handOver(List<Move> moves, int crashed) {
@@ -122,11 +134,12 @@ final class Cluster {
                 if (before.owner(positions[key]) != from || owner(key) == from) {
                     continue;
                 }
+                ModelCache.Item item = node(from).find(key, nowMillis);
                 node(from).remove(key);
                 if (from == crashed) {
                     keysLost++;
-                } else {
-                    node(owner(key)).readOrFill(key);
+                } else if (item != null) {
+                    node(owner(key)).adopt(key, item, nowMillis);
                     keysMoved++;
                 }
             }
@@ -156,7 +169,7 @@ final class Cluster {
 
     private List<Member> members(int leaving) {
         return IntStream.range(0, size())
-                .mapToObj(index -> new Member(node(index).name, weight(index), index != leaving))
+                .mapToObj(index -> new Member(nodes.get(index).name(), weight(index), index != leaving))
                 .toList();
     }
 }

@@ -13,14 +13,18 @@ import dev.larder.tools.simulate.Scenario.Event;
 import dev.larder.tools.simulate.Scenario.Pace;
 import dev.larder.tools.simulate.Scenario.Pool;
 import dev.larder.tools.simulate.Scenario.Timing;
+import dev.larder.tools.trace.Workload;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.OptionalDouble;
+import java.util.function.DoubleFunction;
 import java.util.function.IntSupplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The experiments of Hwang and Wood, "Adaptive Performance-Aware Distributed Memory Caching", section 4, with a Zipf
@@ -34,6 +38,7 @@ public final class Experiments {
         ADD,
         CRASH,
         SCALING,
+        FAIR,
         SIZE
     }
 
@@ -48,8 +53,11 @@ public final class Experiments {
 
     private final long seed;
     private final Workload zipf;
+    private final @Nullable Workload trace;
 
-    public Experiments(long seed) {
+    /** A trace, if there is one, is for the fair comparison. */
+    public Experiments(long seed, @Nullable Workload trace) {
+        this.trace = trace;
         this.seed = seed;
         zipf = Workload.zipf(KEYS, EXPONENT, 0, VALUE_BYTES, seed);
     }
@@ -63,6 +71,7 @@ public final class Experiments {
             case CRASH ->
                 List.of(change("crash", "One of five nodes fails at 100 of 110 minutes", 5, Event.Kind.CRASH));
             case SCALING -> List.of(scaling(4), scaling(16));
+            case FAIR -> List.of(fair(trace == null ? zipf : trace));
             case SIZE -> List.of(size());
         };
     }
@@ -160,7 +169,7 @@ public final class Experiments {
     /** The threshold is that at which the peak takes eight nodes, as it does in the paper. */
     private Table scaling(int nodeMebibytes) {
         var pace = new Pace(FIVE_HOURS, MINUTE, 30_000 / 60.0, 140_000 / 60.0, 10);
-        var limits = new Scaling.Settings(3, 15, 300, 200, 30_000, 120_000);
+        var limits = new Scaling.Settings(3, 15, 300, 200, 30_000, 120_000, 0);
         var fixed = new Pool(Collections.nCopies(15, nodeMebibytes * MIB), false, null);
         var elastic = new Pool(Collections.nCopies(3, nodeMebibytes * MIB), false, limits);
         return Reports.summary(
@@ -183,6 +192,43 @@ public final class Experiments {
                         .toList());
     }
 
+    /**
+     * The same load, on nodes so small that twenty would be needed to hold every key. Each pool that scales is followed
+     * by ketama at the same node-hours. The target is the hit rate that the largest of those has.
+     */
+    private static Table fair(Workload workload) {
+        var pace = new Pace(FIVE_HOURS, MINUTE, 30_000 / 60.0, 140_000 / 60.0, 10);
+        List<Long> start = Collections.nCopies(3, workload.footprintBytes() / 20);
+        DoubleFunction<Scenario> toTarget = target -> new Scenario(
+                workload,
+                pace,
+                new Pool(start, false, new Scaling.Settings(3, 15, 300, 200, 30_000, 120_000, target)),
+                List.of(),
+                TIMING);
+        Scenario byLoad = toTarget.apply(0);
+        Scheme standard = Scheme.standard(OptionalDouble.of(0.5));
+        var outcomes = new ArrayList<>(
+                List.of(Simulation.run(byLoad, Scheme.paper(0.5, BETA)), Simulation.run(byLoad, standard)));
+        outcomes.addAll(Simulation.ketamaAtSameCost(byLoad, outcomes.getLast()));
+        double target = outcomes.getLast().perRead(Round::hitRate);
+        Outcome sized = Simulation.run(toTarget.apply(target), standard);
+        outcomes.add(new Outcome(
+                String.format(Locale.ROOT, "default, target %.3f", target),
+                sized.rounds(),
+                sized.keysMoved(),
+                sized.keysLost(),
+                sized.nodeHours()));
+        Simulation.ketamaAtSameCost(byLoad, sized).stream()
+                .filter(ketama ->
+                        outcomes.stream().noneMatch(shown -> shown.scheme().equals(ketama.scheme())))
+                .forEach(outcomes::add);
+        return Reports.summary(
+                "fair",
+                "30K to 140K reads a minute and back, of " + workload.description()
+                        + "; each node holds a twentieth of it",
+                outcomes);
+    }
+
     private Table size() {
         var table = new Table(
                 "size",
@@ -193,7 +239,7 @@ public final class Experiments {
                 "median round ms",
                 "slowest round ms");
         long[] positions = zipf.positions(KeyHasher.standard());
-        IntSupplier reads = zipf.reads().get();
+        IntSupplier reads = zipf.requests().get();
         for (int nodes : new int[] {10, 100, 1000}) {
             List<Policy.Member> members = Cluster.names(nodes).stream()
                     .map(name -> new Policy.Member(name, 1, true))

@@ -1,6 +1,7 @@
 package dev.larder.tools.simulate;
 
 import dev.larder.placement.Scaling;
+import dev.larder.tools.trace.Workload;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

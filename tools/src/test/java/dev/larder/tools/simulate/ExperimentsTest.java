@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 class ExperimentsTest {
     @Test
     void theFirstRingIsEvenToAFewPositionsWhereKetamaIsOutByMillions() throws IOException {
-        String json = Table.render(new Experiments(1).run(Experiments.Name.ASSIGNMENT), true);
+        String json = Table.render(new Experiments(1, null).run(Experiments.Name.ASSIGNMENT), true);
         JsonNode rows = new ObjectMapper().readTree(json).path("assignment");
         assertThat(rows).hasSize(4).allSatisfy(row -> {
             assertThat(row.path("ketama_gap").asLong()).isGreaterThan(10_000_000);

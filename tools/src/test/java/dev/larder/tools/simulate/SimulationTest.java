@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.larder.placement.Scaling;
+import dev.larder.placement.sizing.ModelCache;
 import dev.larder.tools.simulate.Outcome.Round;
 import dev.larder.tools.simulate.Scenario.Event;
 import dev.larder.tools.simulate.Scenario.Pace;
 import dev.larder.tools.simulate.Scenario.Pool;
+import dev.larder.tools.trace.Workload;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -30,7 +32,8 @@ class SimulationTest {
 
     @Test
     void aNodeThatHoldsHalfOfTheKeysHitsHalfOfTheTimeAndQueuesAtHalfLoad() {
-        Outcome outcome = run(UNIFORM, new Pool(List.of(500L * 109), true, null), Scheme.ketama());
+        Outcome outcome =
+                run(UNIFORM, new Pool(List.of(500L * (109 + ModelCache.OVERHEAD_BYTES)), true, null), Scheme.ketama());
         assertThat(outcome.atEnd(Round::hitRate)).isCloseTo(0.5, within(0.02));
         assertThat(outcome.atEnd(Round::millis)).isCloseTo(2 + 100 * (1 - outcome.atEnd(Round::hitRate)), within(1e-6));
     }
@@ -74,7 +77,7 @@ class SimulationTest {
     @Test
     void thePoolFollowsTheLoadUpAndDownAndLosesNothing() {
         var pace = new Pace(Duration.ofMinutes(5), Duration.ofSeconds(10), 100, 1000, 1);
-        var pool = new Pool(roomy(2).nodeBytes(), true, new Scaling.Settings(2, 8, 200, 150, 0, 0));
+        var pool = new Pool(roomy(2).nodeBytes(), true, new Scaling.Settings(2, 8, 200, 150, 0, 0, 0));
         Outcome outcome = Simulation.run(new Scenario(UNIFORM, pace, pool, List.of(), TIMING), STANDARD);
         assertThat(outcome.rounds()).map(Round::nodes).startsWith(2).contains(5).endsWith(2);
         assertThat(outcome.atEnd(Round::hitRate)).isOne();
@@ -84,5 +87,19 @@ class SimulationTest {
     void theSameSeedGivesTheSameOutcome() {
         assertThat(run(Workload.zipf(999, 1, 0, 100, 7), roomy(4), STANDARD))
                 .isEqualTo(run(Workload.zipf(999, 1, 0, 100, 7), roomy(4), STANDARD));
+    }
+
+    @Test
+    void aTargetHitRateGrowsALightlyLoadedPoolUntilItsKeysFit() {
+        var pace = new Pace(Duration.ofMinutes(5), Duration.ofSeconds(10), 500, 500, 1);
+        var pool = new Pool(List.of(30_000L, 30_000L), true, new Scaling.Settings(2, 8, 10_000, 5000, 0, 30_000, 0.93));
+        var scenario = new Scenario(UNIFORM, pace, pool, List.of(), TIMING);
+        Outcome outcome = Simulation.run(scenario, STANDARD);
+
+        assertThat(outcome.rounds().getLast().nodes()).isBetween(5, 6);
+        assertThat(outcome.atEnd(Round::hitRate)).isGreaterThan(0.93);
+        List<Outcome> ketama = Simulation.ketamaAtSameCost(scenario, outcome);
+        assertThat(outcome.nodeHours())
+                .isBetween(ketama.getFirst().nodeHours(), ketama.getLast().nodeHours());
     }
 }

@@ -137,7 +137,8 @@ public final class Membership {
             Scaling.Settings limits, double requestsPerSecond, ClusterMap map, SerialCalls<NodeSource> from) {
         int serving =
                 (int) map.members().stream().filter(member -> !member.isDown()).count();
-        Scaling.Verdict verdict = scaling.observe(limits, context.now(), serving, requestsPerSecond);
+        Scaling.Verdict verdict =
+                scaling.observe(limits, context.now(), serving, requestsPerSecond, reports.forecast());
         if (verdict.change() > 0) {
             context.journal().record("scaling up: " + verdict.reason());
             List<NodeAddress> inUse = Stream.concat(
@@ -154,6 +155,8 @@ public final class Membership {
                             "scaling down by " + member.name() + ": " + verdict.reason());
                 }
             }
+        } else if (!verdict.reason().isEmpty()) {
+            context.journal().record(verdict.reason());
         }
         return null;
     }

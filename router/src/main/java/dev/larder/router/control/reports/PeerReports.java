@@ -6,8 +6,10 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
+import dev.larder.placement.sizing.Forecast;
 import dev.larder.protocol.Result;
 import dev.larder.router.cluster.Decision;
+import dev.larder.router.cluster.Routers;
 import dev.larder.router.control.context.Contacts;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.control.context.Journal;
@@ -44,6 +46,7 @@ public final class PeerReports {
     private final Supplier<@Nullable String> problem;
     private final Supplier<Progress> progress;
     private volatile @Nullable String leadersProblem;
+    private volatile Routers.@Nullable Own own;
 
     public PeerReports(
             ControlContext context, LoadLog load, Supplier<Progress> progress, Supplier<@Nullable String> problem) {
@@ -57,9 +60,41 @@ public final class PeerReports {
 
     /** This router's side. Summing the load may take some milliseconds. */
     public CompletableFuture<Map<String, String>> answer(String group) {
-        return group.equals(LOAD) || group.equals(RATE)
-                ? loop.offload(() -> compose(group))
-                : completedFuture(compose(group));
+        Routers.Own others = own;
+        return switch (group) {
+            case LOAD, RATE -> loop.offload(() -> compose(group));
+            case PROGRESS, DECISIONS, PROBLEM -> completedFuture(compose(group));
+            default -> others == null ? completedFuture(Map.of()) : others.answer(group);
+        };
+    }
+
+    /** Lets the rest of this router answer further groups, and ask the other routers for them. */
+    public Routers join(Routers.Own rest, Supplier<MapStore.@Nullable Snapshot> latest) {
+        own = rest;
+        return new Routers() {
+            @Override
+            public boolean leads() {
+                MapStore.Snapshot now = latest.get();
+                return now != null && now.leads();
+            }
+
+            @Override
+            public CompletableFuture<List<Map<String, String>>> askAll(String group) {
+                MapStore.Snapshot now = latest.get();
+                return now == null ? completedFuture(List.of()) : fromAll(now, group);
+            }
+
+            @Override
+            public CompletableFuture<Map<String, String>> askLeader(String group) {
+                MapStore.Snapshot now = latest.get();
+                return now == null ? completedFuture(Map.of()) : fromLeader(now, group);
+            }
+        };
+    }
+
+    public Forecast forecast() {
+        Routers.Own rest = own;
+        return rest == null ? Forecast.NONE : rest.forecast();
     }
 
     private Map<String, String> compose(String group) {
