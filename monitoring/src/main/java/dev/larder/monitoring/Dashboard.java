@@ -21,8 +21,15 @@ final class Dashboard {
     static HttpEndpoint.@Nullable Response file(String path) {
         String resource = switch (path) {
             case "/" -> OWN + "index.html";
-            case "/dashboard.css", "/dashboard.js", "/charts.js", "/ring.js", "/format.js", "/icon.svg" ->
-                OWN + path.substring(1);
+            case "/dashboard.css",
+                    "/dashboard.js",
+                    "/api.js",
+                    "/charts.js",
+                    "/contents.js",
+                    "/curve.js",
+                    "/ring.js",
+                    "/format.js",
+                    "/icon.svg" -> OWN + path.substring(1);
             case "/uPlot.esm.js", "/uPlot.min.css" -> UPLOT + path.substring(1);
             default -> null;
         };

@@ -1,34 +1,14 @@
 // Polls the admin API and shows it; adds and drains nodes.
 
-import { addHistory, latestTime } from "./charts.js";
-import { bytes, clock, colourOf, count, element, percent, visible } from "./format.js";
+import { Refusal, call, confirmChange, setNeedsToken } from "./api.js";
+import { addHistory, historyPath } from "./charts.js";
+import { pollContents, showSlowRequests } from "./contents.js";
+import { age, bar, byId, bytes, clock, colourOf, count, element, percent, visible } from "./format.js";
 import { showRings } from "./ring.js";
 
 const POLL_MILLIS = 1000;
-const PATIENCE_MILLIS = 5000;
 
-const byId = (id) => document.getElementById(id);
-
-let needsToken = false;
 let heardAt = null;
-
-class Refusal extends Error {}
-
-async function call(path, options = {}) {
-  // The page's own address may carry a login, which fetch would refuse.
-  const url = new URL(`api/v1/${path}`, location.origin + location.pathname);
-  const response = await fetch(url, { ...options, signal: AbortSignal.timeout(PATIENCE_MILLIS) });
-  const text = await response.text();
-  const isJson = response.headers.get("content-type")?.startsWith("application/json");
-  if (!response.ok) throw new Refusal(isJson ? JSON.parse(text).error : text.trim());
-  return JSON.parse(text);
-}
-
-function bar(share, colour) {
-  const fill = element("span", "");
-  Object.assign(fill.style, { width: `${Math.min(100, 100 * share)}%`, background: colour });
-  return element("span", "bar", fill);
-}
 
 /** By name. A row's button stays the same element, so that a click or the focus outlives a refresh. */
 const rows = new Map();
@@ -37,7 +17,7 @@ function nodeRow(node, busiest, isFixed) {
   if (!rows.has(node.name)) {
     const drain = element("button", "drain", "Drain");
     drain.addEventListener("click", () => (drain.textContent === "Cancel" ? confirmCancel : confirmDrain)(node.name));
-    const cells = Array.from({ length: 6 }, () => element("td", ""));
+    const cells = Array.from({ length: 8 }, () => element("td", ""));
     rows.set(node.name, { row: element("tr", "", ...cells, element("td", "", drain)), cells, drain });
   }
   const { row, cells, drain } = rows.get(node.name);
@@ -51,6 +31,10 @@ function nodeRow(node, busiest, isFixed) {
     [count(node.requests_per_s), bar(node.requests_per_s / busiest, colour)],
     [percent(node.requests_per_s >= 1 ? node.hit_rate : null)],
     node.limit_bytes ? [`${bytes(node.used_bytes)} of ${bytes(node.limit_bytes)}`, bar(node.used_bytes / node.limit_bytes, colour)] : ["–"],
+    node.evicted_age_s == null
+      ? [node.evictions ? `${count(node.evictions_per_s)}/s` : "none"]
+      : [element("span", node.evictions_per_s >= 1 ? "evicting" : "", `${count(node.evictions_per_s)}/s`), element("small", "", `unused for ${age(node.evicted_age_s)}`)],
+    [count(node.connections)],
   ];
   cells.forEach((cell, i) => cell.replaceChildren(...contents[i]));
   drain.textContent = node.state === "joining" || node.state === "draining" ? "Cancel" : "Drain";
@@ -59,7 +43,7 @@ function nodeRow(node, busiest, isFixed) {
 }
 
 function showCluster(cluster, isFixed) {
-  needsToken = cluster.needs_token;
+  setNeedsToken(cluster.needs_token);
   const down = cluster.nodes.filter((node) => node.state === "down").length;
   const facts = [
     `${cluster.nodes.length} ${cluster.nodes.length === 1 ? "node" : "nodes"}${down ? `, ${down} down` : ""}`,
@@ -69,6 +53,8 @@ function showCluster(cluster, isFixed) {
     cluster.leader && "this router leads",
   ];
   byId("summary").textContent = visible(facts.filter(Boolean).join(" · "));
+
+  byId("racks-card").hidden = !cluster.rack;
 
   const busiest = Math.max(1, ...cluster.nodes.map((node) => node.requests_per_s));
   const wanted = cluster.nodes.map((node) => nodeRow(node, busiest, isFixed));
@@ -99,10 +85,9 @@ function showHotKeys(keys) {
       element("td", "", hot.copied ? "copied to all" : hot.node),
       element("td", "", count(hot.reads_per_s)),
       element("td", "", count(hot.writes_per_s)));
-  byId("hot-keys").replaceChildren(...(keys ?? []).map(row));
-  byId("hot-table").hidden = !keys?.length;
-  byId("no-hot-keys").hidden = Boolean(keys?.length);
-  byId("no-hot-keys").textContent = keys ? "No key is hot." : "Only the adaptive partition tracks keys.";
+  byId("hot-keys").replaceChildren(...keys.map(row));
+  byId("hot-table").hidden = keys.length === 0;
+  byId("no-hot-keys").hidden = keys.length > 0;
 }
 
 function showDecisions(decisions) {
@@ -121,52 +106,28 @@ function warn(text, disconnected) {
 async function poll() {
   try {
     const cluster = await call("cluster");
-    const [history, ring, decisions, hot] = await Promise.all([
-      call(`history/${latestTime()}`),
+    const path = historyPath();
+    const [history, slow, ring, decisions, hot] = await Promise.all([
+      call(path),
+      call("slow-requests"),
       call("ring"),
       call("decisions"),
-      cluster.adaptive ? call("hot-keys") : {},
+      cluster.adaptive ? call("hot-keys") : { keys: [] },
     ]);
     heardAt = Date.now();
     showCluster(cluster, !cluster.adaptive);
-    addHistory(history.points);
+    addHistory(path, history.points);
+    showSlowRequests(slow.requests);
     showRings(ring.rings);
     showHotKeys(hot.keys);
     showDecisions(decisions.decisions);
+    byId("hot-card").hidden = byId("decisions-card").hidden = !cluster.adaptive;
     warn(cluster.problem, false);
   } catch (failure) {
     const cause = failure instanceof Refusal ? `The router refuses: ${failure.message}.` : "The router does not answer.";
     warn(`${cause} Trying again${heardAt ? `; the figures are from ${clock(heardAt)}` : ""}.`, true);
   }
   setTimeout(poll, POLL_MILLIS);
-}
-
-function confirmChange({ title, text, verb, asksAddress, send }) {
-  byId("confirm-title").textContent = visible(title);
-  byId("confirm-text").textContent = text;
-  byId("confirm-error").textContent = "";
-  byId("proceed").textContent = verb;
-  byId("proceed").disabled = false;
-  byId("address-row").hidden = !asksAddress;
-  byId("address").required = asksAddress;
-  byId("token-row").hidden = !needsToken;
-  byId("confirm-form").onsubmit = async (event) => {
-    event.preventDefault();
-    byId("proceed").disabled = true;
-    try {
-      const reply = await send(needsToken ? { Authorization: `Bearer ${byId("token").value.trim()}` } : {});
-      byId("address").value = "";
-      if (reply.warning) {
-        byId("confirm-error").textContent = `Accepted, but ${visible(reply.warning)}.`;
-        return;
-      }
-      byId("confirm").close();
-    } catch (failure) {
-      byId("confirm-error").textContent = failure instanceof Refusal ? visible(failure.message) : "The router did not answer.";
-    }
-    byId("proceed").disabled = false;
-  };
-  byId("confirm").showModal();
 }
 
 function confirmDrain(name) {
@@ -198,6 +159,6 @@ byId("add").addEventListener("click", () =>
     send: (headers) => call("nodes", { method: "POST", headers, body: JSON.stringify({ address: byId("address").value }) }),
   }),
 );
-byId("cancel").addEventListener("click", () => byId("confirm").close());
 
 poll();
+pollContents();

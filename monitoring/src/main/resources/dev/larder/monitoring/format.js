@@ -19,6 +19,13 @@ export function bytes(value) {
   return `${round(value / 1024 ** power)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
 }
 
+export function age(seconds) {
+  if (seconds == null) return NONE;
+  if (seconds < 120) return `${seconds} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${Math.round(seconds / 3600)} h` : `${Math.round(seconds / 86_400)} d`;
+}
+
 export const clock = (time) => new Date(time).toLocaleTimeString("en-GB");
 
 /** Spells out the characters that would hide or reorder their neighbours. */
@@ -30,6 +37,14 @@ export function element(tag, className, ...children) {
   made.className = className;
   made.append(...children.map((child) => (typeof child === "string" ? visible(child) : child)));
   return made;
+}
+
+export const byId = (id) => document.getElementById(id);
+
+export function bar(share, colour) {
+  const fill = element("span", "");
+  Object.assign(fill.style, { width: `${Math.min(100, 100 * share)}%`, background: colour });
+  return element("span", "bar", fill);
 }
 
 const PALETTE = ["#3d7fd6", "#e08a2e", "#2fa37c", "#b364c9", "#d65468", "#3fb2cc", "#9aa42f", "#8b7355"];

@@ -48,6 +48,8 @@ class DashboardTest {
             browser.await("#latency-now", "\\d [µm]s");
             browser.await("#nodes", "(?s)(active.*of 64 MiB.*){3}");
             browser.await("#hot-keys", "demo:story:\\d+");
+            browser.await("#curve-summary", "memory");
+            browser.await("#prefixes", "demo:");
             Poll.until(
                     "a round has moved arcs",
                     Duration.ofSeconds(90),
@@ -147,6 +149,23 @@ class DashboardTest {
             });
             assertThat(browser.evaluate("document.querySelectorAll('main img').length"))
                     .isEqualTo(0L);
+
+            Text.set(wire, "cart:1", MARKUP);
+            browser.type("#key", "cart:1");
+            browser.click("#key-look");
+            browser.await("#key-note", "admin token");
+            browser.type("#key-token", "a-long-secret-token");
+            browser.click("#key-look");
+            browser.await("#key-facts", "(?s)string.*onerror");
+            browser.await("#prefixes", "cart:");
+            browser.click("#prefixes button:not([hidden])");
+            browser.await("#confirm-title", "begins with cart:");
+            browser.click("#proceed");
+            Poll.until(
+                    "the prefix is gone",
+                    () -> Text.get(wire, "cart:1").isEmpty()
+                            && browser.evaluate("document.querySelector('dialog').open")
+                                    .equals(false));
 
             browser.click("#nodes tr:nth-child(2) button");
             browser.await("#confirm-title", "Drain <b>&amp;\\?#\\?");
