@@ -1,5 +1,6 @@
 /** The Java client of Larder and of memcached. */
 module dev.larder.client {
+    requires com.github.benmanes.caffeine;
     requires dev.larder.routing;
     requires static org.jspecify;
 

@@ -11,8 +11,7 @@ module dev.larder.placement {
             dev.larder.router,
             dev.larder.tools,
             dev.larder.cli;
-    exports dev.larder.placement.sizing to
-            dev.larder.router,
+    exports dev.larder.placement.sizing to dev.larder.routing, dev.larder.router,
             dev.larder.tools,
             dev.larder.cli;
 }

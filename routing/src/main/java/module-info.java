@@ -16,10 +16,18 @@ module dev.larder.routing {
             dev.larder.router;
     exports dev.larder.routing.bulk to
             dev.larder.node;
+    exports dev.larder.routing.direct to
+ dev.larder.node,
+            dev.larder.cli,
+            dev.larder.client,
+            dev.larder.router;
+    exports dev.larder.routing.sampling to
+            dev.larder.cli,
+            dev.larder.client,
+            dev.larder.router;
     exports dev.larder.routing.hotkeys to
             dev.larder.router;
-    exports dev.larder.routing.link to
-            dev.larder.node,
+    exports dev.larder.routing.link to dev.larder.client, dev.larder.node,
             dev.larder.router;
     exports dev.larder.routing.link.memcached to
             dev.larder.router;

@@ -65,7 +65,7 @@ final class BenchReplay extends BenchVerb {
         Workload workload =
                 Traces.readToSend(trace, (int) Quantities.within("--value-size", valueBytes, 0, largest), largest);
         try (LarderClient client =
-                LarderClient.builder(target.address()).executor(Runnable::run).build()) {
+                LarderClient.connect(target.address())) {
             var replay = new Replay(workload, client);
             System.out.print(
                     Table.render(List.of(rate == null ? replay.once() : replay.paced(duration, least, peak)), json));

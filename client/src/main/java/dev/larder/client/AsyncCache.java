@@ -48,6 +48,10 @@ public final class AsyncCache<V> {
         return CompletableFuture.supplyAsync(() -> leases.getOrLoad(key, ttl, loader), executor);
     }
 
+    public CompletableFuture<Optional<V>> findOrLoad(String key, Ttl ttl, Function<? super String, Optional<V>> loader) {
+        return CompletableFuture.supplyAsync(() -> leases.findOrLoad(key, ttl, loader), executor);
+    }
+
     public CompletableFuture<Void> set(String key, V value, Ttl ttl) {
         return write(key, value, Write.set(ttl)).thenAccept(outcome -> {});
     }

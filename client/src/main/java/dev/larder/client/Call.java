@@ -38,6 +38,9 @@ final class Call implements Exchange.Owner {
 
     String page = "";
 
+ /** Where the near cache is to keep the value that this reads. */
+ NearCache.@Nullable Entry placeholder;
+
     private @Nullable Incoming incoming;
     private @Nullable Engine engine;
     private boolean ended;
@@ -70,8 +73,11 @@ final class Call implements Exchange.Owner {
         if (owner.log.wants(exchange)) {
             owner.log.follow(exchange, backend, page);
         }
-        if (outgoing == null) {
-            backend.execute(exchange);
+        if (owner.near != null) {
+ owner.near.sending(this);
+ }
+ if (outgoing == null) {
+ backend.execute(exchange);
         } else {
             outgoing.attach(backend.open(exchange));
         }

@@ -1,5 +1,7 @@
 package dev.larder.client;
 
+import dev.larder.protocol.Op;
+import dev.larder.routing.direct.DirectBackend;
 import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.runtime.NettyLoop;
@@ -29,6 +31,7 @@ final class Engine implements AutoCloseable {
 
     final NodesBackend backend;
     final RequestLog log;
+ final @Nullable NearCache near;
 
     @SuppressWarnings("ThreadLocalUsage") // A page is one client's, and is removed when it closes.
     final ThreadLocal<@Nullable Page> page = new ThreadLocal<>();
@@ -38,7 +41,7 @@ final class Engine implements AutoCloseable {
     private final int number = CLIENTS.incrementAndGet();
     private final EventLoopGroup group;
     private final Loop loop;
-    private final KeyOrder order = new KeyOrder(this::start);
+    private final KeyOrder order;
     private final Allowance allowance = new Allowance();
     private final BigReads bigReads = new BigReads(this::start);
     /** A write that is still being gathered for a stock node is on no connection, so closing those does not end it. */
@@ -47,15 +50,23 @@ final class Engine implements AutoCloseable {
     private volatile boolean closed;
     private volatile String name = "";
 
-    Engine(Servers servers) {
+    /** {@code nearBytes} is 0 for no near cache. */
+ Engine(Servers servers, boolean direct, long nearBytes) {
         Transport transport = Transport.bestForGuests();
         group = transport.newGroup("larder-client", 1);
         loop = new NettyLoop(group.next(), transport, Clock.SYSTEM, null);
-        backend = servers.newBackend(loop);
+        NodesBackend given = servers.newBackend(loop);
+        DirectBackend straight = direct ? new DirectBackend(given, servers.used(), servers.links(), loop) : null;
+        backend = straight == null ? given : straight;
+        near = straight == null || nearBytes == 0 ? null : new NearCache(nearBytes, loop, straight, servers.links());
+        order = new KeyOrder(this::start, !direct);
         log = new RequestLog(servers.links().location());
         timeoutMillis = servers.links().timeoutMillis();
         loop.everyTick(() -> {
             backend.tick();
+ if (near != null) {
+ near.tick();
+ }
             bigReads.advance(loop.nowMillis);
         });
     }
@@ -77,7 +88,11 @@ final class Engine implements AutoCloseable {
     }
 
     Call submit(Call call) {
-        Page marked = page.get();
+        if (near != null && near.answers(call)) {
+ call.done.complete(call);
+ return call;
+ }
+ Page marked = page.get();
         if (marked != null) {
             call.page = marked.id;
             marked.began();
@@ -122,14 +137,22 @@ final class Engine implements AutoCloseable {
         if (call.outgoing != null) {
             streamedWrites.remove(call);
         }
-        allowance.giveBack(call);
-        order.leave(call);
+        if (near != null) {
+ near.received(call);
+ }
+ allowance.giveBack(call);
+ order.leave(call);
     }
 
     /** Each node's answer to a command without a key, in the order of the pool. */
     CompletableFuture<List<Result>> askAll(Command command) {
         var answers = new CompletableFuture<List<Result>>();
-        if (closed || !run(() -> backend.askAll(command, answers::complete))) {
+        if (closed || !run(() -> backend.askAll(command, results -> {
+            if (near != null && command.op == Op.FLUSH) {
+                near.clear();
+            }
+            answers.complete(results);
+        }))) {
             answers.completeExceptionally(closedFailure());
         }
         return answers;
@@ -170,6 +193,9 @@ final class Engine implements AutoCloseable {
         closed = true;
         run(() -> {
             backend.close();
+ if (near != null) {
+ near.close();
+ }
             bigReads.advance(Long.MAX_VALUE);
             List.copyOf(streamedWrites).forEach(call -> call.exchange.fail(Status.UNAVAILABLE, CLOSED));
         });

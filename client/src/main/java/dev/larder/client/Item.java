@@ -1,5 +1,6 @@
 package dev.larder.client;
 
+import org.jspecify.annotations.Nullable;
 import dev.larder.protocol.Result;
 import java.time.Duration;
 import java.util.Optional;
@@ -16,6 +17,15 @@ public final class Item<V> {
         flags = result.flags;
         cas = result.cas;
         ttlMillis = result.ttlMillis;
+    }
+
+    /** For fakes. The TTL is null if the item does not expire. */
+    public static <V> Item<V> of(V value, int flags, long cas, @Nullable Duration ttl) {
+        var result = new Result();
+        result.flags = flags;
+        result.cas = cas;
+        result.ttlMillis = ttl == null ? Result.NO_TTL : ttl.toMillis();
+        return new Item<>(value, result);
     }
 
     public V value() {

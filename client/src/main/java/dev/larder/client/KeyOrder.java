@@ -29,8 +29,11 @@ final class KeyOrder {
 
     private final Map<String, Line> lines = new HashMap<>();
     private final Consumer<Call> start;
+ private final boolean oneWay;
 
-    KeyOrder(Consumer<Call> start) {
+    /** {@code oneWay} is false if two small writes of a key may take different connections too. */
+ KeyOrder(Consumer<Call> start, boolean oneWay) {
+ this.oneWay = oneWay;
         this.start = start;
     }
 
@@ -78,10 +81,10 @@ final class KeyOrder {
         }
     }
 
-    private static Kind kind(Command command) {
+    private Kind kind(Command command) {
         if (command.has(Options.WANT_VALUE)) {
             return command.writes() ? Kind.ALONE : Kind.READ;
         }
-        return command.isBulky() ? Kind.ALONE : Kind.SMALL_WRITE;
+        return command.isBulky() || !oneWay ? Kind.ALONE : Kind.SMALL_WRITE;
     }
 }

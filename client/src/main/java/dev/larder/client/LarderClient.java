@@ -71,7 +71,7 @@ public final class LarderClient implements AutoCloseable {
                 settings.timeoutMillis, settings.missIfUnavailable, settings.tls, settings.login, location);
         var servers = new Servers(layout, settings.ketama ? Partition::ketama : Partition::even, links);
         nodes = servers.used();
-        engine = new Engine(servers);
+        engine = new Engine(servers, settings.direct, settings.nearBytes);
         raw = new Operations<>(engine, Codec.bytes(), buffering);
     }
 
@@ -200,6 +200,8 @@ public final class LarderClient implements AutoCloseable {
 
         private boolean missIfUnavailable;
         private boolean ketama;
+ private boolean direct;
+ private long nearBytes;
         private @Nullable Placement placement;
         private @Nullable ClientTls tls;
         private @Nullable Login login;
@@ -246,6 +248,28 @@ public final class LarderClient implements AutoCloseable {
             return this;
         }
 
+        /**
+         * Follows the map of the routers that the client is given, and talks to Larder nodes itself, in one hop. Whatever
+         * cannot go that way goes through a router, so every promise holds. The nodes must take this client's login and TLS.
+         */
+        public Builder direct() {
+            direct = true;
+            return this;
+        }
+
+        /**
+         * Keeps up to this many bytes of the values that it has read in this process, and turns {@link #direct} on. Larder
+         * nodes tell it of changes, as a rule within 25 ms. <b>A read may then give a value that another client replaced up to a
+         * second before.</b> This client sees its own writes at once.
+         */
+        public Builder nearCache(long maxBytes) {
+            if (maxBytes <= 0) {
+                throw new IllegalArgumentException("a near cache must have at least one byte");
+            }
+            nearBytes = maxBytes;
+            return direct();
+        }
+
         /** Keeps data near this client. Servers are then {@code [name=]host:port[@rack]}. */
         public Builder placement(Placement scheme) {
             placement = requireNonNull(scheme);
@@ -270,6 +294,9 @@ public final class LarderClient implements AutoCloseable {
         }
 
         public LarderClient build() {
+            if (direct && placement != null) {
+                throw new IllegalArgumentException("a client with a placement talks to its nodes already, and can have neither direct() nor a near cache");
+            }
             return new LarderClient(this);
         }
 

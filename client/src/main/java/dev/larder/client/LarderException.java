@@ -23,7 +23,8 @@ public final class LarderException extends RuntimeException {
 
     private final Reason reason;
 
-    LarderException(Reason reason, String message, @Nullable Throwable cause) {
+    /** An application needs this only to fake a failure. */
+ public LarderException(Reason reason, String message, @Nullable Throwable cause) {
         super(message, cause);
         this.reason = reason;
     }

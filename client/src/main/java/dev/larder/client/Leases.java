@@ -1,5 +1,6 @@
 package dev.larder.client;
 
+import java.util.Optional;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Op;
@@ -31,6 +32,10 @@ final class Leases<V> {
     }
 
     V getOrLoad(String key, Ttl ttl, Function<? super String, ? extends V> loader) {
+        return findOrLoad(key, ttl, missed -> Optional.of(requireNonNull(loader.apply(missed), "the loader returned null; findOrLoad takes one that may find nothing"))).orElseThrow();
+    }
+
+    Optional<V> findOrLoad(String key, Ttl ttl, Function<? super String, Optional<V>> loader) {
         long waitedMillis = 0;
         for (long pause = FIRST_PAUSE_MILLIS;
                 waitedMillis <= 2 * leaseMillis;
@@ -44,7 +49,7 @@ final class Leases<V> {
             }
             if (!isPlaceholder(read.result)) {
                 try {
-                    return operations.decode(read);
+                    return Optional.of(operations.decode(read));
                 } catch (LarderException e) {
                     tolerate(e, key);
                     break;
@@ -53,7 +58,7 @@ final class Leases<V> {
             sleep(pause);
             waitedMillis += pause;
         }
-        return requireNonNull(loader.apply(key), "the loader returned null");
+        return loader.apply(key);
     }
 
     /** Returns null if the cache cannot be used, in which case the application still gets its value. */
@@ -69,14 +74,14 @@ final class Leases<V> {
     }
 
     /** The write is conditional, so a value loaded before a delete or an invalidation does not outlive it. */
-    private V refill(Call lease, Ttl ttl, Function<? super String, ? extends V> loader) {
+    private Optional<V> refill(Call lease, Ttl ttl, Function<? super String, Optional<V>> loader) {
         boolean settled = false;
         try {
             lease.value().close();
-            V value = requireNonNull(loader.apply(lease.key), "the loader returned null");
+            Optional<V> value = loader.apply(lease.key);
             try {
-                operations.write(lease.key, value, Write.ifUnchanged(lease.result.cas, ttl));
-                settled = true;
+                value.ifPresent(found -> operations.write(lease.key, found, Write.ifUnchanged(lease.result.cas, ttl)));
+ settled = value.isPresent();
             } catch (LarderException e) {
                 tolerate(e, lease.key);
             }

@@ -1,5 +1,6 @@
 package dev.larder.node;
 
+import dev.larder.routing.direct.Standing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Front;
@@ -31,7 +32,9 @@ final class Administration {
 
     final ScriptSources scripts = new ScriptSources();
 
-    private final Store store;
+    final Changes changes = new Changes();
+
+ private final Store store;
     private final NodeStats stats;
     private final Holdings holdings;
 
@@ -39,6 +42,7 @@ final class Administration {
         this.store = store;
         this.holdings = holdings;
         stats = new NodeStats(store, settings);
+ changes.flushed(store.flushAt());
     }
 
     void execute(Command command, Result result, Front front, Items items) {
@@ -58,6 +62,7 @@ final class Administration {
                 items.counters.count(Counter.CMD_FLUSH);
                 flush(command, result, items);
                 holdings.flushed();
+ changes.flushed(store.flushAt());
             }
             case STATS -> stats(command, result, front, items);
             case KEYS -> listAll(command, result, items);
@@ -99,6 +104,10 @@ final class Administration {
         boolean releases = command.text.equals(NodeReport.RELEASE);
         if (command.connection != 0 && (releases || command.text.equals(NodeReport.GROUP))) {
             result.stats = holdings.report(releases).toStats();
+            return;
+        }
+        if (command.connection != 0 && command.text.equals(Standing.GROUP)) {
+            result.stats = holdings.raiseStanding(command.cas, command.number).toStats();
             return;
         }
         if (command.text.equals(EvictedKey.GROUP) && front.settings().access().dumpEnabled()) {

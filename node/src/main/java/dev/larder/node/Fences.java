@@ -78,7 +78,7 @@ final class Fences {
 
     private @Nullable String whyOutdated(FencingToken token, boolean takesOver) {
         Membership now = membership;
-        if (now.cluster != token.cluster() || now.floor < token.floor()) {
+        if (!token.isDirect() && (now.cluster != token.cluster() || now.floor < token.floor())) {
             now = advance(token, takesOver);
         }
         if (now.cluster != token.cluster()) {

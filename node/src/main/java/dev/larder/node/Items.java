@@ -1,5 +1,8 @@
 package dev.larder.node;
 
+import dev.larder.protocol.FencingToken;
+import dev.larder.protocol.Op;
+import java.util.List;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.stats.Counter;
@@ -39,12 +42,14 @@ final class Items {
     final Counters counters;
     final Fences fences;
     final Forwarder forwarder;
+ final Changes changes;
     /** Holds the value of one result, until its reply is written. */
     final byte[] scratch = new byte[MAX_COPIED_BYTES];
 
     private final Loop loop;
 
-    Items(Cursor cursor, Loop loop, Counters counters, Fences fences, Forwarder forwarder) {
+    Items(Cursor cursor, Loop loop, Counters counters, Fences fences, Forwarder forwarder, Changes changes) {
+ this.changes = changes;
         this.forwarder = forwarder;
         this.fences = fences;
         this.cursor = cursor;
@@ -101,7 +106,26 @@ final class Items {
 
     /** Returns true, with the result failed, if the command must not run. */
     boolean refuses(Command command, Result result) {
-        return fences.refuses(command, result) || forwarder.refuses(command, result);
+        boolean refused = fences.refuses(command, result) || forwarder.refuses(command, result);
+        if (refused && command.token != null && command.token.isDirect()) {
+            result.message = FencingToken.NOT_DIRECT;
+        }
+        return refused;
+    }
+
+    /** Passes the effect of a command that has run on to near caches and to copies, and then completes it. */
+    void complete(Exchange exchange) {
+        Command command = exchange.command;
+        if (command.op == Op.GET ? command.has(Options.TOUCH) || exchange.result.has(Result.WON) : command.op.hasKey() && command.writes()) {
+            changes.changed(command.key, command.keyLength);
+        }
+        forwarder.complete(exchange);
+    }
+
+    /** Likewise for a command that has written these keys. */
+    void complete(Exchange exchange, List<byte[]> written) {
+        written.forEach(key -> changes.changed(key, key.length));
+        forwarder.complete(exchange, written);
     }
 
     void failForSize(Result result) {

@@ -1,5 +1,8 @@
 package dev.larder.node;
 
+import dev.larder.protocol.KeyChanges;
+import java.util.ArrayList;
+import dev.larder.protocol.Mode;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
@@ -36,6 +39,9 @@ final class StoreBackend implements Backend {
 
     private int upcomingCount;
 
+ /** The near caches that wait for a change. */
+ private final List<Exchange> polls = new ArrayList<>();
+
     StoreBackend(
             Store store,
             NodeSettings settings,
@@ -49,7 +55,7 @@ final class StoreBackend implements Backend {
         this.settings = settings;
         this.administration = administration;
         this.front = front;
-        items = new Items(store.newCursor(), loop, counters, fences, forwarder);
+        items = new Items(store.newCursor(), loop, counters, fences, forwarder, administration.changes);
         reads = new Reads(items);
         writes = new Writes(items, front.settings().limits());
         deletes = new Deletes(items);
@@ -80,12 +86,17 @@ final class StoreBackend implements Backend {
         upcomingCount = 0;
         if (exchange.command.op.isProgram()) {
             executeProgram(exchange);
+        } else if (exchange.command.op == Op.CHANGES) {
+            polls.add(exchange);
         } else {
+            if (exchange.command.mode == Mode.TRACK) {
+                items.changes.track(exchange.command);
+            }
             run(exchange);
             if (!exchange.command.op.hasKey()) {
                 loop.readClock(); // For the log of slow requests. Only these and programs can run for long.
             }
-            items.forwarder.complete(exchange);
+            items.complete(exchange);
         }
     }
 
@@ -102,9 +113,9 @@ final class StoreBackend implements Backend {
         }
         loop.readClock();
         if (written == null) {
-            items.forwarder.complete(exchange);
+            items.complete(exchange);
         } else {
-            items.forwarder.complete(exchange, written);
+            items.complete(exchange, written);
         }
     }
 
@@ -137,6 +148,23 @@ final class StoreBackend implements Backend {
     @Override
     public void tick() {
         items.forwarder.tick();
+        if (!polls.isEmpty()) {
+            answerPolls();
+        }
+    }
+
+    /** Once a tick, so that a busy node tells of many changes in one packet. */
+    private void answerPolls() {
+        List<Exchange> waiting = List.copyOf(polls);
+        polls.clear();
+        for (Exchange poll : waiting) {
+            if (items.changes.answer(poll.command, poll.result, loop, loop.nowMillis - poll.startMillis < KeyChanges.HEARTBEAT_MILLIS)) {
+                poll.startMillis = loop.nowMillis; // It was not slow.
+                poll.complete();
+            } else {
+                polls.add(poll);
+            }
+        }
     }
 
     @Override

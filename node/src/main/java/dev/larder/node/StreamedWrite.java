@@ -36,14 +36,15 @@ final class StreamedWrite implements ValueSink {
         }
         upload.close();
         writes.dropIfRefused(exchange);
-        items.forwarder.sendUnawaited(exchange.command);
+        items.changes.changed(exchange.command.key, exchange.command.keyLength);
+ items.forwarder.sendUnawaited(exchange.command);
         exchange.complete();
     }
 
     @Override
     public void commit() {
         writes.commit(exchange, upload.finish(), maxBytes);
-        items.forwarder.complete(exchange);
+        items.complete(exchange);
     }
 
     @Override

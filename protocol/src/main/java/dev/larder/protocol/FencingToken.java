@@ -9,4 +9,16 @@ package dev.larder.protocol;
 public record FencingToken(long cluster, long epoch, long floor) {
     public static final String OTHER_CLUSTER = "the node belongs to another cluster";
     public static final String OLD_EPOCH = "the node has seen a newer map than this router has";
+
+    /** The node has refused a direct client's command and has done nothing, so the command can go through a router. */
+    public static final String NOT_DIRECT = "the node does not take this command from a client";
+
+    /** A client's token is good for one epoch and one run of one node, and raises no floor. The run stands there, negated. */
+    public static FencingToken direct(long cluster, long epoch, long run) {
+        return new FencingToken(cluster, epoch, -run);
+    }
+
+    public boolean isDirect() {
+        return floor < 0;
+    }
 }

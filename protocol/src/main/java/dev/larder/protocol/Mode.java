@@ -20,7 +20,9 @@ public enum Mode {
     /** A flush of one database other than 0, which a node that has no databases must not take for a flush of all. */
     DATABASE(6),
     /** A flush of the keys that begin with {@link Command#text}, and whose flags have the bits of {@link Command#flags}. */
-    PREFIX(7);
+    PREFIX(7),
+ /** A read for a near cache. The node will tell of the next change of its key. */
+ TRACK(8);
 
     public final int code;
 

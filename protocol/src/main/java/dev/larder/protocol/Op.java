@@ -39,7 +39,11 @@ public enum Op {
     /** By its mode: stores the script in the value, forgets all, or gives as statistics the sources of the SHA-1s in the value. */
     SCRIPT(21),
     /** Lists all keys of the database {@link Command#number} that match the pattern in {@link Command#text}. */
-    KEYS(22);
+    KEYS(22),
+    /** Asks a router for its map, to send commands straight to the nodes. The value reports the load that went that way. */
+    MAP(23),
+    /** Waits briefly for changes of the keys that were read with {@link Mode#TRACK}; see {@link KeyChanges}. */
+    CHANGES(24);
 
     public final int code;
 

@@ -93,4 +93,9 @@ public final class Result {
         status = failure;
         message = reason;
     }
+
+    /** Whether a read has found no value. The empty placeholder of a lease is none. */
+    public boolean isMiss() {
+        return status == Status.NOT_FOUND || (status == Status.OK && size == 0 && has(WON | TOKEN_SENT));
+    }
 }

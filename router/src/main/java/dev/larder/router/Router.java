@@ -15,7 +15,7 @@ import dev.larder.router.admin.KeyRoutes;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.insight.Insight;
-import dev.larder.router.insight.Sampler;
+import dev.larder.routing.sampling.Sampler;
 import dev.larder.router.metrics.History;
 import dev.larder.router.metrics.LoadMeter;
 import dev.larder.router.metrics.NodeFigures;
@@ -57,9 +57,8 @@ public final class Router implements AutoCloseable {
             loops.add(loop);
             NodesBackend nodes = WithIdleNodes.of(cluster.newBackend(loop), deployment.idle(), loop);
             pools.add(nodes);
-            Sampler sampler = insight.newSampler(loop);
-            meters.add(new RequestMeter(loop, sampler));
-            backends.add(new RouterBackend(nodes, self, deployment, meters.getLast(), sampler, loop, scripts));
+            backends.add(new RouterBackend(nodes, self, deployment, insight, loop, scripts));
+ meters.add(backends.getLast().meter);
             return backends.getLast();
         });
 

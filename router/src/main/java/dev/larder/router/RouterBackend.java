@@ -1,5 +1,6 @@
 package dev.larder.router;
 
+import dev.larder.router.insight.Insight;
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Backend;
@@ -14,7 +15,7 @@ import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.WireLimits;
 import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.router.cluster.Deployment;
-import dev.larder.router.insight.Sampler;
+import dev.larder.routing.sampling.Sampler;
 import dev.larder.router.metrics.RequestMeter;
 import dev.larder.router.redis.RedisCommands;
 import dev.larder.routing.log.RequestLog;
@@ -23,25 +24,27 @@ import dev.larder.routing.remote.RemoteNode;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
 final class RouterBackend implements Backend {
-    private final NodesBackend pool;
+    final RequestMeter meter;
+
+ private final NodesBackend pool;
     private final Front front;
     private final Deployment deployment;
     private final RequestLog log;
-    private final RequestMeter meter;
+    
     private final RedisCommands redis;
     private final Sampler sampler;
+ private final DirectClients directClients;
     private final Loop loop;
 
     RouterBackend(
             NodesBackend pool,
             Front front,
             Deployment deployment,
-            RequestMeter meter,
-            Sampler sampler,
-            Loop loop,
+            Insight insight, Loop loop,
             ScriptSources scripts) {
-        this.meter = meter;
-        this.sampler = sampler;
+        sampler = insight.newSampler(loop);
+ meter = new RequestMeter(loop, sampler);
+ directClients = new DirectClients(deployment.cluster(), insight, meter, loop);
         this.loop = loop;
         redis = new RedisCommands(pool, front, loop, scripts, this::execute);
         this.deployment = deployment;
@@ -60,6 +63,11 @@ final class RouterBackend implements Backend {
         if (RedisCommands.takes(exchange.command.op)) {
             observe(exchange);
             redis.execute(exchange);
+        } else if (exchange.command.op == Op.MAP) {
+            directClients.answer(exchange.command, exchange.result);
+            exchange.complete();
+        } else if (exchange.command.op == Op.CHANGES) {
+            exchange.fail(Status.UNKNOWN_COMMAND, "");
         } else if (PrefixFlush.is(exchange.command)) {
             observe(exchange);
             flushPrefix(exchange);
@@ -103,6 +111,12 @@ final class RouterBackend implements Backend {
         } else if (exchange.command.op == Op.FLUSH) {
             exchange.witness = exchange.witness == null ? sampler : exchange.witness.andThen(sampler);
         }
+    }
+
+    @Override
+    public boolean hasBackups() {
+        RemoteNode any = pool.nodeAt(0);
+        return any != null && any.isBackedUp;
     }
 
     @Override

@@ -82,8 +82,7 @@ final class Run {
                         new Object[] {
                             ClusterMap.Migration.Course.UNDOING,
                             "hot copies",
-                            "Redis's commands",
-                            "clock drift",
+                            "Redis's commands", "direct clients", "clock drift",
                             "memcached nodes",
                             "Larder nodes",
                             "serving through a cut",
@@ -151,7 +150,10 @@ final class Run {
         if (evicted && cluster.topology.backups() > 0) {
             reached.add("eviction with backups");
         }
-        boolean mayLose = reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
+        if (cluster.direct != null && cluster.direct.directCommands > 0) {
+ reached.add("direct clients");
+ }
+ boolean mayLose = reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
         // A write that fails during a warm restart deletes its key.
         boolean restarted = reached.contains(Fault.WARM_RESTART.toString());
         cluster.history.check(

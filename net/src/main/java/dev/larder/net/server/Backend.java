@@ -30,7 +30,12 @@ public interface Backend {
         return false;
     }
 
-    /** For the log of slow requests: why a command that has just completed took long. */
+    /** Whether the nodes that it passes commands on to keep backups. */
+ default boolean hasBackups() {
+ return false;
+ }
+
+ /** For the log of slow requests: why a command that has just completed took long. */
     default String whySlow(Exchange exchange) {
         return "unknown";
     }

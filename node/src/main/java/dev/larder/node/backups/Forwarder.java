@@ -1,5 +1,6 @@
 package dev.larder.node.backups;
 
+import dev.larder.routing.direct.Standing;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.runtime.Loop;
@@ -63,6 +64,9 @@ public final class Forwarder {
             exchange = null;
             if (failure != null) {
                 open.result.fail(Status.UNAVAILABLE, failure);
+            } else if (isDirect(open.command) && requireNonNull(holdings.plan).at(position).role() != Assignment.Role.OWNER) {
+                // The key was handed over while the write was on its way to the new owner, which may have refused it.
+                open.result.fail(Status.UNAVAILABLE, NOT_OWNER);
             }
             open.complete();
         }
@@ -87,6 +91,10 @@ public final class Forwarder {
         if (token == null) {
             return false;
         }
+        if (token.isDirect() && !isFor(holdings.plan, token, command)) {
+            result.fail(Status.UNAVAILABLE, FencingToken.NOT_DIRECT);
+            return true;
+        }
         Plan plan = holdings.planOf(token.cluster());
         String reason = holdings.unreadable && isUsers(command) ? "the node cannot read its assignment" : null;
         if (reason == null && command.has(Options.BACKUP)) {
@@ -101,6 +109,18 @@ public final class Forwarder {
             result.fail(Status.UNAVAILABLE, reason);
         }
         return reason != null;
+    }
+
+    /** No router waits for a direct client's commands to end, so the node takes them only under the very map that it has. */
+    private boolean isFor(@Nullable Plan plan, FencingToken token, Command command) {
+        Standing standing = holdings.standing;
+        return plan != null
+                && token.cluster() == standing.cluster()
+                && token.epoch() == standing.epoch()
+                && -token.floor() == standing.run()
+                && token.epoch() == plan.assignment.token().epoch()
+                && isUsers(command)
+                && plan.at(position(plan, command)).role() == Assignment.Role.OWNER;
     }
 
     private @Nullable String objection(Plan plan, Command command) {
@@ -120,7 +140,11 @@ public final class Forwarder {
         return null;
     }
 
-    private static boolean isUsers(Command command) {
+    private static boolean isDirect(Command command) {
+ return command.token != null && command.token.isDirect();
+ }
+
+ private static boolean isUsers(Command command) {
         return command.op.hasKey() && !OwnKeys.isOwn(command.key, command.keyLength);
     }
 

@@ -1,5 +1,7 @@
 package dev.larder.node.backups;
 
+import dev.larder.protocol.FencingToken;
+import dev.larder.routing.direct.Standing;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.StartupException;
@@ -50,6 +52,9 @@ public final class Holdings {
 
     long run;
 
+ /** It is never behind the plan. */
+ volatile Standing standing = new Standing(0, 0, 0);
+
     private final Clock clock;
     private final List<Loop> loops = new ArrayList<>();
     private final Map<Assignment.Peer, Feed> feeds = new LinkedHashMap<>();
@@ -72,7 +77,8 @@ public final class Holdings {
     public synchronized Forwarder serve(Loop loop, @Nullable ServerTls ownTls) {
         if (loops.isEmpty()) {
             run = loop.random.nextLong(1, 1L << 53);
-            tls = ownTls;
+            standing = new Standing(0, 0, run);
+ tls = ownTls;
             purge = new Purge(this, loop);
             catchUps = new CatchUps(this, loop);
         }
@@ -135,6 +141,8 @@ public final class Holdings {
                 .toList();
         var fresh = new Plan(own, used);
         used.forEach(feed -> feed.expect(fresh));
+        FencingToken token = own.token();
+        standing = new Standing(token.cluster(), Math.max(token.epoch(), token.cluster() == standing.cluster() ? standing.epoch() : 0), run);
         plan = fresh;
         Stream.concat(before.stream(), used.stream()).distinct().forEach(feed -> feed.loop.execute(feed::review));
         requireNonNull(purge).follow(old, fresh);
@@ -187,6 +195,14 @@ public final class Holdings {
                 stop,
                 progress,
                 owedMillis);
+    }
+
+    /** A router has this epoch, and its direct clients must not use an earlier one. */
+    public synchronized Standing raiseStanding(long cluster, long epoch) {
+        if (cluster == standing.cluster() && epoch > standing.epoch()) {
+            standing = new Standing(cluster, epoch, run);
+        }
+        return standing;
     }
 
     /** Called on each loop, when the front closes. */

@@ -134,7 +134,7 @@ public final class LinkDialect implements Dialect {
     }
 
     private boolean fits(@Nullable Op op, Command command, long valueLength) {
-        if (op == Op.TOKEN || op == Op.COPIES) {
+        if (op == Op.TOKEN || op == Op.COPIES || op == Op.MAP) {
             return valueLength <= LinkFormat.MAX_KEYLESS_VALUE_BYTES;
         }
         boolean isProgram = op != null && (op.isProgram() || op == Op.SCRIPT);

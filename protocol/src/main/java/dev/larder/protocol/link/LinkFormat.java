@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * <ul>
  *   <li>In a {@code HELLO}, cas is the connection's id, new cas that of a connection which it replaces, and number the
  *       milliseconds for which writes on that one may still be valid. In the reply, number is the server's monotonic
- *       clock, cas tells its runs apart, and flags has {@link #FORWARDS} or not. A {@code HELLO} without ids only asks
+ *       clock, cas tells its runs apart, and flags may have {@link #FORWARDS} and {@link #BACKED_UP}. A {@code HELLO} without ids only asks
  *       for the clock.
  *   <li>A {@link Op#TOKEN} frame has the cluster in cas, the epoch in number and the floor in initial. It holds for the
  *       commands that follow, and a cluster of 0 means that they have no token. Its value, if it has one, is the node's new assignment: what it holds, and where it sends its writes. So no command reaches a node ahead of its map.
@@ -52,6 +52,7 @@ import org.jspecify.annotations.Nullable;
  * <li>A read that is marked {@link dev.larder.protocol.Options#RESEND} is answered once every copy has the key's state.
  * <li>The value of a {@linkplain Op#isProgram program} begins with its further keys, each with a 4-byte length. Their number is in initial.
  * <li>A flush has the modes {@link Mode#DATABASE} and {@link Mode#PREFIX}, which a server of version 1 refuses.
+ * <li>{@link Op#MAP} and {@link Op#CHANGES} are for direct clients and near caches. A direct client has a negative floor in its token.
  * <li>The reply to a scan tells in size how far the scan has come.
  * <li>The reply to a flush has {@link #HAS_COPIES} in flags or not.
  * </ul>
@@ -65,7 +66,10 @@ public final class LinkFormat {
     /** The server cannot vouch for a replaced connection, as a router cannot, which has passed its commands on. */
     public static final int FORWARDS = 1;
 
-    /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
+    /** A router says this in its reply to {@code HELLO}, so that its clients do not delete the keys of their failed writes. */
+ public static final int BACKED_UP = 2;
+
+ /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
     public static final int HAS_COPIES = 1;
 
     static final int MAX_KEYLESS_VALUE_BYTES = 1 << 20;
@@ -89,11 +93,11 @@ public final class LinkFormat {
     private LinkFormat() {}
 
     static boolean carriesValue(Op op) {
-        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES || op == Op.SCRIPT;
-    }
+        return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES || op == Op.SCRIPT || op == Op.MAP;
+ }
 
-    static boolean hasStats(Op op) {
-        return op == Op.STATS || op == Op.SCRIPT;
+ static boolean hasStats(Op op) {
+ return op == Op.STATS || op == Op.SCRIPT || op == Op.MAP;
     }
 
     static boolean hasListing(Op op) {

@@ -108,7 +108,7 @@ final class ServerReplies {
             integer(request.micros(), out);
             array(words.size(), out);
             words.forEach(word -> bulk(word, out));
-            bulk(request.client(), out);
+            bulk(request.client() + ":0", out); // Libraries expect a port.
             bulk((request.node().isEmpty() ? "" : request.node() + ": ") + request.cause(), out);
         }
     }

@@ -1,5 +1,7 @@
 package dev.larder.router.cluster;
 
+import dev.larder.routing.direct.DirectLoad;
+import dev.larder.routing.direct.Grant;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
@@ -50,6 +52,11 @@ public interface Cluster extends AutoCloseable {
     /** Called once, before {@link #start}. */
     default Routers joinRouters(Routers.Own own) {
         return Routers.alone(own);
+    }
+
+    /** Lets a direct client use the nodes, and counts the load that it reports. Null while this router cannot. Only for an adaptive pool of its own. */
+    default @Nullable Grant lease(long knownCluster, long knownEpoch, DirectLoad load) {
+        throw new Refusal(409, "direct clients need the adaptive partition, and no rack scheme");
     }
 
     /** On how many nodes each item is meant to be. */

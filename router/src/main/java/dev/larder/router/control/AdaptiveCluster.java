@@ -1,5 +1,7 @@
 package dev.larder.router.control;
 
+import dev.larder.routing.direct.DirectLoad;
+import dev.larder.routing.direct.Grant;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -151,6 +153,18 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public Routers joinRouters(Routers.Own own) {
         return reports.join(own, controller::snapshot);
+    }
+
+    @Override
+    public @Nullable Grant lease(long knownCluster, long knownEpoch, DirectLoad direct) {
+        load.add(direct.samples());
+        for (DirectLoad.Counts counts : direct.nodes()) {
+            RemoteNode node = context.contacts().nodeAt(counts.address());
+            if (node != null) {
+                node.count(counts.requests(), counts.hits(), counts.misses());
+            }
+        }
+        return controller.views.leases.grant(knownCluster, knownEpoch);
     }
 
     private Optional<ClusterMap> map() {
@@ -309,10 +323,8 @@ public final class AdaptiveCluster implements PoolCluster {
 
     @Override
     public CompletableFuture<?> stop() {
-        return context.loop().submit(() -> {
-            controller.stop();
-            return Futures.done();
-        });
+        // The others take a router that has signed off to have no direct clients.
+        return context.loop().submit(() -> context.loop().after(controller.views.leases.stop()).thenRun(controller::stop));
     }
 
     @Override

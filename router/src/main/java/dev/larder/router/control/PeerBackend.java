@@ -26,12 +26,10 @@ record PeerBackend(Mover mover, Messenger messenger, Function<String, Completabl
             return;
         }
         reports.apply(exchange.command.text)
-                .whenCompleteAsync(
-                        (stats, _) -> {
-                            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
-                            exchange.complete();
-                        },
-                        mover.loop::execute);
+                .whenComplete((stats, _) -> mover.loop.execute(() -> {
+            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
+            exchange.complete();
+        }));
     }
 
     @Override

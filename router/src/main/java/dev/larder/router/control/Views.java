@@ -32,7 +32,9 @@ final class Views {
     /** Failed writes are undone within moments if their node is there at all. */
     private static final long SETTLE_MILLIS = 1000;
 
-    private final Contacts contacts;
+    final DirectLeases leases;
+
+ private final Contacts contacts;
     private final Loop loop;
     private final Supplier<Tuning> tuning;
     /** The mover's comes first: it must know of a move before any loop passes it a key. */
@@ -44,6 +46,7 @@ final class Views {
 
     Views(ControlContext context) {
         contacts = context.contacts();
+ leases = new DirectLeases(context);
         loop = context.loop();
         tuning = context.tuning();
     }
@@ -65,7 +68,8 @@ final class Views {
         assign(map, view.nodes());
         contacts.fenceWith(view.token());
 
-        installed = view;
+        leases.install(view);
+ installed = view;
         installedCluster = map.cluster();
         installedAtMillis = loop.nowMillis;
         return Futures.inTurn(loop, backends, backend -> backend.install(view)).thenApply(_ -> true);
@@ -84,8 +88,7 @@ final class Views {
 
     boolean isTakenUp() {
         View view = installed;
-        return view != null
-                && backends.stream().allMatch(backend -> backend.hasTakenUp(view))
+        return view != null && leases.haveEnded() && backends.stream().allMatch(backend -> backend.hasTakenUp(view))
                 && (loop.nowMillis - installedAtMillis > SETTLE_MILLIS
                         || view.nodes().stream().allMatch(node -> view.down().contains(node) || node.isSettled()));
     }

@@ -1,5 +1,6 @@
 package dev.larder.router.insight;
 
+import dev.larder.routing.sampling.AccessBatch;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;

@@ -1,5 +1,9 @@
 package dev.larder.router.insight;
 
+import dev.larder.routing.sampling.Sampler;
+import dev.larder.routing.sampling.AccessLog;
+import dev.larder.routing.direct.DirectLoad;
+import dev.larder.routing.sampling.AccessBatch;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -40,7 +44,9 @@ public final class Insight implements Routers.Own {
     /** A table is used again for this many times as long as it took to make, so that looking costs the pool little. */
     private static final int REST_FACTOR = 20;
 
-    private final Cluster cluster;
+    private static final int MAX_ACCESSES = 40_000;
+
+ private final Cluster cluster;
     private final char delimiter;
     private final int loops;
     private final Clock clock;
@@ -60,11 +66,18 @@ public final class Insight implements Routers.Own {
         delimiter = settings.diagnostics().delimiter();
         loops = settings.threads();
         clock = settings.clock();
-        accesses = new AccessLog(clock.nowMillis());
+        accesses = new AccessLog(MAX_ACCESSES, clock.nowMillis());
     }
 
     public Sampler newSampler(Loop loop) {
         return new Sampler(loop, accesses, reads.newSampler(loop, loops));
+    }
+
+    /** Returns the level of the keys that the client is to sample from now on. */
+    public int add(DirectLoad load) {
+        reads.add(load.samples(), clock.nowMillis());
+        accesses.add(load.accesses(), clock.nowMillis());
+        return accesses.level();
     }
 
     /** Comes before the cluster's start. The backend is the loop's. */

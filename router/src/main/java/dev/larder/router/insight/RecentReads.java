@@ -1,7 +1,7 @@
 package dev.larder.router.insight;
 
 import dev.larder.net.runtime.Loop;
-import dev.larder.routing.hotkeys.LoadSampler;
+import dev.larder.routing.sampling.LoadSampler;
 import java.util.ArrayDeque;
 import java.util.List;
 
@@ -18,10 +18,11 @@ final class RecentReads {
 
     LoadSampler newSampler(Loop loop, int loops) {
         return new LoadSampler(
-                loop.random, () -> SAMPLES_PER_SECOND / loops, samples -> add(new Batch(loop.nowMillis, samples)));
-    }
+                loop.random, () -> SAMPLES_PER_SECOND / loops, samples -> add(samples, loop.nowMillis));
+ }
 
-    private synchronized void add(Batch batch) {
+    synchronized void add(List<LoadSampler.Sample> samples, long nowMillis) {
+ var batch = new Batch(nowMillis, samples.stream().filter(LoadSampler.Sample::get).toList());
         batches.add(batch);
         while (batches.element().atMillis < batch.atMillis - WINDOW_MILLIS) {
             batches.remove();

@@ -1,5 +1,6 @@
 package dev.larder.router.metrics;
 
+import dev.larder.routing.direct.DirectLoad;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Op;
@@ -103,6 +104,13 @@ public final class RequestMeter implements Consumer<Exchange> {
     public RequestMeter(Loop loop, Consumer<Exchange> next) {
         this.next = next;
         this.loop = loop;
+    }
+
+    /** Counts what a direct client has sent. */
+    public void count(DirectLoad.Counts direct) {
+        hits += direct.hits();
+        misses += direct.misses();
+        writes += Math.max(0, direct.requests() - direct.hits() - direct.misses());
     }
 
     public void follow(Exchange exchange) {

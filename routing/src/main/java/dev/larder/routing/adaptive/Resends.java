@@ -1,5 +1,7 @@
 package dev.larder.routing.adaptive;
 
+import dev.larder.routing.pool.NodesBackend;
+import java.util.function.BooleanSupplier;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Exchange;
@@ -17,31 +19,31 @@ import java.util.Set;
  * owner, a later failover must not bring it back from another. So whichever node owns the key is asked to send it to all
  * copies, until one has.
  */
-final class Resends {
+public final class Resends {
     /** In an outage only the first failures can have reached their node, so it is the later ones that are left out. */
     private static final int MAX_KEYS = 20_000;
 
     private static final int KEYS_AT_ONCE = 256;
 
-    private final MapFollower backend;
+    private final NodesBackend backend;
+ private final BooleanSupplier hasBackups;
     private final Set<String> keys = new LinkedHashSet<>();
     private int unanswered;
 
-    Resends(MapFollower backend) {
+    public Resends(NodesBackend backend, BooleanSupplier hasBackups) {
+ this.hasBackups = hasBackups;
         this.backend = backend;
     }
 
-    void add(Command failedWrite) {
-        if (keys.size() < MAX_KEYS && hasBackups()) {
+    public void add(Command failedWrite) {
+        if (keys.size() < MAX_KEYS && hasBackups.getAsBoolean()) {
             failedWrite.keys().forEach(key -> keys.add(new String(key, ISO_8859_1)));
         }
     }
 
-    private boolean hasBackups() {
-        return backend.current().view.backups().wanted() > 0;
-    }
+    
 
-    void tick() {
+    public void tick() {
         if (unanswered == 0 && !keys.isEmpty()) {
             keys.stream().limit(KEYS_AT_ONCE).toList().forEach(this::resend);
         }
@@ -53,7 +55,7 @@ final class Resends {
         Exchange read =
                 Route.own(Op.GET, key, key.length, Options.RESEND | Options.INSPECT | Options.NO_BUMP, result -> {
                     unanswered--;
-                    if (result.status == Status.UNAVAILABLE && hasBackups()) {
+                    if (result.status == Status.UNAVAILABLE && hasBackups.getAsBoolean()) {
                         keys.add(name);
                     }
                 });

@@ -1,5 +1,10 @@
 package dev.larder.routing.remote;
 
+import dev.larder.protocol.link.LinkFormat;
+import dev.larder.protocol.link.Transactions;
+import java.util.List;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.WireLimits;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
@@ -27,6 +32,7 @@ public final class RemoteNode {
     private static final int TAG_SHIFT = 40;
 
     private static final int TAGS = 8191;
+ private static final WireLimits ANY_SIZE = new WireLimits(1 << 30);
 
     public final PendingInvalidations invalidations = new PendingInvalidations();
     /** Connections that timed out, whose writes the node may yet carry out. Nothing is sent while there are any. */
@@ -50,7 +56,7 @@ public final class RemoteNode {
     /** The node's part of the latest map, which goes ahead of the commands of that map. */
     public volatile byte @Nullable [] assignment;
 
-    /** Its keys have backups, so a write that fails must not cost the value that was acknowledged before it. */
+    /** Its keys have backups, or it is a router whose nodes have. So a write that fails must not cost the value that was acknowledged before it. */
     public volatile boolean isBackedUp;
 
     /** The last attempt to connect was refused, so its process is gone. */
@@ -70,6 +76,7 @@ public final class RemoteNode {
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
     private volatile boolean stalled;
+ private volatile boolean saidBackedUp;
 
     private volatile long outages;
 
@@ -115,9 +122,19 @@ public final class RemoteNode {
         return outages;
     }
 
+    /** Takes in its reply to a {@code HELLO}. Only a router tells of backups there; a node's are known from the map. */
+    public void greeted(Result hello) {
+        if ((hello.flags & LinkFormat.BACKED_UP) != 0 || saidBackedUp) {
+            saidBackedUp = (hello.flags & LinkFormat.BACKED_UP) != 0;
+            isBackedUp = saidBackedUp;
+        }
+    }
+
     public void invalidateLater(Command failedWrite) {
         if (holdsKeys && !isBackedUp && failedWrite.changesItems() && !failedWrite.has(Options.KEEP_IF_FAILED)) {
-            invalidations.add(failedWrite);
+            // The keys that a transaction only reads have not been given up by anybody.
+            List<Command> parts = failedWrite.op == Op.TRANSACTION ? Transactions.unpack(failedWrite, ANY_SIZE) : null;
+            (parts == null ? List.of(failedWrite) : parts).stream().filter(Command::changesItems).forEach(invalidations::add);
         }
     }
 
@@ -192,6 +209,13 @@ public final class RemoteNode {
 
     public long misses() {
         return misses.sum();
+    }
+
+    /** Counts commands that a direct client has sent. */
+    public void count(long moreRequests, long moreHits, long moreMisses) {
+        requests.add(moreRequests);
+        hits.add(moreHits);
+        misses.add(moreMisses);
     }
 
     public void record(Exchange answered) {

@@ -33,7 +33,10 @@ public final class SimulatedCluster implements AutoCloseable {
     public final List<NodeHost> nodes = new ArrayList<>();
     public final List<RouterHost> routers = new ArrayList<>();
 
-    /** Null until a fault needs it. */
+    /** Null unless some clients go straight to the nodes. */
+ public final DirectHost direct;
+
+ /** Null until a fault needs it. */
     public NeighbourCluster neighbour;
 
     /** The map of each pool that was published last. */
@@ -73,6 +76,11 @@ public final class SimulatedCluster implements AutoCloseable {
             routers.add(router);
             world.after(world.random.nextLong(300), router::start);
         }
+        boolean hasDirect = topology.isAdaptive() && topology.racks() == 0 && !topology.memcached() && world.chance(0.5);
+        direct = hasDirect ? new DirectHost(world, topology, "d", routers) : null;
+        if (hasDirect) {
+            direct.start();
+        }
         world.runFor(300);
         checkInvariants();
     }
@@ -100,7 +108,7 @@ public final class SimulatedCluster implements AutoCloseable {
         return new NodeAddress(name, name, Host.PORT, node.address.rack());
     }
 
-    public Client newClient(RouterHost router) {
+    public Client newClient(Host router) {
         return new Client(world, clientLoop, router, history, false);
     }
 
@@ -112,7 +120,7 @@ public final class SimulatedCluster implements AutoCloseable {
     public List<String> hosts() {
         return Stream.concat(
                         Stream.concat(nodes.stream(), routers.stream()).map(host -> host.name),
-                        Stream.of(EtcdModel.HOST))
+                        direct == null ? Stream.of(EtcdModel.HOST) : Stream.of(EtcdModel.HOST, direct.name))
                 .toList();
     }
 

@@ -47,6 +47,10 @@ public final class Workload {
                 work(router, clients.size() - 1);
             }
         }
+        for (int i = 0; i < CLIENTS_PER_ROUTER && cluster.direct != null; i++) {
+            clients.add(cluster.newClient(cluster.direct));
+            work(null, clients.size() - 1);
+        }
     }
 
     /** Something has just changed. In some seeds the clients then hurry for a moment, so that requests meet the change. */
@@ -79,11 +83,12 @@ public final class Workload {
         return clients.stream().allMatch(client -> client.isBroken() || client.unanswered() == 0);
     }
 
-    private void work(RouterHost router, int index) {
+    /** The router is null for a direct client, whose host never dies. */
+ private void work(RouterHost router, int index) {
         if (stopped) {
             return;
         }
-        if (clients.get(index).isBroken() && router.isListening()) {
+        if (clients.get(index).isBroken() && router != null && router.isListening()) {
             clients.set(
                     index, clients.get(index).speaksResp() ? cluster.newRespClient(router) : cluster.newClient(router));
         }

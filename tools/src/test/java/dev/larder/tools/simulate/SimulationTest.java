@@ -67,7 +67,7 @@ class SimulationTest {
     @Test
     void levellingMissesRelievesASmallNodeAndThenRests() {
         Workload zipf = Workload.zipf(6000, 0.7, 0, 100, 1);
-        var pool = new Pool(List.of(200_000L, 200_000L, 50_000L), false, null);
+        var pool = new Pool(List.of(260_000L, 260_000L, 50_000L), false, null);
         Outcome byUsage = run(zipf, pool, Scheme.standard(OptionalDouble.of(0)));
         Outcome byMisses = run(zipf, pool, Scheme.standard(OptionalDouble.of(1)));
         assertThat(byMisses.atEnd(Round::hitRate)).isGreaterThan(byUsage.atEnd(Round::hitRate) + 0.02);

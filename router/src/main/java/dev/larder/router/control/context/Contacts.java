@@ -1,5 +1,6 @@
 package dev.larder.router.control.context;
 
+import dev.larder.routing.direct.Standing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -69,7 +70,7 @@ public final class Contacts {
 
     /** Null unless this pool has a node there. */
     @Nullable
-    RemoteNode nodeAt(String address) {
+    public RemoteNode nodeAt(String address) {
         return byAddress.get(address);
     }
 
@@ -178,6 +179,16 @@ public final class Contacts {
 
     public LinkSettings nodeLinks() {
         return nodeLinks;
+    }
+
+    /** Ends the node's direct commands of earlier epochs. A node that is in use is given the present map with the question. */
+    public CompletableFuture<Result> askStanding(RemoteNode node, FencingToken current, boolean inUse) {
+        return send(node, Op.STATS, "", 0, exchange -> {
+            exchange.command.text = Standing.GROUP;
+            exchange.command.cas = current.cluster();
+            exchange.command.number = current.epoch();
+            exchange.command.token = inUse ? token : null;
+        });
     }
 
     /** Asks a Larder node for its report. A node that is in use is given the present map with the question. */

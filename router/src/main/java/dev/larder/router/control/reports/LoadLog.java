@@ -4,7 +4,7 @@ import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Loop;
 import dev.larder.placement.HotKeys;
 import dev.larder.router.control.context.Tuning;
-import dev.larder.routing.hotkeys.LoadSampler;
+import dev.larder.routing.sampling.LoadSampler;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.HashMap;
@@ -43,7 +43,7 @@ public final class LoadLog {
         return Math.max(MIN_WINDOW_MILLIS, 2 * tuning.get().intervalMillis());
     }
 
-    private synchronized void add(List<LoadSampler.Sample> samples) {
+    public synchronized void add(List<LoadSampler.Sample> samples) {
         batches.add(new Batch(clock.nowMillis(), samples));
         while (batches.element().atMillis < clock.nowMillis() - windowMillis()) {
             batches.remove();

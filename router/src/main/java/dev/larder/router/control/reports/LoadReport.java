@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.larder.placement.HotKeys;
 import dev.larder.placement.KeyHasher;
 import dev.larder.placement.Load;
-import dev.larder.routing.hotkeys.LoadSampler;
+import dev.larder.routing.sampling.LoadSampler;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;

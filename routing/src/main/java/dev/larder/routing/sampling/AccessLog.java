@@ -1,12 +1,12 @@
-package dev.larder.router.insight;
+package dev.larder.routing.sampling;
 
 import dev.larder.placement.sizing.Access;
 import java.util.ArrayList;
 import java.util.List;
 
-/** This router's sampled accesses, until the leader fetches them. Any thread may use it. */
-final class AccessLog {
-    private static final int MAX_ACCESSES = 40_000;
+/** The sampled accesses of a router or a direct client, until they are fetched. Any thread may use it. */
+public final class AccessLog {
+    
 
     /** No key has this level. */
     private static final int OFF = Long.SIZE + 1;
@@ -16,20 +16,32 @@ final class AccessLog {
     /** Keys of a lower level are not wanted. */
     volatile int level;
 
-    private List<Access> accesses = new ArrayList<>();
+    private final int maxAccesses;
+ private List<Access> accesses = new ArrayList<>();
     private long reads;
     private long misses;
     private long fetchedAtMillis;
 
-    AccessLog(long nowMillis) {
+    public AccessLog(int maxAccesses, long nowMillis) {
+ this.maxAccesses = maxAccesses;
         fetchedAtMillis = nowMillis;
     }
 
     synchronized void add(Access access) {
         accesses.add(access);
-        if (accesses.size() >= MAX_ACCESSES) {
+        if (accesses.size() >= maxAccesses) {
             level = OFF;
         }
+    }
+
+    /** Takes in what a direct client has seen. */
+    public synchronized void add(AccessBatch batch, long nowMillis) {
+        count(batch.reads(), batch.misses(), nowMillis);
+        batch.accesses().stream().filter(access -> access.key().level() >= level).forEach(this::add);
+    }
+
+    public int level() {
+        return level;
     }
 
     /** Reads count only for as long as their accesses are kept. */
@@ -43,7 +55,7 @@ final class AccessLog {
         }
     }
 
-    synchronized AccessBatch fetch(int nextLevel, long nowMillis) {
+    public synchronized AccessBatch fetch(int nextLevel, long nowMillis) {
         var batch = new AccessBatch(accesses, reads, misses);
         accesses = new ArrayList<>();
         reads = 0;

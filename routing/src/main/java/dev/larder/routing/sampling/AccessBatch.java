@@ -1,4 +1,4 @@
-package dev.larder.router.insight;
+package dev.larder.routing.sampling;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -12,11 +12,11 @@ import java.util.List;
 import java.util.Map;
 
 /** What some routers have seen in a short time: the accesses to sampled keys, and the counts of all reads and misses. */
-record AccessBatch(List<Access> accesses, long reads, long misses) {
+public record AccessBatch(List<Access> accesses, long reads, long misses) {
     private static final Access.Kind[] KINDS = Access.Kind.values();
     private static final int FIXED_BYTES = 23;
 
-    static AccessBatch sum(List<AccessBatch> batches) {
+    public static AccessBatch sum(List<AccessBatch> batches) {
         return new AccessBatch(
                 batches.stream()
                         .flatMap(batch -> batch.accesses.stream())
@@ -28,8 +28,8 @@ record AccessBatch(List<Access> accesses, long reads, long misses) {
 
     /** An access is its time (8 bytes), kind (1), size (4), TTL (8), and its key's level (1), length (1) and name. */
     @SuppressWarnings("EnumOrdinal") // New kinds go at the end.
-    Map<String, String> toStats() {
-        var bytes = ByteBuffer.allocate(accesses.stream()
+    public byte[] accessesToBytes() {
+ var bytes = ByteBuffer.allocate(accesses.stream()
                 .mapToInt(access -> FIXED_BYTES + access.key().name().length())
                 .sum());
         for (Access access : accesses) {
@@ -41,33 +41,41 @@ record AccessBatch(List<Access> accesses, long reads, long misses) {
                     .put((byte) access.key().name().length())
                     .put(access.key().name().getBytes(ISO_8859_1));
         }
-        var stats = new LinkedHashMap<String, String>();
+        return bytes.array();
+ }
+
+ public Map<String, String> toStats() {
+ var stats = new LinkedHashMap<String, String>();
         stats.put("reads", Long.toString(reads));
         stats.put("misses", Long.toString(misses));
-        stats.put("accesses", new String(bytes.array(), ISO_8859_1));
+        stats.put("accesses", new String(accessesToBytes(), ISO_8859_1));
         return stats;
     }
 
-    static AccessBatch fromStats(Map<String, String> stats) {
-        String text = stats.getOrDefault("accesses", "");
+    public static AccessBatch fromStats(Map<String, String> stats) {
+        return new AccessBatch(accessesFromBytes(stats.getOrDefault("accesses", "").getBytes(ISO_8859_1)), Result.figure(stats, "reads"), Result.figure(stats, "misses"));
+    }
+
+    public static List<Access> accessesFromBytes(byte[] encoded) {
         var accesses = new ArrayList<Access>();
-        for (var bytes = ByteBuffer.wrap(text.getBytes(ISO_8859_1)); bytes.hasRemaining(); ) {
+        for (var bytes = ByteBuffer.wrap(encoded); bytes.hasRemaining(); ) {
             long unixMillis = bytes.getLong();
             int kind = bytes.get();
             int size = bytes.getInt();
             long ttlMillis = bytes.getLong();
             int level = bytes.get();
-            int end = Byte.toUnsignedInt(bytes.get()) + bytes.position();
-            if (kind < KINDS.length) {
+            byte[] name = new byte[Byte.toUnsignedInt(bytes.get())];
+ bytes.get(name);
+            if (kind >= 0 && kind < KINDS.length && size >= 0) {
                 accesses.add(new Access(
                         unixMillis,
                         KINDS[kind],
-                        new Access.Key(level, text.substring(bytes.position(), end)),
+                        new Access.Key(level, new String(name, ISO_8859_1)),
                         size,
                         ttlMillis));
             }
-            bytes.position(end);
+            
         }
-        return new AccessBatch(accesses, Result.figure(stats, "reads"), Result.figure(stats, "misses"));
+        return accesses;
     }
 }

@@ -1,5 +1,6 @@
-package dev.larder.routing.hotkeys;
+package dev.larder.routing.sampling;
 
+import dev.larder.protocol.Op;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Exchange;
@@ -14,8 +15,14 @@ import java.util.random.RandomGenerator;
 
 /** Picks a random few of one event loop's commands, about the same number each second however busy it is. */
 public final class LoadSampler {
-    /** One command, which stands for {@code weight} like it. The key is empty if it is too long to be copied. */
-    public record Sample(long position, String key, boolean read, boolean miss, int weight) {}
+    /**
+     * One command, which stands for {@code weight} like it.
+     *
+     * @param key empty if it is too long to be copied
+     * @param read whether it cannot change its key
+     * @param get whether it asks for a value, as one that takes a lease does too
+     */
+    public record Sample(long position, String key, boolean read, boolean get, boolean miss, int weight) {}
 
     private static final int BATCH_MILLIS = 250;
 
@@ -46,7 +53,7 @@ public final class LoadSampler {
         String key = command.keyLength > WireLimits.MAX_KEY_BYTES
                 ? ""
                 : new String(command.key, 0, command.keyLength, ISO_8859_1);
-        batch.add(new Sample(exchange.hash, key, read, read && exchange.result.status == Status.NOT_FOUND, stride));
+        batch.add(new Sample(exchange.hash, key, read, command.op == Op.GET, command.op == Op.GET && exchange.result.isMiss(), stride));
         if (batch.size() % (2 * quota) == 0) {
             stride *= 2; // A surge.
         }

@@ -1,4 +1,4 @@
-package dev.larder.router.insight;
+package dev.larder.routing.sampling;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
@@ -12,10 +12,9 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
-import dev.larder.routing.hotkeys.LoadSampler;
 import java.util.function.Consumer;
 
-/** Looks at each of one event loop's commands as it ends, and notes a few: by key for the miss curve, and at random for the prefixes. */
+/** Looks at each of one event loop's commands as it ends, and notes a few: by key for the miss curve, and at random for the rest. */
 public final class Sampler implements Consumer<Exchange> {
     private static final int MAX_NAME_BYTES = 48;
     private static final int RECENT_KEYS = 64;
@@ -25,16 +24,16 @@ public final class Sampler implements Consumer<Exchange> {
 
     private final Loop loop;
     private final AccessLog log;
-    private final LoadSampler randomReads;
+    private final LoadSampler random;
     private final long[] recentKeys = new long[RECENT_KEYS];
     private final int[] recentHits = new int[RECENT_KEYS];
     private long reads;
     private long misses;
 
-    Sampler(Loop loop, AccessLog log, LoadSampler randomReads) {
+    public Sampler(Loop loop, AccessLog log, LoadSampler random) {
         this.loop = loop;
         this.log = log;
-        this.randomReads = randomReads;
+        this.random = random;
     }
 
     @Override
@@ -48,11 +47,11 @@ public final class Sampler implements Consumer<Exchange> {
             flushed(command);
             return;
         }
-        if (command.op == Op.GET) {
-            reads++;
-            misses += status == Status.OK ? 0 : 1;
-            randomReads.offer(done);
-        }
+        random.offer(done);
+ if (command.op == Op.GET) {
+ reads++;
+ misses += done.result.isMiss() ? 1 : 0;
+ }
         // Keys with the same hash tag have the same position, and mostly differ at their ends.
         long hash = done.hash;
         for (int i = Math.max(0, command.keyLength - Integer.BYTES); i < command.keyLength; i++) {
@@ -60,7 +59,7 @@ public final class Sampler implements Consumer<Exchange> {
         }
         int level = Access.Key.levelOf(hash);
         if (level >= log.level
-                && !isNeedlessHit(hash, command.op == Op.GET && status == Status.OK && !command.writes())) {
+                && !isNeedlessHit(hash, command.op == Op.GET && !done.result.isMiss() && !command.has(Options.TOUCH))) {
             note(command, done.result, new Access.Key(level, name(command)));
         }
     }
@@ -84,7 +83,7 @@ public final class Sampler implements Consumer<Exchange> {
         boolean replaces = command.op == Op.STORE && !command.mode.joins() && !command.has(Options.KEEP_TTL);
         long size = command.keyLength + Math.max(result.size, command.value.length);
         if (command.op == Op.GET) {
-            add(ok ? Access.Kind.HIT : Access.Kind.MISS, key, size, Expiry.NEVER);
+            add(result.isMiss() ? Access.Kind.MISS : Access.Kind.HIT, key, size, Expiry.NEVER);
         } else if (command.op == Op.DELETE || command.mode == Mode.TAKE) {
             add(Access.Kind.DELETE, key, 0, Expiry.NEVER);
         } else if (ok) {
@@ -105,11 +104,11 @@ public final class Sampler implements Consumer<Exchange> {
     private void add(Access.Kind kind, Access.Key key, long size, long expiry) {
         long now = loop.clock.unixMillis();
         long ttlMillis = expiry == Expiry.NEVER ? 0 : Math.max(1, Expiry.remainingMillis(expiry, now));
-        log.add(new Access(now, kind, key, Math.clamp(size, 0, Integer.MAX_VALUE), ttlMillis));
+        log.add(new Access(now, kind, key, (int) Math.min(size, Integer.MAX_VALUE), ttlMillis));
     }
 
     public void tick() {
-        randomReads.tick(loop.nowMillis);
+        random.tick(loop.nowMillis);
         log.count(reads, misses, loop.nowMillis);
         reads = 0;
         misses = 0;
