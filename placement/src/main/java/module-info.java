@@ -11,7 +11,9 @@ module dev.larder.placement {
             dev.larder.router,
             dev.larder.tools,
             dev.larder.cli;
-    exports dev.larder.placement.sizing to dev.larder.routing, dev.larder.router,
+    exports dev.larder.placement.sizing to
+            dev.larder.routing,
+            dev.larder.router,
             dev.larder.tools,
             dev.larder.cli;
 }

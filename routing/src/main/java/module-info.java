@@ -17,7 +17,7 @@ module dev.larder.routing {
     exports dev.larder.routing.bulk to
             dev.larder.node;
     exports dev.larder.routing.direct to
- dev.larder.node,
+            dev.larder.node,
             dev.larder.cli,
             dev.larder.client,
             dev.larder.router;
@@ -27,7 +27,9 @@ module dev.larder.routing {
             dev.larder.router;
     exports dev.larder.routing.hotkeys to
             dev.larder.router;
-    exports dev.larder.routing.link to dev.larder.client, dev.larder.node,
+    exports dev.larder.routing.link to
+            dev.larder.client,
+            dev.larder.node,
             dev.larder.router;
     exports dev.larder.routing.link.memcached to
             dev.larder.router;

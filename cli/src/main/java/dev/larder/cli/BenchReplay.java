@@ -64,8 +64,7 @@ final class BenchReplay extends BenchVerb {
         int largest = BenchItemFlags.LARGEST_VALUE_BYTES;
         Workload workload =
                 Traces.readToSend(trace, (int) Quantities.within("--value-size", valueBytes, 0, largest), largest);
-        try (LarderClient client =
-                LarderClient.connect(target.address())) {
+        try (LarderClient client = LarderClient.connect(target.address())) {
             var replay = new Replay(workload, client);
             System.out.print(
                     Table.render(List.of(rate == null ? replay.once() : replay.paced(duration, least, peak)), json));

@@ -48,7 +48,8 @@ public final class AsyncCache<V> {
         return CompletableFuture.supplyAsync(() -> leases.getOrLoad(key, ttl, loader), executor);
     }
 
-    public CompletableFuture<Optional<V>> findOrLoad(String key, Ttl ttl, Function<? super String, Optional<V>> loader) {
+    public CompletableFuture<Optional<V>> findOrLoad(
+            String key, Ttl ttl, Function<? super String, Optional<V>> loader) {
         return CompletableFuture.supplyAsync(() -> leases.findOrLoad(key, ttl, loader), executor);
     }
 

@@ -1,10 +1,11 @@
 package dev.larder.client;
 
-import java.util.OptionalLong;
-import java.util.Optional;
-import java.util.Map;
 import java.util.Collection;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Function;
+
 /**
  * The blocking methods of a {@link Cache}. Code that takes this interface can be given a fake in its tests. Any method that a
  * later version adds will have a default.

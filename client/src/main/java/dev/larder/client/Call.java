@@ -38,8 +38,8 @@ final class Call implements Exchange.Owner {
 
     String page = "";
 
- /** Where the near cache is to keep the value that this reads. */
- NearCache.@Nullable Entry placeholder;
+    /** Where the near cache is to keep the value that this reads. */
+    NearCache.@Nullable Entry placeholder;
 
     private @Nullable Incoming incoming;
     private @Nullable Engine engine;
@@ -74,10 +74,10 @@ final class Call implements Exchange.Owner {
             owner.log.follow(exchange, backend, page);
         }
         if (owner.near != null) {
- owner.near.sending(this);
- }
- if (outgoing == null) {
- backend.execute(exchange);
+            owner.near.sending(this);
+        }
+        if (outgoing == null) {
+            backend.execute(exchange);
         } else {
             outgoing.attach(backend.open(exchange));
         }

@@ -1,18 +1,19 @@
 package dev.larder.client;
 
-import dev.larder.protocol.Status;
 import dev.larder.net.runtime.Loop;
-import dev.larder.protocol.KeyChanges;
-import dev.larder.routing.remote.RemoteNode;
-import dev.larder.routing.NodeAddress;
-import dev.larder.protocol.Result;
-import dev.larder.routing.Route;
 import dev.larder.net.server.Exchange;
-import dev.larder.routing.remote.LinkSettings;
+import dev.larder.protocol.KeyChanges;
 import dev.larder.protocol.Op;
-import java.nio.ByteBuffer;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.Route;
 import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import java.nio.ByteBuffer;
 import java.util.function.IntConsumer;
+
 /** Follows the changes of one node's keys, on a connection of its own. It belongs to the event loop. */
 final class ChangeWatch {
     /** An answer shows all changes from before its question, and vouches for what is held for this long after that. */
@@ -38,7 +39,10 @@ final class ChangeWatch {
         this.loop = loop;
         this.onChange = onChange;
         long timeoutMillis = Math.max(links.timeoutMillis(), 2 * STALE_MILLIS);
-        link = new NodeLink(loop, RemoteNode.withoutKeys(node), new LinkSettings(timeoutMillis, false, links.tls(), links.login(), links.location()));
+        link = new NodeLink(
+                loop,
+                RemoteNode.withoutKeys(node),
+                new LinkSettings(timeoutMillis, false, links.tls(), links.login(), links.location()));
     }
 
     /** The node is known to own its keys until that time. */
@@ -64,13 +68,15 @@ final class ChangeWatch {
             forgetAll();
             heardUntilMillis = 0;
             vouchesUntilMillis = 0;
-            dueMillis = loop.nowMillis + (answer.status == Status.UNAVAILABLE ? KeyChanges.HEARTBEAT_MILLIS : REFUSED_MILLIS);
+            dueMillis = loop.nowMillis
+                    + (answer.status == Status.UNAVAILABLE ? KeyChanges.HEARTBEAT_MILLIS : REFUSED_MILLIS);
             return;
         }
         if ((answer.flags & KeyChanges.LOST) != 0) {
             forgetAll();
         }
-        for (var buckets = ByteBuffer.wrap(answer.value.array, answer.value.offset, answer.value.length); buckets.remaining() >= Integer.BYTES; ) {
+        for (var buckets = ByteBuffer.wrap(answer.value.array, answer.value.offset, answer.value.length);
+                buckets.remaining() >= Integer.BYTES; ) {
             onChange.accept(buckets.getInt());
         }
         series = answer.cas;

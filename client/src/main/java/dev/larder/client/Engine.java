@@ -1,14 +1,14 @@
 package dev.larder.client;
 
-import dev.larder.protocol.Op;
-import dev.larder.routing.direct.DirectBackend;
 import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.runtime.NettyLoop;
 import dev.larder.net.runtime.Transport;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.routing.direct.DirectBackend;
 import dev.larder.routing.log.RequestLog;
 import dev.larder.routing.pool.NodesBackend;
 import io.netty.channel.EventLoopGroup;
@@ -31,7 +31,7 @@ final class Engine implements AutoCloseable {
 
     final NodesBackend backend;
     final RequestLog log;
- final @Nullable NearCache near;
+    final @Nullable NearCache near;
 
     @SuppressWarnings("ThreadLocalUsage") // A page is one client's, and is removed when it closes.
     final ThreadLocal<@Nullable Page> page = new ThreadLocal<>();
@@ -51,7 +51,7 @@ final class Engine implements AutoCloseable {
     private volatile String name = "";
 
     /** {@code nearBytes} is 0 for no near cache. */
- Engine(Servers servers, boolean direct, long nearBytes) {
+    Engine(Servers servers, boolean direct, long nearBytes) {
         Transport transport = Transport.bestForGuests();
         group = transport.newGroup("larder-client", 1);
         loop = new NettyLoop(group.next(), transport, Clock.SYSTEM, null);
@@ -64,9 +64,9 @@ final class Engine implements AutoCloseable {
         timeoutMillis = servers.links().timeoutMillis();
         loop.everyTick(() -> {
             backend.tick();
- if (near != null) {
- near.tick();
- }
+            if (near != null) {
+                near.tick();
+            }
             bigReads.advance(loop.nowMillis);
         });
     }
@@ -89,10 +89,10 @@ final class Engine implements AutoCloseable {
 
     Call submit(Call call) {
         if (near != null && near.answers(call)) {
- call.done.complete(call);
- return call;
- }
- Page marked = page.get();
+            call.done.complete(call);
+            return call;
+        }
+        Page marked = page.get();
         if (marked != null) {
             call.page = marked.id;
             marked.began();
@@ -138,21 +138,22 @@ final class Engine implements AutoCloseable {
             streamedWrites.remove(call);
         }
         if (near != null) {
- near.received(call);
- }
- allowance.giveBack(call);
- order.leave(call);
+            near.received(call);
+        }
+        allowance.giveBack(call);
+        order.leave(call);
     }
 
     /** Each node's answer to a command without a key, in the order of the pool. */
     CompletableFuture<List<Result>> askAll(Command command) {
         var answers = new CompletableFuture<List<Result>>();
-        if (closed || !run(() -> backend.askAll(command, results -> {
-            if (near != null && command.op == Op.FLUSH) {
-                near.clear();
-            }
-            answers.complete(results);
-        }))) {
+        if (closed
+                || !run(() -> backend.askAll(command, results -> {
+                    if (near != null && command.op == Op.FLUSH) {
+                        near.clear();
+                    }
+                    answers.complete(results);
+                }))) {
             answers.completeExceptionally(closedFailure());
         }
         return answers;
@@ -193,9 +194,9 @@ final class Engine implements AutoCloseable {
         closed = true;
         run(() -> {
             backend.close();
- if (near != null) {
- near.close();
- }
+            if (near != null) {
+                near.close();
+            }
             bigReads.advance(Long.MAX_VALUE);
             List.copyOf(streamedWrites).forEach(call -> call.exchange.fail(Status.UNAVAILABLE, CLOSED));
         });

@@ -1,9 +1,9 @@
 package dev.larder.client;
 
-import org.jspecify.annotations.Nullable;
 import dev.larder.protocol.Result;
 import java.time.Duration;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A value, with what the server keeps beside it. */
 public final class Item<V> {

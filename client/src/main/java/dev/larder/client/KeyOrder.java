@@ -29,11 +29,11 @@ final class KeyOrder {
 
     private final Map<String, Line> lines = new HashMap<>();
     private final Consumer<Call> start;
- private final boolean oneWay;
+    private final boolean oneWay;
 
     /** {@code oneWay} is false if two small writes of a key may take different connections too. */
- KeyOrder(Consumer<Call> start, boolean oneWay) {
- this.oneWay = oneWay;
+    KeyOrder(Consumer<Call> start, boolean oneWay) {
+        this.oneWay = oneWay;
         this.start = start;
     }
 

@@ -200,8 +200,8 @@ public final class LarderClient implements AutoCloseable {
 
         private boolean missIfUnavailable;
         private boolean ketama;
- private boolean direct;
- private long nearBytes;
+        private boolean direct;
+        private long nearBytes;
         private @Nullable Placement placement;
         private @Nullable ClientTls tls;
         private @Nullable Login login;
@@ -295,7 +295,8 @@ public final class LarderClient implements AutoCloseable {
 
         public LarderClient build() {
             if (direct && placement != null) {
-                throw new IllegalArgumentException("a client with a placement talks to its nodes already, and can have neither direct() nor a near cache");
+                throw new IllegalArgumentException(
+                        "a client with a placement talks to its nodes already, and can have neither direct() nor a near cache");
             }
             return new LarderClient(this);
         }

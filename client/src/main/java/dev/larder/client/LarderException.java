@@ -24,7 +24,7 @@ public final class LarderException extends RuntimeException {
     private final Reason reason;
 
     /** An application needs this only to fake a failure. */
- public LarderException(Reason reason, String message, @Nullable Throwable cause) {
+    public LarderException(Reason reason, String message, @Nullable Throwable cause) {
         super(message, cause);
         this.reason = reason;
     }

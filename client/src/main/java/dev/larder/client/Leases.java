@@ -1,12 +1,12 @@
 package dev.larder.client;
 
-import java.util.Optional;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +32,13 @@ final class Leases<V> {
     }
 
     V getOrLoad(String key, Ttl ttl, Function<? super String, ? extends V> loader) {
-        return findOrLoad(key, ttl, missed -> Optional.of(requireNonNull(loader.apply(missed), "the loader returned null; findOrLoad takes one that may find nothing"))).orElseThrow();
+        return findOrLoad(
+                        key,
+                        ttl,
+                        missed -> Optional.of(requireNonNull(
+                                loader.apply(missed),
+                                "the loader returned null; findOrLoad takes one that may find nothing")))
+                .orElseThrow();
     }
 
     Optional<V> findOrLoad(String key, Ttl ttl, Function<? super String, Optional<V>> loader) {
@@ -81,7 +87,7 @@ final class Leases<V> {
             Optional<V> value = loader.apply(lease.key);
             try {
                 value.ifPresent(found -> operations.write(lease.key, found, Write.ifUnchanged(lease.result.cas, ttl)));
- settled = value.isPresent();
+                settled = value.isPresent();
             } catch (LarderException e) {
                 tolerate(e, lease.key);
             }

@@ -1,21 +1,22 @@
 package dev.larder.client;
 
-import dev.larder.placement.KeyHasher;
-import dev.larder.protocol.Result;
-import java.util.HashMap;
-import dev.larder.net.runtime.Loop;
-import dev.larder.protocol.KeyChanges;
-import dev.larder.routing.remote.RemoteNode;
-import org.jspecify.annotations.Nullable;
-import dev.larder.protocol.Op;
-import dev.larder.routing.remote.LinkSettings;
-import java.util.Map;
-import dev.larder.routing.direct.DirectBackend;
-import dev.larder.protocol.Mode;
-import dev.larder.protocol.Options;
-import java.util.concurrent.atomic.AtomicIntegerArray;
-import java.util.concurrent.ConcurrentMap;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.larder.net.runtime.Loop;
+import dev.larder.placement.KeyHasher;
+import dev.larder.protocol.KeyChanges;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Op;
+import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
+import dev.larder.routing.direct.DirectBackend;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentMap;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Keeps values that have been read in this process, until their nodes tell of a change.
  *
@@ -78,7 +79,10 @@ final class NearCache {
     }
 
     private static boolean isPlainRead(Call call) {
-        return call.command.op == Op.GET && call.command.has(Options.WANT_VALUE) && !call.command.has(~PLAIN_READ) && !call.opensStream;
+        return call.command.op == Op.GET
+                && call.command.has(Options.WANT_VALUE)
+                && !call.command.has(~PLAIN_READ)
+                && !call.opensStream;
     }
 
     /** Called on the application's thread. Returns true if it has filled in the call's result. */
@@ -116,16 +120,23 @@ final class NearCache {
         followMap();
         call.command.mode = Mode.TRACK;
         RemoteNode node = backend.firstHop(call.exchange);
-        ChangeWatch watch = node == null ? null : watches.computeIfAbsent(node, unwatched -> new ChangeWatch(loop, node.address(), links, entries::remove));
+        ChangeWatch watch = node == null
+                ? null
+                : watches.computeIfAbsent(
+                        node, unwatched -> new ChangeWatch(loop, node.address(), links, entries::remove));
         if (watch == null || loop.nowMillis >= watch.vouchesUntilMillis) {
             call.command.mode = Mode.SET;
             return;
         }
         call.command.options |= Options.WANT_DETAILS;
-        // Reads that overlap share a placeholder, or a busy key's would always have been replaced by the time of its fill.
-        call.placeholder = entries.compute(bucketOf(call), (bucket, old) -> old != null && old.value == null && old.watch == watch && old.generation == watch.generation
-                ? old
-                : new Entry(watch, watch.generation, "", null, 0));
+        // Reads that overlap share a placeholder, or a busy key's would always have been replaced by the time of its
+        // fill.
+        call.placeholder = entries.compute(
+                bucketOf(call),
+                (bucket, old) ->
+                        old != null && old.value == null && old.watch == watch && old.generation == watch.generation
+                                ? old
+                                : new Entry(watch, watch.generation, "", null, 0));
     }
 
     /** Called on the loop, with the call's result. */
@@ -140,8 +151,17 @@ final class NearCache {
                 && !call.exchange.expectsBulk
                 && read.size > 0
                 && !read.has(Result.STALE | Result.WON | Result.TOKEN_SENT)) {
-            long expiresAtMillis = read.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : call.exchange.sentAtMillis + read.ttlMillis;
-            entries.replace(bucketOf(call), placeholder, new Entry(placeholder.watch, placeholder.generation, call.key, read.value.toArray(), expiresAtMillis));
+            long expiresAtMillis =
+                    read.ttlMillis == Result.NO_TTL ? Long.MAX_VALUE : call.exchange.sentAtMillis + read.ttlMillis;
+            entries.replace(
+                    bucketOf(call),
+                    placeholder,
+                    new Entry(
+                            placeholder.watch,
+                            placeholder.generation,
+                            call.key,
+                            read.value.toArray(),
+                            expiresAtMillis));
         } else {
             entries.remove(bucketOf(call), placeholder);
         }

@@ -1,6 +1,5 @@
 package dev.larder.node;
 
-import dev.larder.routing.direct.Standing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Front;
@@ -20,6 +19,7 @@ import dev.larder.protocol.link.LinkFormat;
 import dev.larder.protocol.redis.KeyListing;
 import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.routing.assignment.NodeReport;
+import dev.larder.routing.direct.Standing;
 import dev.larder.store.Store;
 import java.util.ArrayList;
 
@@ -34,7 +34,7 @@ final class Administration {
 
     final Changes changes = new Changes();
 
- private final Store store;
+    private final Store store;
     private final NodeStats stats;
     private final Holdings holdings;
 
@@ -42,7 +42,7 @@ final class Administration {
         this.store = store;
         this.holdings = holdings;
         stats = new NodeStats(store, settings);
- changes.flushed(store.flushAt());
+        changes.flushed(store.flushAt());
     }
 
     void execute(Command command, Result result, Front front, Items items) {
@@ -62,7 +62,7 @@ final class Administration {
                 items.counters.count(Counter.CMD_FLUSH);
                 flush(command, result, items);
                 holdings.flushed();
- changes.flushed(store.flushAt());
+                changes.flushed(store.flushAt());
             }
             case STATS -> stats(command, result, front, items);
             case KEYS -> listAll(command, result, items);

@@ -1,14 +1,15 @@
 package dev.larder.node;
 
-import java.util.concurrent.atomic.AtomicLongArray;
-import dev.larder.placement.KeyHasher;
-import dev.larder.protocol.Result;
 import dev.larder.net.runtime.Loop;
-import dev.larder.protocol.KeyChanges;
-import dev.larder.store.Store;
-import dev.larder.protocol.Output;
-import org.jspecify.annotations.Nullable;
+import dev.larder.placement.KeyHasher;
 import dev.larder.protocol.Command;
+import dev.larder.protocol.KeyChanges;
+import dev.larder.protocol.Output;
+import dev.larder.protocol.Result;
+import dev.larder.store.Store;
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Tells near caches which of the keys that they have read have changed. All event loops share one instance, which takes
  * no memory until a near cache asks.

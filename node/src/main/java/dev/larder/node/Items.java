@@ -1,8 +1,5 @@
 package dev.larder.node;
 
-import dev.larder.protocol.FencingToken;
-import dev.larder.protocol.Op;
-import java.util.List;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.stats.Counter;
@@ -11,6 +8,8 @@ import dev.larder.node.backups.Forwarder;
 import dev.larder.node.values.PinnedSource;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
+import dev.larder.protocol.FencingToken;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Rewrite;
@@ -19,6 +18,7 @@ import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
 import dev.larder.store.PinnedValue;
 import dev.larder.store.Store;
+import java.util.List;
 
 /** What the commands on items share: one thread's cursor, its clock and counters, and the way to run a step. */
 final class Items {
@@ -42,14 +42,14 @@ final class Items {
     final Counters counters;
     final Fences fences;
     final Forwarder forwarder;
- final Changes changes;
+    final Changes changes;
     /** Holds the value of one result, until its reply is written. */
     final byte[] scratch = new byte[MAX_COPIED_BYTES];
 
     private final Loop loop;
 
     Items(Cursor cursor, Loop loop, Counters counters, Fences fences, Forwarder forwarder, Changes changes) {
- this.changes = changes;
+        this.changes = changes;
         this.forwarder = forwarder;
         this.fences = fences;
         this.cursor = cursor;
@@ -116,7 +116,9 @@ final class Items {
     /** Passes the effect of a command that has run on to near caches and to copies, and then completes it. */
     void complete(Exchange exchange) {
         Command command = exchange.command;
-        if (command.op == Op.GET ? command.has(Options.TOUCH) || exchange.result.has(Result.WON) : command.op.hasKey() && command.writes()) {
+        if (command.op == Op.GET
+                ? command.has(Options.TOUCH) || exchange.result.has(Result.WON)
+                : command.op.hasKey() && command.writes()) {
             changes.changed(command.key, command.keyLength);
         }
         forwarder.complete(exchange);

@@ -1,18 +1,18 @@
 package dev.larder.node;
 
-import dev.larder.protocol.KeyChanges;
-import java.util.ArrayList;
-import dev.larder.protocol.Mode;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Backend;
 import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.net.stats.Counters;
 import dev.larder.node.backups.Forwarder;
+import dev.larder.protocol.KeyChanges;
+import dev.larder.protocol.Mode;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Store;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -39,8 +39,8 @@ final class StoreBackend implements Backend {
 
     private int upcomingCount;
 
- /** The near caches that wait for a change. */
- private final List<Exchange> polls = new ArrayList<>();
+    /** The near caches that wait for a change. */
+    private final List<Exchange> polls = new ArrayList<>();
 
     StoreBackend(
             Store store,
@@ -158,7 +158,8 @@ final class StoreBackend implements Backend {
         List<Exchange> waiting = List.copyOf(polls);
         polls.clear();
         for (Exchange poll : waiting) {
-            if (items.changes.answer(poll.command, poll.result, loop, loop.nowMillis - poll.startMillis < KeyChanges.HEARTBEAT_MILLIS)) {
+            if (items.changes.answer(
+                    poll.command, poll.result, loop, loop.nowMillis - poll.startMillis < KeyChanges.HEARTBEAT_MILLIS)) {
                 poll.startMillis = loop.nowMillis; // It was not slow.
                 poll.complete();
             } else {

@@ -37,7 +37,7 @@ final class StreamedWrite implements ValueSink {
         upload.close();
         writes.dropIfRefused(exchange);
         items.changes.changed(exchange.command.key, exchange.command.keyLength);
- items.forwarder.sendUnawaited(exchange.command);
+        items.forwarder.sendUnawaited(exchange.command);
         exchange.complete();
     }
 

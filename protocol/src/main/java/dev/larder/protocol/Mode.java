@@ -21,8 +21,8 @@ public enum Mode {
     DATABASE(6),
     /** A flush of the keys that begin with {@link Command#text}, and whose flags have the bits of {@link Command#flags}. */
     PREFIX(7),
- /** A read for a near cache. The node will tell of the next change of its key. */
- TRACK(8);
+    /** A read for a near cache. The node will tell of the next change of its key. */
+    TRACK(8);
 
     public final int code;
 

@@ -1,14 +1,15 @@
 package dev.larder.router;
 
-import dev.larder.router.cluster.Cluster;
-import dev.larder.protocol.Status;
-import dev.larder.protocol.Result;
 import dev.larder.net.runtime.Loop;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.router.cluster.Cluster;
 import dev.larder.router.insight.Insight;
 import dev.larder.router.metrics.RequestMeter;
-import dev.larder.protocol.Command;
 import dev.larder.routing.direct.DirectLoad;
 import dev.larder.routing.direct.Grant;
+
 /** Answers one event loop's direct clients, and adds what they have sent to this router's figures. */
 final class DirectClients {
     /** For all of them together. */

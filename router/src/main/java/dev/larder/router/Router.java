@@ -15,7 +15,6 @@ import dev.larder.router.admin.KeyRoutes;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
 import dev.larder.router.insight.Insight;
-import dev.larder.routing.sampling.Sampler;
 import dev.larder.router.metrics.History;
 import dev.larder.router.metrics.LoadMeter;
 import dev.larder.router.metrics.NodeFigures;
@@ -58,7 +57,7 @@ public final class Router implements AutoCloseable {
             NodesBackend nodes = WithIdleNodes.of(cluster.newBackend(loop), deployment.idle(), loop);
             pools.add(nodes);
             backends.add(new RouterBackend(nodes, self, deployment, insight, loop, scripts));
- meters.add(backends.getLast().meter);
+            meters.add(backends.getLast().meter);
             return backends.getLast();
         });
 

@@ -1,6 +1,5 @@
 package dev.larder.router;
 
-import dev.larder.router.insight.Insight;
 import dev.larder.net.runtime.Futures;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Backend;
@@ -15,36 +14,33 @@ import dev.larder.protocol.ValueSink;
 import dev.larder.protocol.WireLimits;
 import dev.larder.protocol.redis.ScriptSources;
 import dev.larder.router.cluster.Deployment;
-import dev.larder.routing.sampling.Sampler;
+import dev.larder.router.insight.Insight;
 import dev.larder.router.metrics.RequestMeter;
 import dev.larder.router.redis.RedisCommands;
 import dev.larder.routing.log.RequestLog;
 import dev.larder.routing.pool.NodesBackend;
 import dev.larder.routing.remote.RemoteNode;
+import dev.larder.routing.sampling.Sampler;
 
 /** Passes commands on to the pool, and answers for the router what concerns the router. */
 final class RouterBackend implements Backend {
     final RequestMeter meter;
 
- private final NodesBackend pool;
+    private final NodesBackend pool;
     private final Front front;
     private final Deployment deployment;
     private final RequestLog log;
-    
+
     private final RedisCommands redis;
     private final Sampler sampler;
- private final DirectClients directClients;
+    private final DirectClients directClients;
     private final Loop loop;
 
     RouterBackend(
-            NodesBackend pool,
-            Front front,
-            Deployment deployment,
-            Insight insight, Loop loop,
-            ScriptSources scripts) {
+            NodesBackend pool, Front front, Deployment deployment, Insight insight, Loop loop, ScriptSources scripts) {
         sampler = insight.newSampler(loop);
- meter = new RequestMeter(loop, sampler);
- directClients = new DirectClients(deployment.cluster(), insight, meter, loop);
+        meter = new RequestMeter(loop, sampler);
+        directClients = new DirectClients(deployment.cluster(), insight, meter, loop);
         this.loop = loop;
         redis = new RedisCommands(pool, front, loop, scripts, this::execute);
         this.deployment = deployment;

@@ -82,7 +82,9 @@ final class Run {
                         new Object[] {
                             ClusterMap.Migration.Course.UNDOING,
                             "hot copies",
-                            "Redis's commands", "direct clients", "clock drift",
+                            "Redis's commands",
+                            "direct clients",
+                            "clock drift",
                             "memcached nodes",
                             "Larder nodes",
                             "serving through a cut",
@@ -151,9 +153,9 @@ final class Run {
             reached.add("eviction with backups");
         }
         if (cluster.direct != null && cluster.direct.directCommands > 0) {
- reached.add("direct clients");
- }
- boolean mayLose = reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
+            reached.add("direct clients");
+        }
+        boolean mayLose = reached.contains(NodeLosses.BEYOND) || !onlyPlanned;
         // A write that fails during a warm restart deletes its key.
         boolean restarted = reached.contains(Fault.WARM_RESTART.toString());
         cluster.history.check(

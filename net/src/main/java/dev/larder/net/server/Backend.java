@@ -31,11 +31,11 @@ public interface Backend {
     }
 
     /** Whether the nodes that it passes commands on to keep backups. */
- default boolean hasBackups() {
- return false;
- }
+    default boolean hasBackups() {
+        return false;
+    }
 
- /** For the log of slow requests: why a command that has just completed took long. */
+    /** For the log of slow requests: why a command that has just completed took long. */
     default String whySlow(Exchange exchange) {
         return "unknown";
     }

@@ -73,7 +73,9 @@ final class Gate {
             case HELLO -> {
                 result.number = front.settings().clock().nowMillis();
                 result.cas = front.incarnation;
-                result.flags = backend.holdsItems() ? 0 : LinkFormat.FORWARDS | (backend.hasBackups() ? LinkFormat.BACKED_UP : 0);
+                result.flags = backend.holdsItems()
+                        ? 0
+                        : LinkFormat.FORWARDS | (backend.hasBackups() ? LinkFormat.BACKED_UP : 0);
                 return !backend.holdsItems();
             }
             case STATS -> {

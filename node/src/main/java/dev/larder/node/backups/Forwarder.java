@@ -1,6 +1,5 @@
 package dev.larder.node.backups;
 
-import dev.larder.routing.direct.Standing;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.runtime.Loop;
@@ -16,6 +15,7 @@ import dev.larder.protocol.Status;
 import dev.larder.protocol.link.LinkFormat;
 import dev.larder.routing.OwnKeys;
 import dev.larder.routing.assignment.Assignment;
+import dev.larder.routing.direct.Standing;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.List;
@@ -64,7 +64,8 @@ public final class Forwarder {
             exchange = null;
             if (failure != null) {
                 open.result.fail(Status.UNAVAILABLE, failure);
-            } else if (isDirect(open.command) && requireNonNull(holdings.plan).at(position).role() != Assignment.Role.OWNER) {
+            } else if (isDirect(open.command)
+                    && requireNonNull(holdings.plan).at(position).role() != Assignment.Role.OWNER) {
                 // The key was handed over while the write was on its way to the new owner, which may have refused it.
                 open.result.fail(Status.UNAVAILABLE, NOT_OWNER);
             }
@@ -141,10 +142,10 @@ public final class Forwarder {
     }
 
     private static boolean isDirect(Command command) {
- return command.token != null && command.token.isDirect();
- }
+        return command.token != null && command.token.isDirect();
+    }
 
- private static boolean isUsers(Command command) {
+    private static boolean isUsers(Command command) {
         return command.op.hasKey() && !OwnKeys.isOwn(command.key, command.keyLength);
     }
 

@@ -1,7 +1,5 @@
 package dev.larder.node.backups;
 
-import dev.larder.protocol.FencingToken;
-import dev.larder.routing.direct.Standing;
 import static java.util.Objects.requireNonNull;
 
 import dev.larder.net.StartupException;
@@ -9,8 +7,10 @@ import dev.larder.net.runtime.Clock;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.security.ClientTls;
 import dev.larder.net.security.ServerTls;
+import dev.larder.protocol.FencingToken;
 import dev.larder.routing.assignment.Assignment;
 import dev.larder.routing.assignment.NodeReport;
+import dev.larder.routing.direct.Standing;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.Location;
 import dev.larder.store.Store;
@@ -52,8 +52,8 @@ public final class Holdings {
 
     long run;
 
- /** It is never behind the plan. */
- volatile Standing standing = new Standing(0, 0, 0);
+    /** It is never behind the plan. */
+    volatile Standing standing = new Standing(0, 0, 0);
 
     private final Clock clock;
     private final List<Loop> loops = new ArrayList<>();
@@ -78,7 +78,7 @@ public final class Holdings {
         if (loops.isEmpty()) {
             run = loop.random.nextLong(1, 1L << 53);
             standing = new Standing(0, 0, run);
- tls = ownTls;
+            tls = ownTls;
             purge = new Purge(this, loop);
             catchUps = new CatchUps(this, loop);
         }
@@ -142,7 +142,10 @@ public final class Holdings {
         var fresh = new Plan(own, used);
         used.forEach(feed -> feed.expect(fresh));
         FencingToken token = own.token();
-        standing = new Standing(token.cluster(), Math.max(token.epoch(), token.cluster() == standing.cluster() ? standing.epoch() : 0), run);
+        standing = new Standing(
+                token.cluster(),
+                Math.max(token.epoch(), token.cluster() == standing.cluster() ? standing.epoch() : 0),
+                run);
         plan = fresh;
         Stream.concat(before.stream(), used.stream()).distinct().forEach(feed -> feed.loop.execute(feed::review));
         requireNonNull(purge).follow(old, fresh);

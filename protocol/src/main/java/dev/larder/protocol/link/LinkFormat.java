@@ -67,9 +67,9 @@ public final class LinkFormat {
     public static final int FORWARDS = 1;
 
     /** A router says this in its reply to {@code HELLO}, so that its clients do not delete the keys of their failed writes. */
- public static final int BACKED_UP = 2;
+    public static final int BACKED_UP = 2;
 
- /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
+    /** The node has been sending items to others. One may have arrived after their flush, so all must be flushed again. */
     public static final int HAS_COPIES = 1;
 
     static final int MAX_KEYLESS_VALUE_BYTES = 1 << 20;
@@ -94,10 +94,10 @@ public final class LinkFormat {
 
     static boolean carriesValue(Op op) {
         return op.hasKey() || op == Op.LOG_IN || op == Op.TOKEN || op == Op.COPIES || op == Op.SCRIPT || op == Op.MAP;
- }
+    }
 
- static boolean hasStats(Op op) {
- return op == Op.STATS || op == Op.SCRIPT || op == Op.MAP;
+    static boolean hasStats(Op op) {
+        return op == Op.STATS || op == Op.SCRIPT || op == Op.MAP;
     }
 
     static boolean hasListing(Op op) {

@@ -49,7 +49,11 @@ public final class MemcachedCodec implements NodeCodec {
 
     @Override
     public @Nullable String objection(Command command) {
-        if (command.op.isProgram() || command.op == Op.SCRIPT || command.op == Op.MAP || command.op == Op.CHANGES || command.mode.flushesPart()) {
+        if (command.op.isProgram()
+                || command.op == Op.SCRIPT
+                || command.op == Op.MAP
+                || command.op == Op.CHANGES
+                || command.mode.flushesPart()) {
             return NEEDS_LARDER;
         }
         if (!command.op.hasKey()) {

@@ -1,7 +1,5 @@
 package dev.larder.router.cluster;
 
-import dev.larder.routing.direct.DirectLoad;
-import dev.larder.routing.direct.Grant;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
@@ -9,6 +7,8 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.placement.HotKeys;
 import dev.larder.placement.Ring;
 import dev.larder.routing.NodeAddress;
+import dev.larder.routing.direct.DirectLoad;
+import dev.larder.routing.direct.Grant;
 import dev.larder.routing.pool.NodesBackend;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;

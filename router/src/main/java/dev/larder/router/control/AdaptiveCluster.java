@@ -1,7 +1,5 @@
 package dev.larder.router.control;
 
-import dev.larder.routing.direct.DirectLoad;
-import dev.larder.routing.direct.Grant;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -32,6 +30,8 @@ import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.adaptive.AdaptiveBackend;
+import dev.larder.routing.direct.DirectLoad;
+import dev.larder.routing.direct.Grant;
 import dev.larder.routing.migration.Mover;
 import dev.larder.routing.pool.MapFollower;
 import dev.larder.routing.pool.SinglePool;
@@ -324,7 +324,9 @@ public final class AdaptiveCluster implements PoolCluster {
     @Override
     public CompletableFuture<?> stop() {
         // The others take a router that has signed off to have no direct clients.
-        return context.loop().submit(() -> context.loop().after(controller.views.leases.stop()).thenRun(controller::stop));
+        return context.loop()
+                .submit(() ->
+                        context.loop().after(controller.views.leases.stop()).thenRun(controller::stop));
     }
 
     @Override

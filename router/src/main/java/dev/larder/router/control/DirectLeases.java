@@ -1,25 +1,26 @@
 package dev.larder.router.control;
 
-import java.util.stream.Collectors;
-import dev.larder.routing.direct.Standing;
-import dev.larder.router.control.context.ControlContext;
-import java.util.Map;
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.runtime.Loop;
-import java.util.HashSet;
-import dev.larder.routing.remote.RemoteNode;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
-import dev.larder.routing.direct.Grant;
-import dev.larder.routing.direct.DirectMap;
-import java.util.HashMap;
-import dev.larder.router.control.context.Contacts;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.router.control.context.Contacts;
+import dev.larder.router.control.context.ControlContext;
+import dev.larder.routing.direct.DirectMap;
+import dev.larder.routing.direct.Grant;
+import dev.larder.routing.direct.Standing;
 import dev.larder.routing.pool.View;
-import dev.larder.protocol.FencingToken;
-import dev.larder.routing.assignment.NodeReport;
+import dev.larder.routing.remote.RemoteNode;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
-import static java.util.Objects.requireNonNull;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Lets direct clients use the nodes under this router's map, each for a moment, and knows when none can use an earlier map
  * any more. To the cluster, such a client's commands are this router's. Any thread may use it.
@@ -33,8 +34,6 @@ final class DirectLeases {
 
     /** The nodes are asked for this long after a client has. */
     private static final long INTEREST_MILLIS = 5000;
-
-    
 
     private record Heard(Standing standing, long askedAtMillis) {}
 
@@ -84,7 +83,9 @@ final class DirectLeases {
                 token.cluster(),
                 token.epoch(),
                 endMillis - now,
-                current.nodes().stream().map(node -> lease(current, node, now, endMillis)).toList(),
+                current.nodes().stream()
+                        .map(node -> lease(current, node, now, endMillis))
+                        .toList(),
                 known ? null : DirectMap.of(current));
     }
 
@@ -120,7 +121,7 @@ final class DirectLeases {
     private void askNodes() {
         View current = requireNonNull(view);
         Set<RemoteNode> leased = untilMillis.keySet().stream().map(Lease::node).collect(Collectors.toSet());
- for (RemoteNode node : current.nodes()) {
+        for (RemoteNode node : current.nodes()) {
             if ((isUsed(current, node) || leased.contains(node)) && !node.isMemcached && asking.add(node)) {
                 long askedAtMillis = loop.nowMillis;
                 contacts.askStanding(node, current.token(), isUsed(current, node))
@@ -134,7 +135,8 @@ final class DirectLeases {
         if (answer.status == Status.OK) {
             heard.put(node, new Heard(Standing.fromStats(answer.stats), askedAtMillis));
         }
-        if (answer.status == Status.OK && !asked.token().equals(requireNonNull(view).token())) {
+        if (answer.status == Status.OK
+                && !asked.token().equals(requireNonNull(view).token())) {
             askNodes();
         }
     }
@@ -145,14 +147,22 @@ final class DirectLeases {
         untilMillis.entrySet().removeIf(entry -> {
             Lease lease = entry.getKey();
             Heard last = heard.get(lease.node);
-            return entry.getValue() < loop.nowMillis || lease.node.isRefusing || (last != null && !last.standing.equals(lease.standing));
+            return entry.getValue() < loop.nowMillis
+                    || lease.node.isRefusing
+                    || (last != null && !last.standing.equals(lease.standing));
         });
-        return untilMillis.keySet().stream().allMatch(lease -> lease.standing.cluster() == token.cluster() && lease.standing.epoch() == token.epoch());
+        return untilMillis.keySet().stream()
+                .allMatch(lease ->
+                        lease.standing.cluster() == token.cluster() && lease.standing.epoch() == token.epoch());
     }
 
     /** Gives no more leases, and returns how long the last one lasts. */
     synchronized long stop() {
         stopped = true;
-        return untilMillis.values().stream().mapToLong(until -> until + 1 - loop.nowMillis).filter(left -> left > 0).max().orElse(0);
+        return untilMillis.values().stream()
+                .mapToLong(until -> until + 1 - loop.nowMillis)
+                .filter(left -> left > 0)
+                .max()
+                .orElse(0);
     }
 }

@@ -27,9 +27,9 @@ record PeerBackend(Mover mover, Messenger messenger, Function<String, Completabl
         }
         reports.apply(exchange.command.text)
                 .whenComplete((stats, _) -> mover.loop.execute(() -> {
-            exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
-            exchange.complete();
-        }));
+                    exchange.result.stats = Objects.requireNonNullElse(stats, Map.of());
+                    exchange.complete();
+                }));
     }
 
     @Override

@@ -34,7 +34,7 @@ final class Views {
 
     final DirectLeases leases;
 
- private final Contacts contacts;
+    private final Contacts contacts;
     private final Loop loop;
     private final Supplier<Tuning> tuning;
     /** The mover's comes first: it must know of a move before any loop passes it a key. */
@@ -46,7 +46,7 @@ final class Views {
 
     Views(ControlContext context) {
         contacts = context.contacts();
- leases = new DirectLeases(context);
+        leases = new DirectLeases(context);
         loop = context.loop();
         tuning = context.tuning();
     }
@@ -69,7 +69,7 @@ final class Views {
         contacts.fenceWith(view.token());
 
         leases.install(view);
- installed = view;
+        installed = view;
         installedCluster = map.cluster();
         installedAtMillis = loop.nowMillis;
         return Futures.inTurn(loop, backends, backend -> backend.install(view)).thenApply(_ -> true);
@@ -88,7 +88,9 @@ final class Views {
 
     boolean isTakenUp() {
         View view = installed;
-        return view != null && leases.haveEnded() && backends.stream().allMatch(backend -> backend.hasTakenUp(view))
+        return view != null
+                && leases.haveEnded()
+                && backends.stream().allMatch(backend -> backend.hasTakenUp(view))
                 && (loop.nowMillis - installedAtMillis > SETTLE_MILLIS
                         || view.nodes().stream().allMatch(node -> view.down().contains(node) || node.isSettled()));
     }

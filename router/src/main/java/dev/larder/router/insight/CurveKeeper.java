@@ -1,6 +1,5 @@
 package dev.larder.router.insight;
 
-import dev.larder.routing.sampling.AccessBatch;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.net.runtime.Futures;
@@ -11,6 +10,7 @@ import dev.larder.protocol.Result;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Routers;
 import dev.larder.router.metrics.NodeFigures;
+import dev.larder.routing.sampling.AccessBatch;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,9 +1,5 @@
 package dev.larder.router.insight;
 
-import dev.larder.routing.sampling.Sampler;
-import dev.larder.routing.sampling.AccessLog;
-import dev.larder.routing.direct.DirectLoad;
-import dev.larder.routing.sampling.AccessBatch;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -20,7 +16,11 @@ import dev.larder.router.cluster.Routers;
 import dev.larder.router.metrics.NodeFigures;
 import dev.larder.routing.OwnKeys;
 import dev.larder.routing.Route;
+import dev.larder.routing.direct.DirectLoad;
 import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.sampling.AccessBatch;
+import dev.larder.routing.sampling.AccessLog;
+import dev.larder.routing.sampling.Sampler;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -46,7 +46,7 @@ public final class Insight implements Routers.Own {
 
     private static final int MAX_ACCESSES = 40_000;
 
- private final Cluster cluster;
+    private final Cluster cluster;
     private final char delimiter;
     private final int loops;
     private final Clock clock;

@@ -1,6 +1,5 @@
 package dev.larder.router.insight;
 
-import java.util.stream.Collectors;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.protocol.Listed;
@@ -11,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +19,7 @@ public final class PrefixTable {
     private static final int MAX_ROWS = 100;
 
     /** Where more prefixes than this differ only in a number or a hash, one has a row of its own only with a share of some figure. */
- private static final int FEW_OF_A_SHAPE = 20;
+    private static final int FEW_OF_A_SHAPE = 20;
 
     private static final double MIN_SHARE = 0.01;
 
@@ -126,11 +126,14 @@ public final class PrefixTable {
     public List<Map.Entry<KeyGroup, Row>> rows() {
         var all = new Row();
         rows.values().forEach(all::add);
-        Map<KeyGroup, Long> ofShape = rows.keySet().stream().collect(Collectors.groupingBy(KeyGroup::wider, Collectors.counting()));
- var widened = new PrefixTable(delimiter);
+        Map<KeyGroup, Long> ofShape =
+                rows.keySet().stream().collect(Collectors.groupingBy(KeyGroup::wider, Collectors.counting()));
+        var widened = new PrefixTable(delimiter);
         rows.forEach((group, row) -> {
             KeyGroup wider = group.wider();
-            boolean keeps = wider.equals(KeyGroup.OTHERS) || ofShape.getOrDefault(wider, 0L) <= FEW_OF_A_SHAPE || row.largestShareOf(all) >= MIN_SHARE;
+            boolean keeps = wider.equals(KeyGroup.OTHERS)
+                    || ofShape.getOrDefault(wider, 0L) <= FEW_OF_A_SHAPE
+                    || row.largestShareOf(all) >= MIN_SHARE;
             widened.row(keeps ? group : wider).add(row);
         });
         var bounded = new PrefixTable(delimiter);

@@ -17,12 +17,12 @@ final class RecentReads {
     private final ArrayDeque<Batch> batches = new ArrayDeque<>();
 
     LoadSampler newSampler(Loop loop, int loops) {
-        return new LoadSampler(
-                loop.random, () -> SAMPLES_PER_SECOND / loops, samples -> add(samples, loop.nowMillis));
- }
+        return new LoadSampler(loop.random, () -> SAMPLES_PER_SECOND / loops, samples -> add(samples, loop.nowMillis));
+    }
 
     synchronized void add(List<LoadSampler.Sample> samples, long nowMillis) {
- var batch = new Batch(nowMillis, samples.stream().filter(LoadSampler.Sample::get).toList());
+        var batch = new Batch(
+                nowMillis, samples.stream().filter(LoadSampler.Sample::get).toList());
         batches.add(batch);
         while (batches.element().atMillis < batch.atMillis - WINDOW_MILLIS) {
             batches.remove();

@@ -1,11 +1,11 @@
 package dev.larder.router.metrics;
 
-import dev.larder.routing.direct.DirectLoad;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
+import dev.larder.routing.direct.DirectLoad;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;

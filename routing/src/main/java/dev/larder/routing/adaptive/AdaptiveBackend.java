@@ -8,18 +8,19 @@ import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.routing.Route;
 import dev.larder.routing.hotkeys.HotCopies;
-import dev.larder.routing.sampling.LoadSampler;
 import dev.larder.routing.pool.Generation;
 import dev.larder.routing.pool.MapFollower;
 import dev.larder.routing.pool.View;
 import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.sampling.LoadSampler;
 import java.util.List;
 import java.util.function.LongConsumer;
 
 /** Serves one event loop's clients by the map. It passes moving keys to the mover, uses hot copies, and samples the load. */
 public final class AdaptiveBackend extends MapFollower {
     private final HotCopies copies = new HotCopies(this);
-    private final Resends resends = new Resends(this, () -> current().view.backups().wanted() > 0);
+    private final Resends resends =
+            new Resends(this, () -> current().view.backups().wanted() > 0);
     private final LoadSampler sampler;
     private final LongConsumer onFlush;
 

@@ -1,7 +1,5 @@
 package dev.larder.routing.adaptive;
 
-import dev.larder.routing.pool.NodesBackend;
-import java.util.function.BooleanSupplier;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Exchange;
@@ -10,9 +8,10 @@ import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
 import dev.larder.protocol.Status;
 import dev.larder.routing.Route;
-import dev.larder.routing.pool.MapFollower;
+import dev.larder.routing.pool.NodesBackend;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 
 /**
  * Makes a key's copies agree after a write of it has failed. Such a write may be on only some of them. If one that lacks it becomes the
@@ -26,12 +25,12 @@ public final class Resends {
     private static final int KEYS_AT_ONCE = 256;
 
     private final NodesBackend backend;
- private final BooleanSupplier hasBackups;
+    private final BooleanSupplier hasBackups;
     private final Set<String> keys = new LinkedHashSet<>();
     private int unanswered;
 
     public Resends(NodesBackend backend, BooleanSupplier hasBackups) {
- this.hasBackups = hasBackups;
+        this.hasBackups = hasBackups;
         this.backend = backend;
     }
 
@@ -40,8 +39,6 @@ public final class Resends {
             failedWrite.keys().forEach(key -> keys.add(new String(key, ISO_8859_1)));
         }
     }
-
-    
 
     public void tick() {
         if (unanswered == 0 && !keys.isEmpty()) {

@@ -1,28 +1,30 @@
 package dev.larder.routing.direct;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import dev.larder.routing.pool.NodesBackend;
-import dev.larder.routing.adaptive.Resends;
-import dev.larder.net.server.Exchange;
-import java.util.Map;
+
 import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
+import dev.larder.placement.KeyHasher;
+import dev.larder.protocol.Command;
+import dev.larder.protocol.FencingToken;
+import dev.larder.protocol.Mode;
+import dev.larder.protocol.Result;
+import dev.larder.protocol.Status;
+import dev.larder.routing.NodeAddress;
+import dev.larder.routing.OwnKeys;
+import dev.larder.routing.adaptive.Resends;
+import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.pool.NodesBackend;
+import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.RemoteNode;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import dev.larder.routing.OwnKeys;
-import java.util.Objects;
-import dev.larder.protocol.Command;
-import dev.larder.routing.remote.LinkSettings;
-import java.util.Arrays;
-import java.util.List;
-import dev.larder.placement.KeyHasher;
-import dev.larder.protocol.Status;
-import dev.larder.protocol.Result;
-import dev.larder.routing.NodeAddress;
-import dev.larder.protocol.Mode;
-import dev.larder.protocol.FencingToken;
-import java.util.LinkedHashMap;
-import dev.larder.routing.link.NodeLink;
+
 /**
  * Sends a client's commands straight to their nodes while a router's lease allows that, and otherwise through the routers.
  *
@@ -48,10 +50,10 @@ public final class DirectBackend implements NodesBackend {
 
         long untilMillis;
 
- /** The last map that had the node, and when that was in use. Its commands have ended a while later. */
- long maps;
+        /** The last map that had the node, and when that was in use. Its commands have ended a while later. */
+        long maps;
 
- long listedAtMillis;
+        long listedAtMillis;
         DirectLoad.Counts told;
 
         Way(NodeAddress address) {
@@ -66,7 +68,11 @@ public final class DirectBackend implements NodesBackend {
         DirectLoad.Counts takeCounts() {
             DirectLoad.Counts before = told;
             told = new DirectLoad.Counts(before.address(), link.node.requests(), link.node.hits(), link.node.misses());
-            return new DirectLoad.Counts(before.address(), told.requests() - before.requests(), told.hits() - before.hits(), told.misses() - before.misses());
+            return new DirectLoad.Counts(
+                    before.address(),
+                    told.requests() - before.requests(),
+                    told.hits() - before.hits(),
+                    told.misses() - before.misses());
         }
 
         @Override
@@ -82,7 +88,10 @@ public final class DirectBackend implements NodesBackend {
                 untilMillis = 0;
                 renewals.hurry();
             }
-            if (!closed && (refused || (!command.writes() && loop.nowMillis - exchange.sentAtMillis < settings.timeoutMillis() / 2))) {
+            if (!closed
+                    && (refused
+                            || (!command.writes()
+                                    && loop.nowMillis - exchange.sentAtMillis < settings.timeoutMillis() / 2))) {
                 reroute(exchange);
                 return;
             }
@@ -146,10 +155,15 @@ public final class DirectBackend implements NodesBackend {
         map = fresh;
         maps++;
         hasher = KeyHasher.standard(fresh.hashTags());
-        hotPositions = fresh.hotKeys().stream().mapToLong(key -> hasher.position(key.getBytes(ISO_8859_1), key.length())).sorted().toArray();
+        hotPositions = fresh.hotKeys().stream()
+                .mapToLong(key -> hasher.position(key.getBytes(ISO_8859_1), key.length()))
+                .sorted()
+                .toArray();
         byAddress.values().forEach(way -> way.untilMillis = 0);
-        ways = fresh.nodes().stream().map(address -> byAddress.computeIfAbsent(address, Way::new)).toList();
- ways.forEach(way -> way.maps = maps);
+        ways = fresh.nodes().stream()
+                .map(address -> byAddress.computeIfAbsent(address, Way::new))
+                .toList();
+        ways.forEach(way -> way.maps = maps);
     }
 
     @Override
@@ -183,7 +197,8 @@ public final class DirectBackend implements NodesBackend {
                 || command.isBulky()
                 || exchange.expectsBulk
                 || OwnKeys.isOwn(command.key, command.keyLength)
-                || (Arrays.binarySearch(hotPositions, position) >= 0 && (command.writes() || command.mode != Mode.TRACK))) {
+                || (Arrays.binarySearch(hotPositions, position) >= 0
+                        && (command.writes() || command.mode != Mode.TRACK))) {
             return null;
         }
         Way way = ways.get(map.ring().owner(position));
@@ -235,14 +250,20 @@ public final class DirectBackend implements NodesBackend {
         resends.tick();
         for (Way way : List.copyOf(byAddress.values())) {
             way.link.tick();
- way.listedAtMillis = way.maps == maps ? loop.nowMillis : way.listedAtMillis;
+            way.listedAtMillis = way.maps == maps ? loop.nowMillis : way.listedAtMillis;
             if (way.maps != maps && loop.nowMillis - way.listedAtMillis > 2 * settings.timeoutMillis()) {
- way.link.close();
+                way.link.close();
                 byAddress.remove(way.link.node.address());
             }
         }
         if (!closed && renewals.isDue() && loop.nowMillis - usedAtMillis < IDLE_MILLIS) {
-            renewals.ask(cluster, epoch, ways.stream().map(Way::takeCounts).filter(counts -> counts.requests() > 0).toList());
+            renewals.ask(
+                    cluster,
+                    epoch,
+                    ways.stream()
+                            .map(Way::takeCounts)
+                            .filter(counts -> counts.requests() > 0)
+                            .toList());
         }
     }
 

@@ -1,18 +1,19 @@
 package dev.larder.routing.direct;
 
-import java.util.ArrayList;
 import dev.larder.protocol.WireLimits;
-import java.io.DataInputStream;
-import org.jspecify.annotations.Nullable;
-import java.io.ByteArrayInputStream;
-import java.io.DataOutputStream;
+import dev.larder.routing.sampling.AccessBatch;
 import dev.larder.routing.sampling.LoadSampler;
+import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.List;
-import dev.larder.routing.sampling.AccessBatch;
 import java.nio.BufferUnderflowException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /** What a direct client has sent straight to the nodes since it last told a router. It is the value of {@link Op#MAP}. */
 public record DirectLoad(List<Counts> nodes, List<LoadSampler.Sample> samples, AccessBatch accesses) {
     /** The commands that the node at this address has answered. */
@@ -63,11 +64,17 @@ public record DirectLoad(List<Counts> nodes, List<LoadSampler.Sample> samples, A
             var samples = new ArrayList<LoadSampler.Sample>();
             for (int left = in.readUnsignedShort(); left > 0; left--) {
                 samples.add(new LoadSampler.Sample(
-                        Integer.toUnsignedLong(in.readInt()), key(in), in.readBoolean(), in.readBoolean(), in.readBoolean(), count(in)));
+                        Integer.toUnsignedLong(in.readInt()),
+                        key(in),
+                        in.readBoolean(),
+                        in.readBoolean(),
+                        in.readBoolean(),
+                        count(in)));
             }
             long reads = count(in);
             long misses = count(in);
-            return new DirectLoad(nodes, samples, new AccessBatch(AccessBatch.accessesFromBytes(in.readAllBytes()), reads, misses));
+            return new DirectLoad(
+                    nodes, samples, new AccessBatch(AccessBatch.accessesFromBytes(in.readAllBytes()), reads, misses));
         } catch (IOException | BufferUnderflowException e) {
             return null;
         }

@@ -1,18 +1,20 @@
 package dev.larder.routing.direct;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import java.util.stream.Collectors;
+
+import dev.larder.placement.Ring;
 import dev.larder.protocol.Result;
+import dev.larder.routing.NodeAddress;
 import dev.larder.routing.pool.View;
 import dev.larder.routing.remote.RemoteNode;
-import dev.larder.routing.NodeAddress;
-import dev.larder.placement.Ring;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
-import java.util.TreeSet;
-import java.util.Set;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The part of a cluster's map that a direct client needs. It travels among the statistics of a {@link Grant}.
  *
@@ -29,7 +31,9 @@ public record DirectMap(List<NodeAddress> nodes, Ring ring, boolean hashTags, bo
                 view.ring(),
                 view.hashTags(),
                 view.backups().wanted() > 0,
-                view.copied().stream().map(hot -> new String(hot.key(), ISO_8859_1)).collect(Collectors.toCollection(TreeSet::new)));
+                view.copied().stream()
+                        .map(hot -> new String(hot.key(), ISO_8859_1))
+                        .collect(Collectors.toCollection(TreeSet::new)));
     }
 
     void addTo(Map<String, String> stats) {
@@ -44,12 +48,17 @@ public record DirectMap(List<NodeAddress> nodes, Ring ring, boolean hashTags, bo
         if (!stats.containsKey(NODES)) {
             return null;
         }
-        List<NodeAddress> nodes = Stream.of(stats.get(NODES).split(" ", -1)).map(NodeAddress::parse).toList();
+        List<NodeAddress> nodes = Stream.of(stats.get(NODES).split(" ", -1))
+                .map(NodeAddress::parse)
+                .toList();
         return new DirectMap(
                 nodes,
                 Ring.fromBytes(stats.getOrDefault("ring", "").getBytes(ISO_8859_1), nodes.size()),
                 Result.figure(stats, "hash_tags") == 1,
                 Result.figure(stats, "backups") == 1,
-                stats.keySet().stream().filter(name -> name.startsWith(HOT_KEY)).map(name -> name.substring(HOT_KEY.length())).collect(Collectors.toSet()));
+                stats.keySet().stream()
+                        .filter(name -> name.startsWith(HOT_KEY))
+                        .map(name -> name.substring(HOT_KEY.length()))
+                        .collect(Collectors.toSet()));
     }
 }

@@ -1,12 +1,13 @@
 package dev.larder.routing.direct;
 
-import java.util.stream.Collectors;
 import dev.larder.protocol.Result;
-import org.jspecify.annotations.Nullable;
-import java.util.Map;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A router's answer to {@link Op#MAP}, which has the cluster and the epoch that the client knows in cas and number. A later
  * version may add statistics, and a client passes over those that it does not know.
@@ -15,7 +16,12 @@ import java.util.stream.Stream;
  * @param runs for each node, the run of its process that may be used, or 0
  * @param map null if the client has this epoch's
  */
-public record Grant(long cluster, long epoch, long leaseMillis, List<Long> runs, @Nullable DirectMap map) {
+public record Grant(
+        long cluster,
+        long epoch,
+        long leaseMillis,
+        List<Long> runs,
+        @Nullable DirectMap map) {
     /** How the client is to sample its load: the level of the keys for the miss curve, and the random samples a second. */
     public static final String LEVEL = "level";
 
@@ -38,7 +44,9 @@ public record Grant(long cluster, long epoch, long leaseMillis, List<Long> runs,
                 Long.parseLong(stats.getOrDefault("cluster", "")),
                 Result.figure(stats, "epoch"),
                 Result.figure(stats, "lease"),
-                Stream.of(stats.getOrDefault("runs", "").split(" ", -1)).map(Long::valueOf).toList(),
+                Stream.of(stats.getOrDefault("runs", "").split(" ", -1))
+                        .map(Long::valueOf)
+                        .toList(),
                 DirectMap.fromStats(stats));
     }
 }

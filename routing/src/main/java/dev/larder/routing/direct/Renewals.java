@@ -1,20 +1,21 @@
 package dev.larder.routing.direct;
 
+import dev.larder.net.runtime.Loop;
+import dev.larder.net.server.Exchange;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.Result;
-import dev.larder.routing.sampling.Sampler;
-import dev.larder.routing.remote.RemoteNode;
 import dev.larder.protocol.Status;
 import dev.larder.routing.NodeAddress;
-import dev.larder.net.runtime.Loop;
-import java.util.ArrayList;
 import dev.larder.routing.Route;
-import dev.larder.routing.sampling.AccessLog;
-import dev.larder.net.server.Exchange;
-import dev.larder.routing.remote.LinkSettings;
-import dev.larder.protocol.Op;
-import dev.larder.routing.sampling.LoadSampler;
-import java.util.List;
 import dev.larder.routing.link.NodeLink;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.RemoteNode;
+import dev.larder.routing.sampling.AccessLog;
+import dev.larder.routing.sampling.LoadSampler;
+import dev.larder.routing.sampling.Sampler;
+import java.util.ArrayList;
+import java.util.List;
+
 /** Asks one router after another for its map, several times a second, and tells it of the load that has passed it by. */
 final class Renewals {
     /** {@code askedAtMillis} is when the lease began. */
@@ -52,10 +53,19 @@ final class Renewals {
     Renewals(Loop loop, List<NodeAddress> addresses, LinkSettings settings, Listener listener) {
         this.loop = loop;
         this.listener = listener;
-        routers = addresses.stream().map(address -> new NodeLink(loop, RemoteNode.withoutKeys(address), settings)).toList();
+        routers = addresses.stream()
+                .map(address -> new NodeLink(loop, RemoteNode.withoutKeys(address), settings))
+                .toList();
         turn = loop.random.nextInt(routers.size());
         accesses = new AccessLog(MAX_ACCESSES, loop.nowMillis);
-        sampler = new Sampler(loop, accesses, new LoadSampler(loop.random, () -> samplesPerSecond, batch -> samples.addAll(batch.subList(0, Math.min(batch.size(), MAX_SAMPLES - samples.size())))));
+        sampler = new Sampler(
+                loop,
+                accesses,
+                new LoadSampler(
+                        loop.random,
+                        () -> samplesPerSecond,
+                        batch -> samples.addAll(
+                                batch.subList(0, Math.min(batch.size(), MAX_SAMPLES - samples.size())))));
     }
 
     /** Each time in a row it waits twice as long, up to the usual period. */
@@ -83,7 +93,8 @@ final class Renewals {
     private void answered(Result answer) {
         asking = false;
         hurries = pauseMillis == PERIOD_MILLIS ? 0 : hurries;
-        pauseMillis = answer.status == Status.OK || answer.status == Status.UNAVAILABLE ? PERIOD_MILLIS : REFUSED_MILLIS;
+        pauseMillis =
+                answer.status == Status.OK || answer.status == Status.UNAVAILABLE ? PERIOD_MILLIS : REFUSED_MILLIS;
         if (answer.status != Status.OK) {
             turn = (turn + 1) % routers.size();
             return;

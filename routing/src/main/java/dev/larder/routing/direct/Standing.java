@@ -3,6 +3,7 @@ package dev.larder.routing.direct;
 import dev.larder.protocol.Result;
 import java.util.Map;
 import java.util.TreeMap;
+
 /**
  * What one run of a node's process takes from direct clients: the commands of this cluster and epoch, or of none.
  *
@@ -13,10 +14,14 @@ public record Standing(long cluster, long epoch, long run) {
     public static final String GROUP = "direct";
 
     public Map<String, String> toStats() {
-        return new TreeMap<>(Map.of("cluster", Long.toString(cluster), "epoch", Long.toString(epoch), "run", Long.toString(run)));
+        return new TreeMap<>(
+                Map.of("cluster", Long.toString(cluster), "epoch", Long.toString(epoch), "run", Long.toString(run)));
     }
 
     public static Standing fromStats(Map<String, String> stats) {
-        return new Standing(Long.parseLong(stats.getOrDefault("cluster", "0")), Result.figure(stats, "epoch"), Result.figure(stats, "run"));
+        return new Standing(
+                Long.parseLong(stats.getOrDefault("cluster", "0")),
+                Result.figure(stats, "epoch"),
+                Result.figure(stats, "run"));
     }
 }

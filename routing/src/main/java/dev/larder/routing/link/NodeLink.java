@@ -214,7 +214,7 @@ public final class NodeLink extends Link implements Dialer.Listener {
         sendAsItIs(Route.own(clock != null ? Op.HELLO : Op.ANSWER, new byte[0], 0, 0, reply -> {
             if (reply.status == Status.OK && clock != null) {
                 clock.observe(reply.number, askedAtMillis, loop.nowMillis);
- node.greeted(reply);
+                node.greeted(reply);
             }
             if (reply.status == Status.OK && stamps.allowUse()) {
                 node.reached();

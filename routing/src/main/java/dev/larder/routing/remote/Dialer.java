@@ -170,7 +170,7 @@ public final class Dialer extends ReplyListener implements Loop.Connecting {
             if (reply.status == Status.OK) {
                 spoken.useVersionTwo(() -> node.assignment);
                 clock = link.clockOf(reply, askedAtMillis);
- node.greeted(reply);
+                node.greeted(reply);
             }
             succeed(new Handshake(requireNonNull(socket), spoken, id, clock, (reply.flags & LinkFormat.FORWARDS) != 0));
         });

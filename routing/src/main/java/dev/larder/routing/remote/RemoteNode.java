@@ -1,10 +1,5 @@
 package dev.larder.routing.remote;
 
-import dev.larder.protocol.link.LinkFormat;
-import dev.larder.protocol.link.Transactions;
-import java.util.List;
-import dev.larder.protocol.Result;
-import dev.larder.protocol.WireLimits;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Expiry;
@@ -12,10 +7,15 @@ import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.NodeCodec;
 import dev.larder.protocol.Op;
 import dev.larder.protocol.Options;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.Status;
+import dev.larder.protocol.WireLimits;
+import dev.larder.protocol.link.LinkFormat;
+import dev.larder.protocol.link.Transactions;
 import dev.larder.protocol.text.MemcachedCodec;
 import dev.larder.protocol.text.MemcachedTraits;
 import dev.larder.routing.NodeAddress;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -32,7 +32,7 @@ public final class RemoteNode {
     private static final int TAG_SHIFT = 40;
 
     private static final int TAGS = 8191;
- private static final WireLimits ANY_SIZE = new WireLimits(1 << 30);
+    private static final WireLimits ANY_SIZE = new WireLimits(1 << 30);
 
     public final PendingInvalidations invalidations = new PendingInvalidations();
     /** Connections that timed out, whose writes the node may yet carry out. Nothing is sent while there are any. */
@@ -76,7 +76,7 @@ public final class RemoteNode {
     private volatile @Nullable Boolean reachable;
     private volatile long lostAtMillis;
     private volatile boolean stalled;
- private volatile boolean saidBackedUp;
+    private volatile boolean saidBackedUp;
 
     private volatile long outages;
 
@@ -134,7 +134,8 @@ public final class RemoteNode {
         if (holdsKeys && !isBackedUp && failedWrite.changesItems() && !failedWrite.has(Options.KEEP_IF_FAILED)) {
             // The keys that a transaction only reads have not been given up by anybody.
             List<Command> parts = failedWrite.op == Op.TRANSACTION ? Transactions.unpack(failedWrite, ANY_SIZE) : null;
-            (parts == null ? List.of(failedWrite) : parts).stream().filter(Command::changesItems).forEach(invalidations::add);
+            (parts == null ? List.of(failedWrite) : parts)
+                    .stream().filter(Command::changesItems).forEach(invalidations::add);
         }
     }
 

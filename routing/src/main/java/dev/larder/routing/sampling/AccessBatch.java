@@ -29,7 +29,7 @@ public record AccessBatch(List<Access> accesses, long reads, long misses) {
     /** An access is its time (8 bytes), kind (1), size (4), TTL (8), and its key's level (1), length (1) and name. */
     @SuppressWarnings("EnumOrdinal") // New kinds go at the end.
     public byte[] accessesToBytes() {
- var bytes = ByteBuffer.allocate(accesses.stream()
+        var bytes = ByteBuffer.allocate(accesses.stream()
                 .mapToInt(access -> FIXED_BYTES + access.key().name().length())
                 .sum());
         for (Access access : accesses) {
@@ -42,10 +42,10 @@ public record AccessBatch(List<Access> accesses, long reads, long misses) {
                     .put(access.key().name().getBytes(ISO_8859_1));
         }
         return bytes.array();
- }
+    }
 
- public Map<String, String> toStats() {
- var stats = new LinkedHashMap<String, String>();
+    public Map<String, String> toStats() {
+        var stats = new LinkedHashMap<String, String>();
         stats.put("reads", Long.toString(reads));
         stats.put("misses", Long.toString(misses));
         stats.put("accesses", new String(accessesToBytes(), ISO_8859_1));
@@ -53,7 +53,10 @@ public record AccessBatch(List<Access> accesses, long reads, long misses) {
     }
 
     public static AccessBatch fromStats(Map<String, String> stats) {
-        return new AccessBatch(accessesFromBytes(stats.getOrDefault("accesses", "").getBytes(ISO_8859_1)), Result.figure(stats, "reads"), Result.figure(stats, "misses"));
+        return new AccessBatch(
+                accessesFromBytes(stats.getOrDefault("accesses", "").getBytes(ISO_8859_1)),
+                Result.figure(stats, "reads"),
+                Result.figure(stats, "misses"));
     }
 
     public static List<Access> accessesFromBytes(byte[] encoded) {
@@ -65,16 +68,11 @@ public record AccessBatch(List<Access> accesses, long reads, long misses) {
             long ttlMillis = bytes.getLong();
             int level = bytes.get();
             byte[] name = new byte[Byte.toUnsignedInt(bytes.get())];
- bytes.get(name);
+            bytes.get(name);
             if (kind >= 0 && kind < KINDS.length && size >= 0) {
                 accesses.add(new Access(
-                        unixMillis,
-                        KINDS[kind],
-                        new Access.Key(level, new String(name, ISO_8859_1)),
-                        size,
-                        ttlMillis));
+                        unixMillis, KINDS[kind], new Access.Key(level, new String(name, ISO_8859_1)), size, ttlMillis));
             }
-            
         }
         return accesses;
     }

@@ -6,7 +6,6 @@ import java.util.List;
 
 /** The sampled accesses of a router or a direct client, until they are fetched. Any thread may use it. */
 public final class AccessLog {
-    
 
     /** No key has this level. */
     private static final int OFF = Long.SIZE + 1;
@@ -17,13 +16,13 @@ public final class AccessLog {
     volatile int level;
 
     private final int maxAccesses;
- private List<Access> accesses = new ArrayList<>();
+    private List<Access> accesses = new ArrayList<>();
     private long reads;
     private long misses;
     private long fetchedAtMillis;
 
     public AccessLog(int maxAccesses, long nowMillis) {
- this.maxAccesses = maxAccesses;
+        this.maxAccesses = maxAccesses;
         fetchedAtMillis = nowMillis;
     }
 
@@ -37,7 +36,9 @@ public final class AccessLog {
     /** Takes in what a direct client has seen. */
     public synchronized void add(AccessBatch batch, long nowMillis) {
         count(batch.reads(), batch.misses(), nowMillis);
-        batch.accesses().stream().filter(access -> access.key().level() >= level).forEach(this::add);
+        batch.accesses().stream()
+                .filter(access -> access.key().level() >= level)
+                .forEach(this::add);
     }
 
     public int level() {

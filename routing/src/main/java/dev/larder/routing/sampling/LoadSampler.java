@@ -1,11 +1,10 @@
 package dev.larder.routing.sampling;
 
-import dev.larder.protocol.Op;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
-import dev.larder.protocol.Status;
+import dev.larder.protocol.Op;
 import dev.larder.protocol.WireLimits;
 import java.util.ArrayList;
 import java.util.List;
@@ -53,7 +52,13 @@ public final class LoadSampler {
         String key = command.keyLength > WireLimits.MAX_KEY_BYTES
                 ? ""
                 : new String(command.key, 0, command.keyLength, ISO_8859_1);
-        batch.add(new Sample(exchange.hash, key, read, command.op == Op.GET, command.op == Op.GET && exchange.result.isMiss(), stride));
+        batch.add(new Sample(
+                exchange.hash,
+                key,
+                read,
+                command.op == Op.GET,
+                command.op == Op.GET && exchange.result.isMiss(),
+                stride));
         if (batch.size() % (2 * quota) == 0) {
             stride *= 2; // A surge.
         }

@@ -48,10 +48,10 @@ public final class Sampler implements Consumer<Exchange> {
             return;
         }
         random.offer(done);
- if (command.op == Op.GET) {
- reads++;
- misses += done.result.isMiss() ? 1 : 0;
- }
+        if (command.op == Op.GET) {
+            reads++;
+            misses += done.result.isMiss() ? 1 : 0;
+        }
         // Keys with the same hash tag have the same position, and mostly differ at their ends.
         long hash = done.hash;
         for (int i = Math.max(0, command.keyLength - Integer.BYTES); i < command.keyLength; i++) {

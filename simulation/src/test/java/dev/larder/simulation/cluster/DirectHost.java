@@ -1,19 +1,20 @@
 package dev.larder.simulation.cluster;
 
-import java.net.InetSocketAddress;
-import dev.larder.protocol.ValueSink;
-import dev.larder.routing.NodeAddress;
-import dev.larder.simulation.world.World;
-import dev.larder.routing.pool.PoolBackend;
+import dev.larder.net.server.Backend;
+import dev.larder.net.server.Exchange;
 import dev.larder.net.server.Front;
 import dev.larder.placement.Partition;
-import dev.larder.net.server.Exchange;
-import dev.larder.routing.remote.LinkSettings;
+import dev.larder.protocol.ValueSink;
+import dev.larder.routing.NodeAddress;
 import dev.larder.routing.direct.DirectBackend;
-import dev.larder.routing.remote.Location;
-import java.util.List;
-import dev.larder.net.server.Backend;
 import dev.larder.routing.pool.Pool;
+import dev.larder.routing.pool.PoolBackend;
+import dev.larder.routing.remote.LinkSettings;
+import dev.larder.routing.remote.Location;
+import dev.larder.simulation.world.World;
+import java.net.InetSocketAddress;
+import java.util.List;
+
 /** An application's host whose client is in direct mode. It takes its commands in the text protocol, as a router does. */
 public final class DirectHost extends Host {
     private final List<NodeAddress> routers;
@@ -24,14 +25,17 @@ public final class DirectHost extends Host {
 
     DirectHost(World world, Topology topology, String name, List<RouterHost> routers) {
         super(world, topology, name);
-        this.routers = routers.stream().map(router -> new NodeAddress(router.name, router.name, PORT, "")).toList();
+        this.routers = routers.stream()
+                .map(router -> new NodeAddress(router.name, router.name, PORT, ""))
+                .toList();
     }
 
     @Override
     void run() {
         var links = new LinkSettings(topology.timeoutMillis(), false, null, null, new Location("", null));
         Front front = process.newFront("direct", frontSettings(1), (_, loop, _) -> {
-            direct = new DirectBackend(new PoolBackend(Pool.of(routers, Partition::even, links), loop), routers, links, loop);
+            direct = new DirectBackend(
+                    new PoolBackend(Pool.of(routers, Partition::even, links), loop), routers, links, loop);
             return new InKeyOrder();
         });
         process.listen(front, new InetSocketAddress(PORT));

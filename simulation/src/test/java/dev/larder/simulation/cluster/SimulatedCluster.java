@@ -34,9 +34,9 @@ public final class SimulatedCluster implements AutoCloseable {
     public final List<RouterHost> routers = new ArrayList<>();
 
     /** Null unless some clients go straight to the nodes. */
- public final DirectHost direct;
+    public final DirectHost direct;
 
- /** Null until a fault needs it. */
+    /** Null until a fault needs it. */
     public NeighbourCluster neighbour;
 
     /** The map of each pool that was published last. */
@@ -76,7 +76,8 @@ public final class SimulatedCluster implements AutoCloseable {
             routers.add(router);
             world.after(world.random.nextLong(300), router::start);
         }
-        boolean hasDirect = topology.isAdaptive() && topology.racks() == 0 && !topology.memcached() && world.chance(0.5);
+        boolean hasDirect =
+                topology.isAdaptive() && topology.racks() == 0 && !topology.memcached() && world.chance(0.5);
         direct = hasDirect ? new DirectHost(world, topology, "d", routers) : null;
         if (hasDirect) {
             direct.start();

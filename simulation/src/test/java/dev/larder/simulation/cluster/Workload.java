@@ -84,7 +84,7 @@ public final class Workload {
     }
 
     /** The router is null for a direct client, whose host never dies. */
- private void work(RouterHost router, int index) {
+    private void work(RouterHost router, int index) {
         if (stopped) {
             return;
         }

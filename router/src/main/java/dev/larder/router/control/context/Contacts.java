@@ -1,6 +1,5 @@
 package dev.larder.router.control.context;
 
-import dev.larder.routing.direct.Standing;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
@@ -17,6 +16,7 @@ import dev.larder.router.map.ClusterMap;
 import dev.larder.router.map.Peer;
 import dev.larder.routing.NodeAddress;
 import dev.larder.routing.OwnKeys;
+import dev.larder.routing.direct.Standing;
 import dev.larder.routing.link.Messenger;
 import dev.larder.routing.remote.LinkSettings;
 import dev.larder.routing.remote.Location;
