@@ -23,6 +23,7 @@
     <module>router</module>
     <module>monitoring</module>
     <module>client</module>
+    <module>spring-boot-starter</module>
     <module>tools</module>
     <module>cli</module>
     <module>simulation</module>
@@ -39,6 +40,8 @@
     <netty.version>4.2.21.Final</netty.version>
     <jackson.version>2.23.0</jackson.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <spring-boot-3.version>3.5.16</spring-boot-3.version>
+    <spring-boot-4.version>4.2.0</spring-boot-4.version>
     <!-- The Java API of the latest release, which client and node are compared with. -->
     <larder.releasedApi>${project.basedir}/../acceptance/src/test/resources/dev/larder/acceptance/release/0.1.0/api</larder.releasedApi>
     <lint.strictness>-Werror</lint.strictness>
@@ -117,6 +120,140 @@
   <build>
     <pluginManagement>
       <plugins>
+        <!-- The next four make the jars that applications use, in the profile "library". -->
+        <plugin>
+          <artifactId>maven-source-plugin</artifactId>
+          <version>3.4.0</version>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar-no-fork</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <artifactId>maven-javadoc-plugin</artifactId>
+          <version>3.12.0</version>
+          <configuration>
+            <legacyMode>true</legacyMode>
+            <doclint>all,-missing</doclint>
+            <detectOfflineLinks>false</detectOfflineLinks>
+            <sourceFileExcludes>
+              <exclude>module-info.java</exclude>
+              <exclude>dev/larder/node/**</exclude>
+            </sourceFileExcludes>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>jar</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <!-- Everything but the public package moves below it, so the jar can share a class path with any version of anything. -->
+        <plugin>
+          <artifactId>maven-shade-plugin</artifactId>
+          <version>3.6.2</version>
+          <configuration>
+            <dependencyReducedPomLocation>${project.build.directory}/pom.xml</dependencyReducedPomLocation>
+            <promoteTransitiveDependencies>true</promoteTransitiveDependencies>
+            <artifactSet>
+              <excludes>
+                <exclude>org.slf4j:*</exclude>
+                <exclude>org.jspecify:*</exclude>
+              </excludes>
+            </artifactSet>
+            <filters>
+              <filter>
+                <artifact>*:*</artifact>
+                <excludes>
+                  <exclude>module-info.class</exclude>
+                  <exclude>META-INF/*</exclude>
+                  <exclude>META-INF/maven/**</exclude>
+                  <exclude>META-INF/native-image/**</exclude>
+                  <exclude>META-INF/services/**</exclude>
+                  <exclude>META-INF/versions/**</exclude>
+                  <exclude>META-INF/native/*io_uring*</exclude>
+                </excludes>
+              </filter>
+            </filters>
+            <relocations>
+              <relocation>
+                <pattern>dev.larder.</pattern>
+                <shadedPattern>${larder.apiPackage}.shaded.</shadedPattern>
+                <excludes>
+                  <exclude>${larder.apiPackage}.**</exclude>
+                </excludes>
+              </relocation>
+              <relocation>
+                <pattern>io.netty.</pattern>
+                <shadedPattern>${larder.apiPackage}.shaded.io.netty.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>com.dynatrace.</pattern>
+                <shadedPattern>${larder.apiPackage}.shaded.</shadedPattern>
+              </relocation>
+              <relocation>
+                <pattern>com.github.benmanes.</pattern>
+                <shadedPattern>${larder.apiPackage}.shaded.</shadedPattern>
+              </relocation>
+              <!-- Netty looks for its native library under a name that has its own package in it. -->
+              <relocation>
+                <pattern>META-INF/native/libnetty</pattern>
+                <shadedPattern>META-INF/native/lib${larder.nativePrefix}_shaded_netty</shadedPattern>
+                <rawString>true</rawString>
+              </relocation>
+            </relocations>
+            <transformers>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer"/>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                <resource>META-INF/LICENSE</resource>
+                <file>${project.basedir}/../LICENSE</file>
+              </transformer>
+              <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                <resource>META-INF/NOTICE</resource>
+                <file>${project.basedir}/../NOTICE</file>
+              </transformer>
+            </transformers>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>shade</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
+        <plugin>
+          <groupId>org.moditect</groupId>
+          <artifactId>moditect-maven-plugin</artifactId>
+          <version>1.3.0.Final</version>
+          <configuration>
+            <overwriteExistingFiles>true</overwriteExistingFiles>
+            <module>
+              <moduleInfoSource>
+                module ${larder.moduleName} {
+                  requires java.logging;
+                  requires java.management;
+                  requires jdk.unsupported;
+                  requires org.slf4j;
+                  requires static org.jspecify;
+                  exports ${larder.apiPackage};
+                }
+              </moduleInfoSource>
+            </module>
+          </configuration>
+          <executions>
+            <execution>
+              <phase>package</phase>
+              <goals>
+                <goal>add-module-info</goal>
+              </goals>
+            </execution>
+          </executions>
+        </plugin>
         <!-- A module that runs this names its public package in larder.apiPackage. -->
         <plugin>
           <groupId>com.github.siom79.japicmp</groupId>
@@ -212,6 +349,22 @@
   </build>
 
   <profiles>
+    <!-- What ./larder install builds. It has folders of its own, since its jars differ from those of the other builds. -->
+    <profile>
+      <id>library</id>
+      <build>
+        <directory>${project.basedir}/target/library</directory>
+        <plugins>
+          <plugin>
+            <artifactId>maven-jar-plugin</artifactId>
+            <configuration>
+              <!-- Or the last run's shaded jar would be shaded again. -->
+              <forceCreation>true</forceCreation>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- What ./check adds to a plain build. Netty's futures report through the pipeline, so ignoring one is normal. -->
     <profile>
       <id>lint</id>

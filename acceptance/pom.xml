@@ -61,6 +61,18 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>dev.larder</groupId>
+      <artifactId>larder-spring-boot-starter</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-autoconfigure</artifactId>
+      <version>${spring-boot-4.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>io.lettuce</groupId>
       <artifactId>lettuce-core</artifactId>
       <version>7.9.0.RELEASE</version>
@@ -109,7 +121,6 @@
             <exclude>**/acceptance/StatsTest.*</exclude>
             <exclude>**/acceptance/TranscriptTest.*</exclude>
             <exclude>**/acceptance/ValueSizeTest.*</exclude>
-            <exclude>**/acceptance/javaclient/DocumentedExampleTest.*</exclude>
             <exclude>**/*$*</exclude>
           </excludes>
         </configuration>

@@ -7,7 +7,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>larder-benchmarks</artifactId>
-  <description>JMH benchmarks of the store and the codecs. scripts/microbenchmarks runs them.</description>
+  <description>Benchmarks of the store, the codecs and the Java client. scripts/microbenchmarks and scripts/compare-clients run them.</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
@@ -23,6 +23,26 @@
       <groupId>dev.larder</groupId>
       <artifactId>larder-protocol</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.larder</groupId>
+      <artifactId>larder-client</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.spotify</groupId>
+      <artifactId>folsom</artifactId>
+      <version>1.21.0</version>
+    </dependency>
+    <dependency>
+      <groupId>net.spy</groupId>
+      <artifactId>spymemcached</artifactId>
+      <version>2.12.3</version>
+    </dependency>
+    <dependency>
+      <groupId>io.lettuce</groupId>
+      <artifactId>lettuce-core</artifactId>
+      <version>7.9.0.RELEASE</version>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>

@@ -11,6 +11,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <larder.apiPackage>dev.larder.client</larder.apiPackage>
+    <larder.moduleName>dev.larder.client</larder.moduleName>
+    <larder.nativePrefix>dev_larder_client</larder.nativePrefix>
   </properties>
   <dependencies>
     <dependency>
@@ -31,6 +33,26 @@
     </dependency>
   </dependencies>
   <profiles>
+    <profile>
+      <id>library</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <groupId>org.moditect</groupId>
+            <artifactId>moditect-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>lint</id>
       <build>

@@ -10,6 +10,8 @@
   <description>Runs commands on the store.</description>
   <properties>
     <larder.apiPackage>dev.larder.embedded</larder.apiPackage>
+    <larder.moduleName>dev.larder.node</larder.moduleName>
+    <larder.nativePrefix>dev_larder_embedded</larder.nativePrefix>
   </properties>
   <dependencies>
     <dependency>
@@ -32,6 +34,26 @@
     </dependency>
   </dependencies>
   <profiles>
+    <profile>
+      <id>library</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+          </plugin>
+          <plugin>
+            <groupId>org.moditect</groupId>
+            <artifactId>moditect-maven-plugin</artifactId>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <profile>
       <id>lint</id>
       <build>

@@ -2,7 +2,7 @@
 module dev.larder.client {
     requires com.github.benmanes.caffeine;
     requires dev.larder.routing;
-    requires static org.jspecify;
+    requires static transitive org.jspecify;
 
     exports dev.larder.client;
 }

@@ -16,8 +16,10 @@ import java.util.stream.IntStream;
 final class PrefixFlushes {
     private static final int MAX_PENDING = 20_000;
 
-    /** It covers the items that have all the bits of {@code flags}. */
-    private record Flush(long number, int length, int flags) {}
+    /** If it has {@code flags}, it covers the items that have all those bits, and takes only the bits away. */
+    record Flush(long number, int length, int flags) {}
+
+    private static final Flush NONE = new Flush(0, 0, 0);
 
     private final Hasher64 hasher;
     private final Map<Long, Flush> byHash = new ConcurrentHashMap<>();
@@ -53,20 +55,20 @@ final class PrefixFlushes {
         return true;
     }
 
-    /** The number of the latest flush that covers such an item, in whichever key space, or 0. */
-    long covering(byte[] key, int keyLength, int flags) {
+    /** The latest flush that covers such an item, in whichever key space. Its number is 0 if there is none. */
+    Flush covering(byte[] key, int keyLength, int flags) {
         int start = KeySpaces.nameOffset(key, keyLength);
-        long number = 0;
+        Flush latestFound = NONE;
         for (int length : lengths) {
             if (length > keyLength - start) {
                 break;
             }
             Flush flush = byHash.get(hasher.hashBytesToLong(key, start, length));
-            if (flush != null && (flags & flush.flags) == flush.flags) {
-                number = Math.max(number, flush.number);
+            if (flush != null && (flags & flush.flags) == flush.flags && flush.number > latestFound.number) {
+                latestFound = flush;
             }
         }
-        return number;
+        return latestFound;
     }
 
     /** Every shard has been swept of the flushes up to this number. */

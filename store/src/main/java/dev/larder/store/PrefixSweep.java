@@ -44,9 +44,24 @@ final class PrefixSweep {
         return rewritten.size();
     }
 
+    /** An item that is only to lose some flags loses them here, and gets a new token. */
     boolean isDead(long item, byte[] key, int keyLength, long hash) {
-        long number = flushes.covering(key, keyLength, Item.flags(item, Item.header(item)));
-        return number > done && number > rewritten.getOrDefault(hash, 0L);
+        long header = Item.header(item);
+        int flags = Item.flags(item, header);
+        PrefixFlushes.Flush flush = flushes.covering(key, keyLength, flags);
+        if (!applies(flush, hash)) {
+            return false;
+        }
+        if (applies(flushes.covering(key, keyLength, 0), hash)) {
+            return true;
+        }
+        Item.flags(item, header, flags & ~flush.flags());
+        Item.cas(item, shard.nextCas());
+        return false;
+    }
+
+    private boolean applies(PrefixFlushes.Flush flush, long hash) {
+        return flush.number() > done && flush.number() > rewritten.getOrDefault(hash, 0L);
     }
 
     /** Like the other, for an item whose key is yet to be read into the scratch array. */
@@ -54,13 +69,13 @@ final class PrefixSweep {
         long header = Item.header(item);
         int keyLength = Item.keyLength(header);
         Memory.read(item + Item.keyOffset(header), scratch, 0, keyLength);
-        return flushes.covering(scratch, keyLength, Item.flags(item, header)) > done
+        return flushes.covering(scratch, keyLength, Item.flags(item, header)).number() > done
                 && isDead(item, scratch, keyLength, store.hash(scratch, keyLength));
     }
 
     /** {@code seen} is the latest flush as of the moment when the key was opened. */
     void written(byte[] key, int keyLength, long hash, long seen) {
-        if (seen > done && flushes.covering(key, keyLength, -1) > done) {
+        if (seen > done && flushes.covering(key, keyLength, -1).number() > done) {
             rewritten.put(hash, seen);
         }
     }

@@ -165,9 +165,10 @@ public final class Store implements AutoCloseable {
     }
 
     /**
-     * Drops the items of all key spaces whose names begin with the prefix, and whose flags have all the given bits. None
-     * can be read once this returns, though {@link #maintain} may take a while to free them. Returns false if it is too
-     * far behind to take on another prefix.
+     * Drops the items of all key spaces whose names begin with the prefix. None can be read once this returns, though
+     * {@link #maintain} may take a while to free them. Returns false if it is too far behind to take on another prefix.
+     *
+     * <p>If {@code flags} is not 0, nothing is dropped. The items that have all of its bits lose those bits instead.
      */
     public boolean flushPrefix(byte[] prefix, int flags, long nowMillis) {
         boolean added = prefixFlushes.add(prefix, flags);

@@ -48,17 +48,18 @@ class PrefixFlushTest {
     }
 
     @Example
-    void aFlushReachesEveryKeySpaceAndCanBeLimitedByFlags() {
+    void aFlushReachesEveryKeySpaceAndCanTakeFlagsAwayInstead() {
         try (var store = new Store(16 << 20, true, 1, 1)) {
             var driver = new StoreDriver(store);
             driver.set("~Ldb3a:1", 1);
-            driver.set("b:1", new byte[1], 4, Store.NEVER);
+            driver.set("b:1", new byte[1], 5, Store.NEVER);
             driver.set("b:2", new byte[1], 3, Store.NEVER);
             store.flushPrefix("a:".getBytes(ISO_8859_1), 0, driver.now);
             store.flushPrefix("b:".getBytes(ISO_8859_1), 4, driver.now);
 
-            assertThat(Stream.of("~Ldb3a:1", "b:1", "b:2").filter(key -> driver.get(key) != null))
-                    .containsExactly("b:2");
+            assertThat(driver.get("~Ldb3a:1")).isNull();
+            assertThat(Stream.of("b:1", "b:2").map(key -> driver.get(key).flags()))
+                    .containsExactly(1, 3);
         }
     }
 }

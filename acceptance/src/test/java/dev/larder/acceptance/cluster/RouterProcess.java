@@ -36,6 +36,10 @@ final class RouterProcess implements AutoCloseable {
         return this;
     }
 
+    String address() {
+        return Ports.address(port);
+    }
+
     Wire connect() {
         return new Wire(port);
     }

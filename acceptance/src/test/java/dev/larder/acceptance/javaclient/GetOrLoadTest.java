@@ -11,6 +11,7 @@ import dev.larder.client.LarderClient;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -124,5 +125,13 @@ class GetOrLoadTest extends ClientOnEveryDeployment {
         });
 
         assertThat(strings.get("k")).contains("newer");
+    }
+
+    @Test
+    void aLoaderThatFindsNothingStoresNothingAndFreesTheLease() {
+        assertThat(strings.findOrLoad("k", HOUR, key -> Optional.empty())).isEmpty();
+        assertThat(strings.get("k")).isEmpty();
+        assertThat(strings.findOrLoad("k", HOUR, key -> Optional.of("found"))).contains("found");
+        assertThat(strings.findOrLoad("k", HOUR, key -> Optional.empty())).contains("found");
     }
 }

@@ -7,6 +7,7 @@ import dev.larder.net.runtime.Loop;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -44,6 +45,10 @@ public final class Job<T> {
         }
         problems.report(subject, doing + " failed: " + cause.getMessage());
         return Optional.empty();
+    }
+
+    public boolean gave(T result) {
+        return outcome.state() == Future.State.SUCCESS && result.equals(outcome.resultNow());
     }
 
     public void cancel() {

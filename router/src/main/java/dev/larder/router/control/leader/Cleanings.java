@@ -204,7 +204,7 @@ final class Cleanings {
     @Nullable
     Change finished(ClusterMap map) {
         Cleaning done = running.values().stream()
-                .filter(cleaning -> cleaning.job.isDone() && (!cleaning.byNode || nodes.isPurged(map, cleaning.member)))
+                .filter(cleaning -> cleaning.job.isDone() && !awaitsPurge(map, cleaning))
                 .findFirst()
                 .orElse(null);
         if (done == null) {
@@ -234,6 +234,11 @@ final class Cleanings {
         }
         return new Change(
                 map.withMember(index, Member::cleaned), joins ? "flushed " + member.name() + ", which is to join" : "");
+    }
+
+    /** A node that is refused is not waited for: a second name of one server may never report that it is purged. */
+    private boolean awaitsPurge(ClusterMap map, Cleaning cleaning) {
+        return cleaning.byNode && cleaning.job.gave(Optional.empty()) && !nodes.isPurged(map, cleaning.member);
     }
 
     void cancel() {

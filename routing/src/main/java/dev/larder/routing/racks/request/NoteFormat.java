@@ -22,6 +22,7 @@ import java.nio.ByteBuffer;
  * </pre>
  */
 final class NoteFormat {
+    private static final int FLUSHED_FILLING = 0;
     private static final int POINTER = 1;
     private static final int CLAIM = 2;
     private static final int OWNER = 3;
@@ -32,7 +33,10 @@ final class NoteFormat {
     private static final int SHARED = 1 << 6;
     private static final int COPY_HEADER_BYTES = 20;
 
-    /** The bit that a placeholder and a copy have in their flags, and no other note but a lock. */
+    /**
+     * The bit that a placeholder and a copy have in their flags, and no other note but a lock. Without it, either reads as a
+     * pointer.
+     */
     static final int CACHED = FILLING << KIND_SHIFT;
 
     private NoteFormat() {}
@@ -43,7 +47,7 @@ final class NoteFormat {
         boolean shared = (flags & SHARED) != 0;
         var bytes = ByteBuffer.wrap(value.array, value.offset, value.length);
         return switch (flags >>> KIND_SHIFT) {
-            case POINTER -> new NoteState.Pointer(rack, shared, nextInt(bytes));
+            case POINTER, FLUSHED_FILLING -> new NoteState.Pointer(rack, shared, nextInt(bytes));
             case CLAIM -> new NoteState.Claim(rack, nextInt(bytes));
             case OWNER -> new NoteState.Owner(rack, shared);
             case FILLING -> new NoteState.Filling(rack, nextLong(bytes), nextInt(bytes));

@@ -34,7 +34,7 @@ public final class Notes {
         key = NoteKeys.of(purpose, request.position, request.command.key, request.command.keyLength);
     }
 
-    /** Removes every local copy, and every placeholder for one. */
+    /** Turns every local copy, and every placeholder for one, into a pointer. Under snoop the rack has no other. */
     public static Command flushOfCopies() {
         Command flush = PrefixFlush.of(NoteKeys.prefix(IN_RACKS));
         flush.flags = NoteFormat.CACHED;
