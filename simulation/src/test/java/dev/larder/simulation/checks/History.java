@@ -214,7 +214,7 @@ public final class History {
                                     || other.ttlSeconds > 0
                                     || (hasRacks
                                             && (!other.precedes(miss)
-                                                    || since.stream().anyMatch(other::meets))))) {
+                                                    || changes.stream().anyMatch(other::meets))))) {
                 throw new Violation("lost key", stored, miss);
             }
             return; // Whatever excuses the miss of this write excuses that of the earlier ones.

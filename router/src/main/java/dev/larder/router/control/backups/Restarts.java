@@ -10,6 +10,7 @@ import dev.larder.routing.assignment.NodeReport;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What the leader does about a Larder node that says it is stopping, or turns out to have started anew. */
@@ -35,16 +36,11 @@ public final class Restarts {
         }
         Member member = map.members().get(index);
         ClusterMap next = map.withCopies(piece -> piece.keeping(copy -> !restarted.test(copy.node())));
-        boolean hasHeir = next.pieces().stream()
-                .anyMatch(piece -> piece.owner() == index
-                        && piece.copies().stream()
-                                .anyMatch(copy -> copy.isComplete()
-                                        && !context.contacts()
-                                                .node(map.members()
-                                                        .get(copy.node())
-                                                        .address())
-                                                .isRefusing));
-        if (hasHeir) {
+        Stream<Backups.Piece> owned = next.pieces().stream().filter(piece -> piece.owner() == index);
+        // A node that was awaited has its items, and the targets of a move have only some of them.
+        if (member.restarting()
+                ? map.isInRing(index) && owned.allMatch(piece -> hasHeir(map, piece))
+                : owned.anyMatch(piece -> hasHeir(map, piece))) {
             return new Change(next.withMemberDown(index), "node " + member.name() + " is down: it has restarted");
         }
         long run = requireNonNull(reports.of(member)).run();
@@ -52,6 +48,14 @@ public final class Restarts {
                 next.withCopies(piece -> piece.owner() == index ? List.of() : piece.copies())
                         .withMember(index, old -> old.withRun(old.run() == 0 ? 0 : run)),
                 "node " + member.name() + " has restarted, and its copies begin anew");
+    }
+
+    private boolean hasHeir(ClusterMap map, Backups.Piece piece) {
+        return piece.copies().stream()
+                .anyMatch(copy -> copy.isComplete()
+                        && !context.contacts()
+                                .node(map.members().get(copy.node()).address())
+                                .isRefusing);
     }
 
     /** The next step for a node that is stopping, or has come back. For when every router has taken up the map. */
