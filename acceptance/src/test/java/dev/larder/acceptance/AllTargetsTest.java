@@ -14,16 +14,14 @@ import org.junit.platform.suite.api.Suite;
     "dev.larder.acceptance.resp",
     "dev.larder.acceptance.streaming"
 })
-@SelectClasses(
-        value = {
-            ConnectionTest.class,
-            DifferentialTest.class,
-            ExpiryTest.class,
-            StatsTest.class,
-            TranscriptTest.class,
-            ValueSizeTest.class
-        },
-        names = "dev.larder.acceptance.javaclient.DocumentedExampleTest")
+@SelectClasses({
+    ConnectionTest.class,
+    DifferentialTest.class,
+    ExpiryTest.class,
+    StatsTest.class,
+    TranscriptTest.class,
+    ValueSizeTest.class
+})
 final class AllTargetsTest {
     private AllTargetsTest() {}
 

@@ -144,7 +144,9 @@ final class Administration {
                         item.valueLength(),
                         Integer.toUnsignedLong(item.flags()),
                         item.isCollection())));
-        result.size = (long) (store.scannedShare(result.number) * Result.WHOLE_SCAN);
+        if (command.has(Options.WANT_DETAILS)) {
+            result.size = (long) (store.scannedShare(result.number) * Result.WHOLE_SCAN);
+        }
         listed.removeIf(item -> items.forwarder.isCopy(item.key()));
         result.listed = listed;
     }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.larder.acceptance.fixture.DebianPackage;
 import dev.larder.acceptance.fixture.Http;
+import dev.larder.acceptance.fixture.Poll;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.ServerProcess;
@@ -69,7 +70,7 @@ class MetricsTest {
 
     @Test
     void requestsAreCountedAndKeysAddNoSeries() {
-        long series = scrape(ROUTER_HTTP_PORT).lines().count();
+
         try (Wire wire = ROUTER.connect()) {
             Text.setAll(wire, Text.keys("key", 300), "x");
             assertThat(Text.get(wire, Text.keys("key", 500))).hasSize(300);
@@ -86,6 +87,15 @@ class MetricsTest {
         assertThat(figure(NODE_HTTP_PORT, "larder_node_reads_total{result=\"miss\"}"))
                 .isEqualTo(200);
         assertThat(figure(NODE_HTTP_PORT, "larder_node_items")).isEqualTo(300);
+
+        Poll.until("the series that come with the first traffic are there", () -> {
+            String all = scrape(ROUTER_HTTP_PORT);
+            return all.contains("forecast_miss_ratio{") && all.contains("node_connections{");
+        });
+        long series = scrape(ROUTER_HTTP_PORT).lines().count();
+        try (Wire wire = ROUTER.connect()) {
+            Text.setAll(wire, Text.keys("other:", 300), "x");
+        }
         assertThat(scrape(ROUTER_HTTP_PORT).lines().count()).isEqualTo(series);
     }
 

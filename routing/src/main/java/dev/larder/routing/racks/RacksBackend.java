@@ -255,6 +255,7 @@ final class RacksBackend implements NodesBackend {
                 exchange.command.number & ((1L << RACK_POSITION_SHIFT) - 1),
                 exchange.command.initial,
                 exchange.command.text,
+                exchange.command.options,
                 page -> {
                     Result result = exchange.result;
                     result.fail(page.status, page.message);
