@@ -18,6 +18,7 @@ final class SegmentCleaner {
 
     private final Store store;
     private final Pages pages;
+    private final SizeWeights weights = new SizeWeights();
     private final byte[] key = new byte[Store.MAX_KEY_BYTES];
     private final int[] bytesByLog2Ttl = new int[Long.SIZE];
 
@@ -104,7 +105,7 @@ final class SegmentCleaner {
     }
 
     /**
-     * Empties the queue's oldest segment: items read since they were written move to the main queue, unless {@code
+     * Empties the queue's oldest segment: items that were read often enough for their size move to the main queue, unless {@code
      * mercy} is off, and the others are evicted. It stops early once a big value has freed pages, because one segment
      * may hold the items of most of the cache.
      */
@@ -135,8 +136,9 @@ final class SegmentCleaner {
     private boolean evictOrPromote(
             Shard shard, SegmentQueue queue, long record, long header, boolean mercy, long nowMillis) {
         int frequency = Item.frequency(header);
-        if (mercy && (frequency > 0 || Item.has(header, Item.FRAGMENT))) {
-            move(shard, record, Item.withFrequency(header, queue.isMain ? Math.max(0, frequency - 1) : 0), shard.main);
+        int needed = Item.has(header, Item.FRAGMENT) ? 0 : readsNeeded(shard, record, header);
+        if (mercy && frequency >= needed) {
+            move(shard, record, Item.withFrequency(header, queue.isMain ? frequency - needed : 0), shard.main);
             return false;
         }
         // A queue may hold nothing but fragments of items in the other one, so moving them would never free a page.
@@ -153,6 +155,13 @@ final class SegmentCleaner {
         shard.evictedUnfetched += Item.has(itemHeader, Item.FETCHED) ? 0 : 1;
         shard.remove(hash, item);
         return true;
+    }
+
+    private int readsNeeded(Shard shard, long item, long header) {
+        long bytes = ((long) Item.chainPages(item, header) << pages.shift)
+                + Item.inlineOffset(header)
+                + Item.tailLength(item, header);
+        return weights.readsNeeded((double) bytes * shard.index.size() / (double) shard.liveBytes);
     }
 
     private boolean removeIfExpired(Shard shard, long record, long header, long nowMillis) {

@@ -19,6 +19,8 @@ public final class ModelCache<K> {
     private static final double MAX_SMALL_SHARE = 0.9;
     private static final double MAIN_REGRET_WEIGHT = 8;
     private static final int MAX_FREQUENCY = 3;
+    private static final double EQUAL_WITHIN = 4.0 / 3;
+    private static final double GOLDEN_RATIO = 0.6180339887498949;
 
     /** A held item. Its bytes are those of its key and value. */
     public static final class Item {
@@ -62,6 +64,7 @@ public final class ModelCache<K> {
     private double smallShare = MIN_SMALL_SHARE;
     private long earliestDeadline = Long.MAX_VALUE;
     private int writesSinceSweep;
+    private double rounding;
 
     public ModelCache(long capacityBytes) {
         this.capacityBytes = capacityBytes;
@@ -197,10 +200,11 @@ public final class ModelCache<K> {
         Map.Entry<K, Item> oldest = queue.entrySet().iterator().next();
         K key = oldest.getKey();
         Item item = oldest.getValue();
+        int needed = readsNeeded(item);
         queue.remove(key);
         count(item, -1);
-        if (item.frequency > 0) {
-            item.frequency = item.inMain ? item.frequency - 1 : 0;
+        if (item.frequency >= needed) {
+            item.frequency = item.inMain ? item.frequency - needed : 0;
             item.inMain = true;
             add(key, item);
             return;
@@ -209,6 +213,14 @@ public final class ModelCache<K> {
         while (ghosts.size() > size()) {
             ghosts.remove(ghosts.keySet().iterator().next());
         }
+    }
+
+    /** As in the store, an item that is far from the mean size needs reads in proportion, and fractions are rounded fairly. */
+    private int readsNeeded(Item item) {
+        double multiple = (double) (item.bytes + OVERHEAD_BYTES) * size() / (double) usedBytes;
+        double reads = Math.max(multiple / EQUAL_WITHIN, Math.min(1, multiple * EQUAL_WITHIN));
+        rounding = (rounding + GOLDEN_RATIO) % 1;
+        return (int) Math.min(MAX_FREQUENCY, reads + rounding);
     }
 
     /** A cache of another size, with as many of this one's items as fit. */
