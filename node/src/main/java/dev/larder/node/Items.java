@@ -16,7 +16,6 @@ import dev.larder.protocol.Rewrite;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.WireLimits;
 import dev.larder.store.Cursor;
-import dev.larder.store.PinnedValue;
 import dev.larder.store.Store;
 import java.util.List;
 
@@ -207,14 +206,12 @@ final class Items {
             result.value.view(scratch, (int) start, (int) result.size);
             return true;
         }
-        byte[] tail = loop.arrays.take(cursor.tailLength());
-        PinnedValue pinned = cursor.pin(tail);
-        if (pinned == null) {
+        result.source = PinnedSource.of(cursor, start);
+        if (result.source == null) {
             result.fail(Status.SERVER_ERROR, "out of memory writing get response");
             return false;
         }
-        pinned.skip(start);
-        result.source = new PinnedSource(pinned, tail, loop.arrays);
+
         return true;
     }
 }

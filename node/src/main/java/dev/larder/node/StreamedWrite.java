@@ -3,6 +3,8 @@ package dev.larder.node;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.ValueSink;
 import dev.larder.store.Upload;
+import java.nio.ByteBuffer;
+import java.util.List;
 
 /** A write whose bytes go straight into the store's pages. The item changes at the commit, in one step. */
 final class StreamedWrite implements ValueSink {
@@ -39,6 +41,16 @@ final class StreamedWrite implements ValueSink {
         items.changes.changed(exchange.command.key, exchange.command.keyLength);
         items.forwarder.sendUnawaited(exchange.command);
         exchange.complete();
+    }
+
+    @Override
+    public List<ByteBuffer> space(int count) {
+        return upload.length() + count > maxBytes ? List.of() : upload.space(count, items.now());
+    }
+
+    @Override
+    public void filled(int count) {
+        upload.filled(count);
     }
 
     @Override

@@ -28,4 +28,14 @@ final class CountedValue implements ValueReader {
         in.position += 2;
         return in.isLineEnd(in.position - 2) ? Step.END : Step.BAD_END;
     }
+
+    @Override
+    public int bytesAhead() {
+        return bytesLeft;
+    }
+
+    @Override
+    public void skip(int count) {
+        bytesLeft -= count;
+    }
 }

@@ -32,6 +32,16 @@ public final class Frames implements ValueReader {
         return count == 0 ? Step.NEEDS_INPUT : Step.PIECE;
     }
 
+    @Override
+    public int bytesAhead() {
+        return frameBytesLeft;
+    }
+
+    @Override
+    public void skip(int count) {
+        frameBytesLeft -= count;
+    }
+
     public static void write(byte[] bytes, int offset, int count, Output out) {
         for (int done = 0; done < count; done += MAX_FRAME_BYTES) {
             int length = Math.min(MAX_FRAME_BYTES, count - done);

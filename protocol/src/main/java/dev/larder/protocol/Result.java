@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What came of a {@link Command}, before any protocol words it. Instances are reused. */
+/** What came of a {@link Command}, before any protocol encodes it. Instances are reused. */
 public final class Result {
     private static final Pattern WHOLE_NUMBER = Pattern.compile("\\d{1,18}");
     public static final long NO_TTL = -1;

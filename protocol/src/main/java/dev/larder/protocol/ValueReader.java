@@ -14,6 +14,12 @@ public interface ValueReader {
     /** Consumes input up to the next piece of the value, which is then a view in {@code piece}. */
     Step next(Input in, Slice piece);
 
+    /** How many of the bytes that come next are known to be the value's own, without any framing among them. */
+    int bytesAhead();
+
+    /** So many of those have gone to their place without passing through the input. */
+    void skip(int count);
+
     /** Once the value has ended: the deadline that followed it, or 0. */
     default long deadlineMillis() {
         return 0;

@@ -1,11 +1,13 @@
 package dev.larder.store;
 
+import java.lang.foreign.MemorySegment;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One thread's way into the store. {@link #open} locks a key, so that everything up to {@link #close} is one atomic
+ * One thread's handle on the store. {@link #open} locks a key, so that everything up to {@link #close} is one atomic
  * step; nothing in between may block. A write returns false when memory is full, and has then changed nothing: close,
  * call {@link #makeRoom}, and begin the step again.
  */
@@ -206,7 +208,7 @@ public final class Cursor implements AutoCloseable {
 
     /** Returns null if readers and uploads already hold as much memory as they may. */
     public @Nullable PinnedValue pin() {
-        return pin(new byte[tailLength()]);
+        return pin(ByteBuffer.allocate(tailLength()));
     }
 
     /** The bytes of the value that are not in whole pages, and that a reader must therefore have a copy of. */
@@ -214,21 +216,27 @@ public final class Cursor implements AutoCloseable {
         return Item.tailLength(item, header);
     }
 
-    /** Like {@link #pin()}, with the reader's own array for the {@linkplain #tailLength tail}. */
-    public @Nullable PinnedValue pin(byte[] tail) {
+    /** Like {@link #pin()}, with the reader's own buffer, which is just as long as the {@linkplain #tailLength tail}. */
+    public @Nullable PinnedValue pin(ByteBuffer tail) {
         int chain = Item.chain(item, header);
         if (chain != 0 && !store.pool.tryAddReader(chain)) {
             return null;
         }
-        copyTail(tail, 0);
-        return new PinnedValue(store, chain, Item.chainPages(item, header), tail, tailLength());
+        MemorySegment target = MemorySegment.ofBuffer(tail);
+        int offset = 0;
+        for (long record = item; record != 0; record = Item.nextFragment(record, Item.header(record))) {
+            long recordHeader = Item.header(record);
+            Memory.read(record + Item.inlineOffset(recordHeader), target, offset, Item.inlineLength(recordHeader));
+            offset += Item.inlineLength(recordHeader);
+        }
+        return new PinnedValue(store, chain, Item.chainPages(item, header), tail);
     }
 
     /** Whether the item still has a value that was pinned and is not yet closed. A CAS token cannot tell that. */
     public boolean stillHas(PinnedValue pinned) {
         byte[] tail = new byte[tailLength()];
         copyTail(tail, 0);
-        return pinned.consistsOf(Item.chain(item, header), tail);
+        return pinned.consistsOf(Item.chain(item, header), ByteBuffer.wrap(tail));
     }
 
     /** Counts a read, for eviction and for what the meta flags report. */

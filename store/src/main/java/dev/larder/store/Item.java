@@ -178,6 +178,10 @@ final class Item {
         return has(header, EXTENDED) ? Memory.getInt(item + 24) : 0;
     }
 
+    static void replaceChain(long item, int chain) {
+        Memory.putInt(item + 24, chain);
+    }
+
     static int chainPages(long item, long header) {
         return has(header, EXTENDED) ? Memory.getInt(item + 28) : 0;
     }

@@ -31,6 +31,9 @@ final class ItemWriter {
             item = old;
             fill(item, Item.withFrequency(header, Math.max(1, Item.frequency(oldHeader))), key, value, flags, deadline);
             refillFragments(item, header, value);
+            if (value.chain != 0) {
+                replaceChain(item, Item.chain(item, header), value);
+            }
         } else {
             if (old == 0 && shard.index.isFull()) {
                 pagesWanted = shard.tryGrowIndex();
@@ -59,24 +62,28 @@ final class ItemWriter {
         return item;
     }
 
-    /** A chain may have readers, and is never written over. Readers take copies of all else. */
+    /** Readers take copies of an item's records, so those can be written over. */
     private static boolean fitsExactly(long old, long oldHeader, long header, NewValue value) {
-        if (Item.size(oldHeader) != Item.size(header) || Item.has(header ^ oldHeader, Item.EXTENDED)) {
-            return false;
-        }
-        return !Item.has(header, Item.EXTENDED)
-                || (value.chain == 0
-                        && Item.chain(old, oldHeader) == 0
-                        && Item.tailLength(old, oldHeader) == value.tailLength);
+        return Item.size(oldHeader) == Item.size(header)
+                && !Item.has(header ^ oldHeader, Item.EXTENDED)
+                && Item.chainPages(old, oldHeader) == value.chainPages
+                && Item.tailLength(old, oldHeader) == value.tailLength;
+    }
+
+    /** The old chain may have readers, and is freed when the last of them has finished. */
+    private void replaceChain(long item, int oldChain, NewValue value) {
+        Item.replaceChain(item, value.chain);
+        store.pool.publish(value.chain);
+        store.pool.withdraw(oldChain);
     }
 
     private static void refillFragments(long item, long header, NewValue value) {
-        int offset = value.tailOffset + Item.inlineLength(header);
+        int offset = Item.inlineLength(header);
         for (long fragment = Item.nextFragment(item, header);
                 fragment != 0;
                 fragment = Item.nextFragment(fragment, Item.FRAGMENT)) {
             int length = Item.inlineLength(Item.header(fragment));
-            Memory.write(fragment + Item.FRAGMENT_HEADER_BYTES, value.tail, offset, length);
+            value.copyTail(offset, fragment + Item.FRAGMENT_HEADER_BYTES, length);
             offset += length;
         }
     }
@@ -113,7 +120,7 @@ final class ItemWriter {
             Item.flags(item, header, flags);
         }
         Memory.write(item + Item.keyOffset(header), key, 0, Item.keyLength(header));
-        Memory.write(item + Item.inlineOffset(header), value.tail, value.tailOffset, Item.inlineLength(header));
+        value.copyTail(0, item + Item.inlineOffset(header), Item.inlineLength(header));
     }
 
     private boolean extend(Shard shard, SegmentQueue queue, long item, NewValue value) {
@@ -128,7 +135,7 @@ final class ItemWriter {
                 return false;
             }
             Item.header(fragment, Item.newHeader(Item.FRAGMENT, 0, length));
-            Memory.write(fragment + Item.FRAGMENT_HEADER_BYTES, value.tail, value.tailOffset + done, length);
+            value.copyTail(done, fragment + Item.FRAGMENT_HEADER_BYTES, length);
             Item.link(fragment, 0);
             Item.link(last, fragment);
             last = fragment;

@@ -59,6 +59,10 @@ final class Memory {
         MemorySegment.copy(ALL, JAVA_BYTE, address, target, offset, length);
     }
 
+    static void read(long address, MemorySegment target, int offset, int length) {
+        MemorySegment.copy(ALL, address, target, offset, length);
+    }
+
     static void write(long address, byte[] source, int offset, int length) {
         MemorySegment.copy(source, offset, ALL, JAVA_BYTE, address, length);
     }

@@ -1,6 +1,6 @@
 package dev.larder.store;
 
-import java.util.Arrays;
+import java.nio.ByteBuffer;
 
 /** The bytes of a value to be stored: a chain of whole pages, if any, and a tail shorter than a page. Reusable. */
 public final class NewValue implements AutoCloseable {
@@ -8,9 +8,11 @@ public final class NewValue implements AutoCloseable {
 
     int chain;
     int chainPages;
-    byte[] tail = EMPTY;
-    int tailOffset;
     int tailLength;
+    private byte[] tail = EMPTY;
+    private int tailOffset;
+    /** The last page of an upload, which is held until this is closed; or 0 if the tail is in the array. */
+    private int tailPage;
 
     private final Store store;
 
@@ -27,8 +29,13 @@ public final class NewValue implements AutoCloseable {
         if (chain != 0) {
             store.pool.tryAddReader(chain); // It has a reader already, so this cannot fail.
         }
-        return new PinnedValue(
-                store, chain, chainPages, Arrays.copyOfRange(tail, tailOffset, tailOffset + tailLength), tailLength);
+        byte[] copy = new byte[tailLength];
+        if (tailPage == 0) {
+            System.arraycopy(tail, tailOffset, copy, 0, tailLength);
+        } else {
+            Memory.read(store.pages.address(tailPage), copy, 0, tailLength);
+        }
+        return new PinnedValue(store, chain, chainPages, ByteBuffer.wrap(copy));
     }
 
     /** Lets go of the bytes. A chain that was stored lives on with its item. */
@@ -37,6 +44,11 @@ public final class NewValue implements AutoCloseable {
         if (chain != 0) {
             store.pool.removeReader(chain);
         }
+        if (tailPage != 0) {
+            store.pool.give(tailPage);
+            store.pool.endHold(1);
+        }
+        tailPage = 0;
         chain = 0;
         chainPages = 0;
         tail(EMPTY, 0, 0);
@@ -46,5 +58,18 @@ public final class NewValue implements AutoCloseable {
         tail = bytes;
         tailOffset = offset;
         tailLength = length;
+    }
+
+    void tailIn(int page, int length) {
+        tailPage = page;
+        tailLength = length;
+    }
+
+    void copyTail(int from, long toAddress, int count) {
+        if (tailPage == 0) {
+            Memory.write(toAddress, tail, tailOffset + from, count);
+        } else {
+            Memory.copy(store.pages.address(tailPage) + from, toAddress, count);
+        }
     }
 }

@@ -3,7 +3,6 @@ package dev.larder.store;
 import static dev.larder.store.Pages.IntField.NEXT;
 
 import java.nio.ByteBuffer;
-import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -11,28 +10,27 @@ import org.jspecify.annotations.Nullable;
 public final class PinnedValue implements AutoCloseable {
     private final Store store;
     private final long chainBytes;
-    private final byte[] tail;
-    private final int tailLength;
+    private final ByteBuffer tail;
     private int chain;
     private int page;
     private long position;
 
-    PinnedValue(Store store, int chain, int chainPages, byte[] tail, int tailLength) {
+    PinnedValue(Store store, int chain, int chainPages, ByteBuffer tail) {
         this.store = store;
         this.chain = chain;
         this.tail = tail;
-        this.tailLength = tailLength;
+
         page = chain;
         chainBytes = (long) chainPages << store.pages.shift;
     }
 
     /** A chain is never changed, nor reused while it is pinned, so its first page stands for all its bytes. */
-    boolean consistsOf(int otherChain, byte[] otherTail) {
-        return chain == otherChain && Arrays.equals(tail, 0, tailLength, otherTail, 0, otherTail.length);
+    boolean consistsOf(int otherChain, ByteBuffer otherTail) {
+        return chain == otherChain && tail.equals(otherTail);
     }
 
     public long remaining() {
-        return chainBytes + tailLength - position;
+        return chainBytes + tail.limit() - position;
     }
 
     /** Copies the next {@code count} bytes, which must not be more than remain. */
@@ -42,11 +40,16 @@ public final class PinnedValue implements AutoCloseable {
 
     /**
      * Passes over the next bytes, at most {@code limit}, and gives them where they lie, good until this is closed. Null
-     * if they are not in whole pages.
+     * if they are in a tail that is on the heap.
      */
     public @Nullable ByteBuffer view(int limit) {
         if (position >= chainBytes) {
-            return null;
+            if (!tail.isDirect()) {
+                return null;
+            }
+            ByteBuffer bytes = tail.slice((int) (position - chainBytes), (int) Math.min(limit, remaining()));
+            skip(bytes.remaining());
+            return bytes;
         }
         Pages pages = store.pages;
         int used = (int) (position & (pages.pageBytes - 1));
@@ -81,7 +84,7 @@ public final class PinnedValue implements AutoCloseable {
             }
         }
         if (target != null && count > 0) {
-            System.arraycopy(tail, (int) (position - chainBytes), target, offset, (int) count);
+            tail.get((int) (position - chainBytes), target, offset, (int) count);
         }
         position += count;
     }
@@ -92,6 +95,6 @@ public final class PinnedValue implements AutoCloseable {
             store.pool.removeReader(chain);
         }
         chain = 0;
-        position = chainBytes + tailLength;
+        position = chainBytes + tail.limit();
     }
 }

@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -51,6 +53,56 @@ class StoreTest {
     }
 
     @Test
+    void ofItemsThatAreReadAlikeTheSmallOnesOutlastTheLargeOnes() {
+        start(8, true);
+        int keys = 1500;
+        int[] hits = new int[2];
+        for (int i = 0; i < 40 * keys; i++) {
+            int key = random.nextInt(keys);
+            if (driver.get("k" + key) == null) {
+                driver.set("k" + key, key % 2 == 0 ? 1000 : 40_000);
+            } else if (i >= 20 * keys) {
+                hits[key % 2]++;
+            }
+        }
+        // An eviction that is blind to size hits a quarter of each kind.
+        assertThat(hits[0]).isGreaterThan(2 * hits[1]).isGreaterThan(5 * keys);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1", "16384", "16385", "100000"})
+    void bytesThatArePutStraightIntoAnUploadReadBackLikeWrittenOnes(int length) {
+        start(8, true);
+        byte[] bytes = randomBytes(length);
+        try (Upload upload = driver.cursor.beginUpload()) {
+            for (int done = 0, count; done < length; done += count) {
+                List<ByteBuffer> places = upload.space(Math.min(length - done, 1 + random.nextInt(50_000)), driver.now);
+                count = 1
+                        + random.nextInt(
+                                places.stream().mapToInt(ByteBuffer::remaining).sum());
+                if (random.nextBoolean()) {
+                    ByteBuffer source = ByteBuffer.wrap(bytes, done, count);
+                    for (ByteBuffer place : places) {
+                        while (place.hasRemaining() && source.hasRemaining()) {
+                            place.put(source.get());
+                        }
+                    }
+                    upload.filled(count);
+                } else {
+                    upload.write(bytes, done, count, driver.now);
+                }
+            }
+            driver.open("k");
+            try (Cursor open = driver.cursor;
+                    NewValue value = upload.finish()) {
+                assertThat(open.put(value, 0, Store.NEVER)).isTrue();
+            }
+        }
+        assertThat(driver.get("k").value()).isEqualTo(bytes);
+        assertThat(store.stats().heldBytes()).isZero();
+    }
+
+    @Test
     void anItemExpiresAtItsMillisecond() {
         start(2, true);
         driver.set("k", new byte[1], 0, 5_000_000_000L);
@@ -74,8 +126,8 @@ class StoreTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"100", "1001", "5000", "16383"})
-    void aValueOfTheSameSizeUnderAPageLeavesNothingDead(int length) {
+    @CsvSource({"100", "1001", "5000", "16383", "16384", "100000"})
+    void aValueOfTheSameSizeLeavesNothingDead(int length) {
         start(8, true);
         driver.set("k", randomBytes(length), 1, 1000);
         byte[] second = randomBytes(length);

@@ -12,6 +12,7 @@ import dev.larder.acceptance.fixture.Target;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -33,6 +34,26 @@ class LongValueTest {
             assertThat(wire.readLine()).isEqualTo("CLIENT_ERROR bad data chunk");
             assertThat(Text.get(wire, "k")).containsEntry("k", "old");
         }
+    }
+
+    /** Replies that are next in line are passed on in the buffers that they came in, and the others are put together first. */
+    @LarderTargets
+    void longValuesComeBackWholeOneByOneAndInOneGet(Target target) {
+        List<String> keys = Text.keys("k", 24);
+        try (Wire wire = target.connectToEmptyCache()) {
+            for (int i = 0; i < keys.size(); i++) {
+                assertThat(Text.set(wire, keys.get(i), part(i))).isEqualTo("STORED");
+            }
+            Map<String, String> together = Text.get(wire, keys);
+            for (int i = 0; i < keys.size(); i++) {
+                assertSameBytes(together.get(keys.get(i)), part(i));
+                assertSameBytes(Text.get(wire, keys.get(i)).get(keys.get(i)), part(i));
+            }
+        }
+    }
+
+    private static String part(int number) {
+        return VALUE.substring(1000 * number, 20_000 + 9001 * number);
     }
 
     @LarderTargets

@@ -7,7 +7,7 @@ import io.netty.channel.IoRegistration;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * Has a busy loop pause for a moment when it runs out of work, as a network card holds back its interrupts.
+ * Makes a busy loop pause for a moment when it runs out of work, as a network card holds back its interrupts.
  *
  * <p>A proxy that keeps up would otherwise sleep and be woken for nearly every packet. That costs it, and whoever wakes
  * it, more than a request does, and leaves each request to a node in a packet of its own.

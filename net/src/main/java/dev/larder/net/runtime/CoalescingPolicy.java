@@ -29,7 +29,7 @@ public final class CoalescingPolicy {
         }
     }
 
-    boolean canWait() {
+    public boolean canWait() {
         return canWait;
     }
 }

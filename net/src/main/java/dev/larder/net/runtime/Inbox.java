@@ -34,6 +34,14 @@ public final class Inbox {
         input.limit += count;
     }
 
+    /** Counts so many bytes as added, and leaves their place in the array as it is. Only after {@link #keep}. */
+    public void leaveRoom(int count) {
+        if (input.data.length - input.limit < count) {
+            makeRoom(input.remaining() + count, true);
+        }
+        input.limit += count;
+    }
+
     private void makeRoom(int needed, boolean trustLengths) {
         if (needed <= input.data.length / 2 || (needed <= input.data.length && input.wanted >= needed)) {
             moveTo(input.data);

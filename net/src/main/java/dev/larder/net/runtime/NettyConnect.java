@@ -8,9 +8,11 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFactory;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
+import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt to connect: it resolves the name, and tries each of its addresses in turn. */
@@ -20,7 +22,7 @@ final class NettyConnect implements Loop.Pending {
     private final int port;
     private final @Nullable ClientTls tls;
     private final Loop.Connecting listener;
-    private @Nullable Channel channel;
+    private Runnable abort = () -> {};
     private boolean cancelled;
 
     NettyConnect(NettyLoop loop, String host, int port, @Nullable ClientTls tls, Loop.Connecting listener) {
@@ -46,6 +48,42 @@ final class NettyConnect implements Loop.Pending {
     }
 
     private void connect(InetAddress[] addresses, int index, boolean allRefused) {
+        var address = new InetSocketAddress(addresses[index], port);
+        Consumer<Throwable> failed = cause -> {
+            boolean refused = allRefused
+                    && cause instanceof ConnectException
+                    && String.valueOf(cause.getMessage()).contains("refused");
+            if (index + 1 < addresses.length) {
+                connect(addresses, index + 1, refused);
+            } else {
+                listener.failed(
+                        cause instanceof ConnectException ? "connection refused" : StreamSocket.describe(cause),
+                        refused);
+            }
+        };
+        if (tls == null && loop.hasDriver()) {
+            connectOnDriver(address, failed);
+        } else {
+            connectChannel(address, failed);
+        }
+    }
+
+    private void connectOnDriver(InetSocketAddress address, Consumer<Throwable> failed) {
+        try {
+            abort = loop.driver().connect(address, (socket, failure) -> {
+                loop.readClock();
+                if (failure == null) {
+                    listener.connected(socket);
+                } else {
+                    failed.accept(failure);
+                }
+            })::close;
+        } catch (IOException | RuntimeException e) {
+            failed.accept(e);
+        }
+    }
+
+    private void connectChannel(InetSocketAddress address, Consumer<Throwable> failed) {
         ChannelFuture connecting = new Bootstrap()
                 .group(loop.executor)
                 .channelFactory((ChannelFactory<Channel>) loop.transport::newSocket)
@@ -53,40 +91,31 @@ final class NettyConnect implements Loop.Pending {
                 .handler(new ChannelInitializer<>() {
                     @Override
                     protected void initChannel(Channel fresh) {
-                        loop.transport.configure(fresh);
+                        Transport.configure(fresh);
                     }
                 })
-                .connect(new InetSocketAddress(addresses[index], port));
+                .connect(address);
         Channel opened = connecting.channel();
-        channel = opened;
+        abort = opened::close;
         connecting.addListener(outcome -> {
             if (cancelled) {
                 return;
             }
             loop.readClock();
-            Throwable cause = outcome.cause();
-            boolean refused = cause instanceof ConnectException
-                    && String.valueOf(cause.getMessage()).contains("refused");
-            if (cause == null) {
-                if (tls != null) {
-                    opened.pipeline().addLast(tls.newHandler(opened, host));
-                }
-                listener.connected(new ChannelSocket(opened));
-            } else if (index + 1 < addresses.length) {
-                connect(addresses, index + 1, allRefused && refused);
-            } else {
-                listener.failed(
-                        cause instanceof ConnectException ? "connection refused" : StreamSocket.describe(cause),
-                        allRefused && refused);
+            if (outcome.cause() != null) {
+                failed.accept(outcome.cause());
+                return;
             }
+            if (tls != null) {
+                opened.pipeline().addLast(tls.newHandler(opened, host));
+            }
+            listener.connected(new ChannelSocket(opened));
         });
     }
 
     @Override
     public void cancel() {
         cancelled = true;
-        if (channel != null) {
-            channel.close();
-        }
+        abort.run();
     }
 }

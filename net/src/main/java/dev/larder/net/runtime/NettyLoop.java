@@ -3,6 +3,7 @@ package dev.larder.net.runtime;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.larder.net.security.ClientTls;
+import dev.larder.net.socket.UringDriver;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.SplittableRandom;
@@ -22,6 +23,7 @@ public final class NettyLoop extends Loop {
     public final EventLoop executor;
     final Transport transport;
     private final @Nullable CoalescingPolicy coalescing;
+    private @Nullable UringDriver driver;
 
     public NettyLoop(EventLoop executor, Transport transport, Clock clock, @Nullable CoalescingPolicy coalescing) {
         super(clock, new SplittableRandom(Entropy.nextLong()));
@@ -33,6 +35,19 @@ public final class NettyLoop extends Loop {
     @Override
     public @Nullable CoalescingPolicy coalescing() {
         return coalescing;
+    }
+
+    /** Whether plain TCP sockets are served by the {@link #driver}, and not by channels. */
+    boolean hasDriver() {
+        return transport == Transport.IO_URING && UringDriver.isSupported();
+    }
+
+    /** It is made at its first use, on the loop's thread. */
+    public UringDriver driver() {
+        if (driver == null) {
+            driver = new UringDriver(executor);
+        }
+        return driver;
     }
 
     @Override

@@ -23,7 +23,6 @@ import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.channel.unix.DomainSocketAddress;
 import io.netty.channel.uring.IoUring;
-import io.netty.channel.uring.IoUringChannelOption;
 import io.netty.channel.uring.IoUringDatagramChannel;
 import io.netty.channel.uring.IoUringServerDomainSocketChannel;
 import io.netty.channel.uring.IoUringServerSocketChannel;
@@ -101,20 +100,11 @@ public enum Transport {
         };
     }
 
-    /** Sets what every connection needs. With no more than this, a channel reads once for each time that it is asked. */
-    public static void configureAny(Channel channel) {
+    /** Sets what every connection needs. */
+    public static void configure(Channel channel) {
         channel.config().setOption(ChannelOption.TCP_NODELAY, true);
         channel.config().setOption(ChannelOption.SO_KEEPALIVE, true);
         channel.config().setWriteBufferWaterMark(UNSENT_BYTES);
-    }
-
-    /** For a connection to a server. */
-    public void configure(Channel channel) {
-        configureAny(channel);
-
-        if (this == IO_URING) {
-            channel.config().setOption(IoUringChannelOption.IO_URING_BUFFER_GROUP_ID, UringRings.BUFFER_GROUP);
-        }
     }
 
     public Channel newSocket() {

@@ -2,8 +2,6 @@ package dev.larder.net.runtime;
 
 import io.netty.channel.IoHandler;
 import io.netty.channel.uring.IoUring;
-import io.netty.channel.uring.IoUringBufferRingConfig;
-import io.netty.channel.uring.IoUringFixedBufferRingAllocator;
 import io.netty.channel.uring.IoUringIoHandler;
 import io.netty.channel.uring.IoUringIoHandlerConfig;
 import io.netty.util.concurrent.ThreadAwareExecutor;
@@ -25,10 +23,6 @@ import org.slf4j.LoggerFactory;
  * that fails halfway shuts the others down, which {@link Transport#newGroup} forbids.
  */
 final class UringRings {
-    static final short BUFFER_GROUP = 1;
-
-    private static final short BUFFERS = 128;
-    private static final int BUFFER_BYTES = 16 << 10;
     private static final int SUBMISSIONS = 512;
     private static final int MOST_COMPLETIONS = 16_384;
 
@@ -99,9 +93,9 @@ final class UringRings {
         return completions;
     }
 
-    /** The two queues, a page for their heads, and a page for the list of buffers. */
+    /** The two queues, and a page for their heads. */
     private static long lockedBytes(int completions) {
-        return 64L * SUBMISSIONS + 16L * completions + 2 * 4096;
+        return 64L * SUBMISSIONS + 16L * completions + 4096;
     }
 
     private static long limitBytes() {
@@ -137,18 +131,8 @@ final class UringRings {
         final IoHandler handler;
         private final long bytes;
 
-        /** With a ring of buffers the kernel picks one as data arrives, so an idle connection holds none. */
         Ring(int completions) {
-            var buffers = IoUringBufferRingConfig.builder()
-                    .bufferGroupId(BUFFER_GROUP)
-                    .bufferRingSize(BUFFERS)
-                    .batchSize(BUFFERS / 2)
-                    .allocator(new IoUringFixedBufferRingAllocator(BUFFER_BYTES))
-                    .build();
-            var config = new IoUringIoHandlerConfig()
-                    .setRingSize(SUBMISSIONS)
-                    .setCqSize(completions)
-                    .setBufferRingConfig(buffers);
+            var config = new IoUringIoHandlerConfig().setRingSize(SUBMISSIONS).setCqSize(completions);
             handler = IoUringIoHandler.newFactory(config).newHandler(owner);
             bytes = lockedBytes(completions);
             takenBytes += bytes;

@@ -1,5 +1,7 @@
 package dev.larder.net.server;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.larder.net.runtime.Inbox;
 import dev.larder.net.runtime.Loop;
 import dev.larder.net.socket.StreamSocket;
@@ -53,6 +55,9 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     private long lastProgressMillis;
     private long lastReadMillis;
     private long lastReadNanos;
+    /** Not null while the kernel may write to that value's memory, which must then not be freed. */
+    private @Nullable Intake filling;
+
     private boolean wakeScheduled;
     private boolean unflushed;
     private boolean reading = true;
@@ -109,6 +114,19 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
             worker.loop.readClock();
             serve();
             worker.loop.served(length);
+        }
+    }
+
+    @Override
+    public void filled(int count) {
+        requireNonNull(filling).filled(count);
+        filling = null;
+        worker.counters.add(Counter.BYTES_READ, count);
+        if (count > 0 && !closing) {
+            worker.loop.readClock();
+            lastReadMillis = worker.loop.nowMillis;
+            serve();
+            worker.loop.served(count);
         }
     }
 
@@ -172,6 +190,11 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
                 .writeBytes(value.array, value.offset, value.length)
                 .writeBytes(out.data, offset, out.length - offset);
         out.clear();
+        send(bytes, null);
+    }
+
+    @Override
+    public void write(ByteBuf bytes) {
         send(bytes, null);
     }
 
@@ -268,6 +291,19 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
         } else if (commands != null && !closing) {
             noteProgress(commands.progress());
             settleAccount(commands);
+            receiveInPlace(commands.intake());
+        }
+    }
+
+    /** Has the rest of a long value go from the kernel straight to where it will be stored. */
+    private void receiveInPlace(@Nullable Intake intake) {
+        if (intake != null
+                && filling == null
+                && intake.awaitsMuch()
+                && stop == Pipeline.Stop.NEEDS_INPUT
+                && backlog == null
+                && socket.receiveInto(intake::space)) {
+            filling = intake;
         }
     }
 
@@ -415,6 +451,10 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
     /** Closing with input unread would reset the connection and could take the last replies with it. */
     private void closeAfterReplies() {
         closing = true;
+        if (filling != null) {
+            socket.close();
+            return;
+        }
         if (pipeline != null) {
             pipeline.close();
         }

@@ -18,6 +18,11 @@ public final class Exchange {
         /** The exchange's sink takes more, or its source has more. */
         default void progressed(Exchange exchange) {}
 
+        /** Whether it reads no byte of a value, or else knows of {@link ValueGap}s. */
+        default boolean takesGap() {
+            return false;
+        }
+
         /** Commands on one key keep their order if their senders are the same object. Its string is its name. */
         default Object sender() {
             return this;
@@ -65,6 +70,9 @@ public final class Exchange {
     @Nullable
     Exchange next;
 
+    @Nullable
+    ValueGap gap;
+
     boolean done;
     /** The value was let go, and is to be read again when its turn comes. */
     boolean deferred;
@@ -95,6 +103,24 @@ public final class Exchange {
             witness = null;
         }
         (first == null ? owner : first).completed(this);
+    }
+
+    /** Whether the result's value may have a gap. */
+    public boolean takesGap() {
+        return owner.takesGap() && (observer == null || observer.takesGap());
+    }
+
+    public void complete(ValueGap inValue) {
+        if (takesGap()) {
+            gap = inValue;
+        } else {
+            inValue.copyInto(result.value.array);
+        }
+        try {
+            complete();
+        } finally {
+            gap = null;
+        }
     }
 
     public Object sender() {

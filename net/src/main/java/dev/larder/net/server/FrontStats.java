@@ -110,7 +110,10 @@ public final class FrontStats {
                                 .toList()),
                 Metric.gauge("threads", "Threads that serve clients.", settings.threads()),
                 Metric.gauge("connections", "Open client connections.", front.connectionCount.get()),
-                Metric.gauge("connections_limit", "The most that may be open.", settings.maxConnections()),
+                Metric.gauge(
+                        "connections_limit",
+                        "The most client connections that may be open.",
+                        settings.maxConnections()),
                 Metric.count("connections_accepted", "Client connections accepted.", total(Counter.TOTAL_CONNECTIONS)),
                 new Metric.Count(
                         "connections_dropped",

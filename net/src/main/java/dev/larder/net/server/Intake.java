@@ -6,11 +6,17 @@ import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueReader;
 import dev.larder.protocol.ValueSink;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Feeds the value of one write to its sink as it arrives. If the write is refused, it reads to the end anyway. */
 final class Intake {
+    private static final int WORTH_A_RECEIVE_BYTES = 8 << 10;
+    /** Other clients wait while the kernel copies. */
+    private static final int MAX_RECEIVE_BYTES = 256 << 10;
+
     private final ValueReader value;
     private final Slice piece = new Slice();
     private final Exchange exchange;
@@ -60,6 +66,22 @@ final class Intake {
         }
         piece.clear();
         return Pipeline.Stop.BACKEND_BUSY;
+    }
+
+    /** Whether so much of the value is still to come that it is worth a receive of its own. */
+    boolean awaitsMuch() {
+        return sink != null && value.bytesAhead() > WORTH_A_RECEIVE_BYTES;
+    }
+
+    /** Where the socket may put the next bytes itself, while no input is unread. */
+    List<ByteBuffer> space() {
+        return sink == null ? List.of() : sink.space(Math.min(value.bytesAhead(), MAX_RECEIVE_BYTES));
+    }
+
+    void filled(int count) {
+        value.skip(count);
+        bytesRead += count;
+        Objects.requireNonNull(sink).filled(count);
     }
 
     private void end(boolean wellFormed) {

@@ -1,6 +1,5 @@
 package dev.larder.net.server;
 
-import dev.larder.protocol.WireLimits;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -9,6 +8,9 @@ import java.util.concurrent.atomic.AtomicLong;
  * much. The other values wait in their inboxes, under the {@link BufferBudget}.
  */
 final class IntakeRoom {
+    /** A shorter value may not fill one page of a store, and would then be copied once more anyway. */
+    private static final int MAX_BUFFERED_BYTES = 64 << 10;
+
     private final AtomicLong takenByAll;
     private final Backend backend;
     private long takenBytes;
@@ -19,7 +21,7 @@ final class IntakeRoom {
     }
 
     boolean tryTake(int valueBytes) {
-        if (valueBytes <= WireLimits.MAX_SHARED_VALUE_BYTES) {
+        if (valueBytes <= MAX_BUFFERED_BYTES) {
             return false;
         }
         long limit = backend.roomForArrivingValues();

@@ -12,6 +12,8 @@ import dev.larder.protocol.Result;
 import dev.larder.protocol.Slice;
 import dev.larder.protocol.Status;
 import dev.larder.protocol.ValueSource;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +35,12 @@ final class Pipeline implements Exchange.Owner {
             byte[] rest = Arrays.copyOfRange(out.data, offset, out.length);
             out.length = offset;
             write(out.put(value).put(rest));
+        }
+
+        /** Takes a direct buffer over. */
+        default void write(ByteBuf bytes) {
+            write(new Output(bytes.readableBytes()).put(ByteBufUtil.getBytes(bytes)));
+            bytes.release();
         }
 
         /** Takes the output and then a loan from the source, and returns its length; 0 if it took neither. */
@@ -74,9 +82,15 @@ final class Pipeline implements Exchange.Owner {
     private @Nullable Exchange waiting;
     private @Nullable Intake intake;
     private long steps;
+    /** Replies are held until {@link #steps} has reached this. It is 0 while none are held. */
     private long batchEndSteps;
+
+    private int gatherings;
     private long waitingValueBytes;
     private boolean running;
+    /** Its reply went out as soon as it had come, and its value may be gone by now. */
+    private boolean headIsWritten;
+
     private boolean quitDecoded;
     private boolean closed;
 
@@ -105,6 +119,12 @@ final class Pipeline implements Exchange.Owner {
     /** Grows with each reply, and with each {@link #PROGRESS_BYTES} of a stream; a trickle is no progress. */
     long progress() {
         return steps + replies.progress() + (intake == null ? 0 : intake.progress());
+    }
+
+    /** The write whose value is arriving, if there is one. */
+    @Nullable
+    Intake intake() {
+        return intake;
     }
 
     long heldBytes() {
@@ -146,19 +166,35 @@ final class Pipeline implements Exchange.Owner {
     }
 
     /**
-     * Whether a node should keep a router's replies until the writes among them have reached their backups. One packet for the whole batch costs both ends far less than one for each write. Commands that come meanwhile are not waited for.
+     * Whether to hold the replies so far until those of the same batch are ready. One packet for the whole batch costs both
+     * ends far less than one for each part. Commands that come meanwhile are not waited for.
      */
     private boolean awaitsRestOfBatch() {
-        if (head == null
-                || head.done
-                || head == waiting
-                || head.command.connection == 0
-                || intake != null
-                || !backend.holdsItems()) {
+        if (head == null || head.done || head == waiting || intake != null) {
             return false;
         }
-        batchEndSteps = batchEndSteps == 0 ? steps + window.size() : batchEndSteps;
+        if (batchEndSteps == 0 && worker.output.length > 0 && mayHoldReplies(head)) {
+            batchEndSteps = steps + window.size();
+        }
         return steps < batchEndSteps;
+    }
+
+    /** A node holds a router's replies while writes are on their way to its backups. A router holds a client's only briefly. */
+    private boolean mayHoldReplies(Exchange unanswered) {
+        if (backend.holdsItems()) {
+            return unanswered.command.connection != 0;
+        }
+        boolean began = worker.gathering.begin(this);
+        gatherings += began ? 1 : 0;
+        return began;
+    }
+
+    /** Called once for each gathering that has begun. Only the latest can still be under way. */
+    void gatheringTimeIsUp() {
+        if (--gatherings == 0 && batchEndSteps != 0 && !closed) {
+            batchEndSteps = -1;
+            outlet.wake();
+        }
     }
 
     private Stop advance(Input in) {
@@ -265,10 +301,18 @@ final class Pipeline implements Exchange.Owner {
             exchange.deferred = true;
             result.reset();
         }
-        if (running && exchange == head) {
-            return; // It is written next, while its view is still good.
+        ValueGap gap = result.value.length == 0 ? null : exchange.gap;
+        if (!running && exchange == head && replies.tryWriteAtOnce(exchange.command, result, gap)) {
+            headIsWritten = true;
+        } else {
+            if (gap != null) {
+                gap.copyInto(result.value.array);
+            }
+            // The head of a running pipeline is written next, while its view is still good.
+            if (!running || exchange != head) {
+                window.keep(exchange);
+            }
         }
-        window.keep(exchange);
         progressed(exchange);
     }
 
@@ -280,6 +324,11 @@ final class Pipeline implements Exchange.Owner {
     }
 
     @Override
+    public boolean takesGap() {
+        return true;
+    }
+
+    @Override
     public Object sender() {
         return outlet;
     }
@@ -288,7 +337,8 @@ final class Pipeline implements Exchange.Owner {
     private @Nullable Stop answerInOrder() {
         for (Exchange first = head; first != null && first.done; first = head) {
             if (!first.deferred) {
-                Stop unfinished = replies.write(first.command, first.result);
+                Stop unfinished = headIsWritten ? null : replies.write(first.command, first.result);
+                headIsWritten = false;
                 if (unfinished != null) {
                     return unfinished;
                 }

@@ -110,6 +110,29 @@ final class ReplyWriter {
         return null;
     }
 
+    /** Between turns: writes a long value straight from the buffer that it came in, so that it need not be kept until the next. */
+    boolean tryWriteAtOnce(Command command, Result result, @Nullable ValueGap gap) {
+        if (result.value.length < LONG_VALUE_BYTES
+                || result.source != null
+                || out.length > 0
+                || blocked
+                || kept != null) {
+            return false;
+        }
+        if (gap == null) {
+            writeWhole(command, result);
+        } else if (dialect.framesValue(command)) {
+            return false;
+        } else if (dialect.encodeHead(command, result, out)) {
+            outlet.write(out, out.length, gap.before(result.value));
+            outlet.write(gap.bytes().retain());
+            dialect.encodeTail(command, out.put(gap.after(result.value)));
+            blocked = !outlet.accepts();
+        }
+        finishTurn();
+        return true;
+    }
+
     private void writeWhole(Command command, Result result) {
         if (result.value.length < LONG_VALUE_BYTES || dialect.framesValue(command)) {
             dialect.encode(command, result, out);

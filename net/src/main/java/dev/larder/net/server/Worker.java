@@ -33,6 +33,7 @@ public final class Worker {
 
     final Output output = new Output(3 * Loop.SCRATCH_BYTES);
     final Backend backend;
+    final ReplyGathering gathering;
     /** Null unless the loop coalesces. */
     final @Nullable CoalescingPolicy coalescing;
 
@@ -42,13 +43,14 @@ public final class Worker {
 
     private @Nullable Exchange spare;
     private int spareCount;
-    private @Nullable UringDriver driver;
+
     private long nextIdleCheckMillis;
 
     Worker(Front front, Loop loop, Front.BackendFactory backends) {
         coalescing = loop.coalescing();
         this.front = front;
         this.loop = loop;
+        gathering = new ReplyGathering(loop);
         loop.arrays.mayAlsoKeep(
                 () -> front.budget.unusedBytes() / front.settings().threads());
         backend = backends.create(front, loop, counters);
@@ -78,9 +80,8 @@ public final class Worker {
     /** For a channel that a {@link UringDriver} can adopt. */
     void adopt(Channel accepted, Protocols protocols) {
         serve(accepted, protocols, () -> {
-            if (driver == null) {
-                driver = new UringDriver(executor(), front.budget::isPlentiful);
-            }
+            UringDriver driver = ((NettyLoop) loop).driver();
+            driver.readFreelyWhile(front.budget::isPlentiful);
             return driver.adopt(accepted);
         });
     }
@@ -88,7 +89,7 @@ public final class Worker {
     private void serve(Channel accepted, Protocols protocols, Supplier<StreamSocket> setUp) {
         StreamSocket socket;
         try {
-            Transport.configureAny(accepted);
+            Transport.configure(accepted);
             socket = setUp.get();
         } catch (RuntimeException | Error e) {
             LoggerFactory.getLogger(Worker.class).warn("cannot take a connection: {}", e.toString());

@@ -1,5 +1,7 @@
 package dev.larder.net.socket;
 
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.channel.unix.Buffer;
 import java.nio.ByteBuffer;
 
@@ -50,6 +52,11 @@ final class ReceiveBuffers implements StreamSocket.Arrival {
     @Override
     public void copyTo(byte[] target, int offset) {
         memory.get(filledOffset, target, offset, filledLength);
+    }
+
+    @Override
+    public ByteBuf retain() {
+        return ByteBufAllocator.DEFAULT.directBuffer(filledLength).writeBytes(memory.slice(filledOffset, filledLength));
     }
 
     void giveBack(int id) {

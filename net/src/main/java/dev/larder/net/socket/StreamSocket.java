@@ -3,7 +3,10 @@ package dev.larder.net.socket;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Objects;
+import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +32,9 @@ public interface StreamSocket {
     interface Listener {
         void received(Arrival bytes);
 
+        /** A {@link #receiveInto} has ended, with this many bytes or none. */
+        default void filled(int count) {}
+
         void becameWritable();
 
         void inputEnded();
@@ -40,7 +46,7 @@ public interface StreamSocket {
         void closed();
     }
 
-    /** Words a failure of a connection for an operator. */
+    /** Describes a failure of a connection to an operator. */
     static String describe(Throwable cause) {
         if (cause.getCause() instanceof SSLException tls) {
             return "TLS: " + tls.getMessage();
@@ -54,6 +60,14 @@ public interface StreamSocket {
     /** Some more bytes may arrive after reading is turned off. */
     void setReading(boolean wanted);
 
+    /**
+     * Has the next bytes received into the native memory that {@code space} gives, if it gives any. Returns false if they will
+     * arrive in the usual way. Otherwise the memory is in use until the listener has heard {@link Listener#filled}.
+     */
+    default boolean receiveInto(Supplier<List<ByteBuffer>> space) {
+        return false;
+    }
+
     /** Copies the bytes. */
     void write(byte[] bytes, int length);
 
@@ -66,7 +80,7 @@ public interface StreamSocket {
 
     long unsentBytes();
 
-    /** Tells the client that no more will come, and goes on reading. All writes must be done. */
+    /** Tells the other side that no more will come, and goes on reading. What the kernel has not taken yet is never sent. */
     void endOutput();
 
     /** From now on a close, or the death of this process, also drops what the kernel has yet to deliver. */

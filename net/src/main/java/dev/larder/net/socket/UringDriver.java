@@ -5,17 +5,22 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.IoEvent;
 import io.netty.channel.IoEventLoop;
 import io.netty.channel.IoRegistration;
+import io.netty.channel.unix.Socket;
 import io.netty.channel.uring.IoUring;
 import io.netty.channel.uring.IoUringIoEvent;
 import io.netty.channel.uring.IoUringIoHandle;
 import io.netty.channel.uring.IoUringIoOps;
 import io.netty.channel.uring.IoUringSocketChannel;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,13 +35,16 @@ import org.jspecify.annotations.Nullable;
  * The kernel starts operations in the order that they are submitted.
  */
 public final class UringDriver implements IoUringIoHandle {
+    private static final byte OP_POLL = 6;
     private static final byte OP_SENDMSG = 9;
+    private static final byte OP_RECVMSG = 10;
     private static final byte OP_CANCEL = 14;
     private static final byte OP_SEND = 26;
     private static final byte OP_RECV = 27;
     private static final byte OP_PROVIDE_BUFFERS = 31;
     private static final byte SELECT_BUFFER = 1 << 5;
     private static final short MULTISHOT = 2;
+    private static final int POLLOUT = 4;
     private static final int MSG_DONTWAIT = 0x40;
     private static final int MSG_NOSIGNAL = 0x4000;
     private static final int HAS_BUFFER = 1;
@@ -44,8 +52,7 @@ public final class UringDriver implements IoUringIoHandle {
     private static final int BUFFER_ID_SHIFT = 16;
     private static final int RETRY_MILLIS = 100;
 
-    /** Apart from the group of the loop's channels. */
-    private static final short BUFFER_GROUP = 2;
+    private static final short BUFFER_GROUP = 1;
 
     final EventLoop executor;
     final SendArea sendArea = new SendArea();
@@ -56,7 +63,7 @@ public final class UringDriver implements IoUringIoHandle {
      */
     boolean readsFreely = true;
 
-    private final BooleanSupplier mayReadFreely;
+    private BooleanSupplier mayReadFreely = () -> true;
     private final IoRegistration registration;
     private final ReceiveBuffers receiveBuffers;
     private final List<@Nullable UringSocket> sockets = new ArrayList<>();
@@ -64,25 +71,55 @@ public final class UringDriver implements IoUringIoHandle {
     /** Sockets that found no free buffer. Only a few try again in each turn, or thousands would fail in every one. */
     private final ArrayDeque<UringSocket> starved = new ArrayDeque<>();
 
-    /** On the loop's thread. {@code mayReadFreely} is asked after each arrival; see {@link #readsFreely}. */
-    public UringDriver(EventLoop executor, BooleanSupplier mayReadFreely) {
+    /** On the loop's thread. */
+    public UringDriver(EventLoop executor) {
         this.executor = executor;
-        this.mayReadFreely = mayReadFreely;
         receiveBuffers = new ReceiveBuffers(this::provide);
         registration =
                 ((IoEventLoop) executor).register(this).syncUninterruptibly().getNow();
         receiveBuffers.provide(0, ReceiveBuffers.COUNT);
     }
 
+    /** Whether the kernel has what a driver needs, given that it has io_uring. */
+    public static boolean isSupported() {
+        return IoUring.isRecvMultishotEnabled();
+    }
+
     /** Whether {@link #adopt} can take a channel that has been accepted and is not yet registered. */
     public static boolean canAdopt(Channel accepted) {
-        return accepted instanceof IoUringSocketChannel && IoUring.isRecvMultishotEnabled();
+        return accepted instanceof IoUringSocketChannel && isSupported();
+    }
+
+    /** It is asked after each arrival; see {@link #readsFreely}. */
+    public void readFreelyWhile(BooleanSupplier condition) {
+        mayReadFreely = condition;
     }
 
     /** The socket takes over the channel's descriptor, and the channel is not used again. */
     public StreamSocket adopt(Channel accepted) {
+        return add((Socket) ((IoUringSocketChannel) accepted).fd(), accepted.remoteAddress(), accepted.localAddress());
+    }
+
+    /** Begins to connect. Unless the socket is closed first, {@code then} later hears of the failure, or of none. */
+    public StreamSocket connect(InetSocketAddress address, BiConsumer<StreamSocket, @Nullable IOException> then)
+            throws IOException {
+        Socket descriptor = Socket.newSocketStream();
+        try {
+            descriptor.setTcpNoDelay(true);
+            descriptor.setKeepAlive(true);
+            descriptor.connect(address);
+        } catch (IOException | RuntimeException e) {
+            descriptor.close();
+            throw e;
+        }
+        UringSocket socket = add(descriptor, address, descriptor.localAddress());
+        socket.awaitConnection(then);
+        return socket;
+    }
+
+    private UringSocket add(Socket descriptor, @Nullable SocketAddress remote, @Nullable SocketAddress local) {
         int slot = takenSlots.nextClearBit(0);
-        var socket = new UringSocket(this, slot, (IoUringSocketChannel) accepted);
+        var socket = new UringSocket(this, slot, descriptor, remote, local);
         takenSlots.set(slot);
         if (slot == sockets.size()) {
             sockets.add(socket);
@@ -116,7 +153,8 @@ public final class UringDriver implements IoUringIoHandle {
         }
         try {
             switch (event.opcode()) {
-                case OP_RECV -> received(socket, result, event.flags());
+                case OP_RECV, OP_RECVMSG -> received(socket, result, event.flags());
+                case OP_POLL -> socket.connectEnded();
                 case OP_SEND -> socket.sentFromArea(result);
                 case OP_SENDMSG -> socket.sentFromQueue(result);
                 default -> socket.cancelEnded();
@@ -180,6 +218,11 @@ public final class UringDriver implements IoUringIoHandle {
                 OP_RECV, SELECT_BUFFER, mode, fd, 0, 0, 0, 0, (long) slot, BUFFER_GROUP, (short) 0, 0, 0));
     }
 
+    /** Completes when some bytes have been received. Returns what {@link #cancel} takes. */
+    long receiveMessage(int slot, int fd, long headerAddress) {
+        return submit(OP_RECVMSG, slot, fd, headerAddress, 1, 0);
+    }
+
     /** Completes as soon as the kernel sees it, with as many bytes as the socket has room for. */
     void sendAtOnce(int slot, int fd, long address, int length) {
         submit(OP_SEND, slot, fd, address, length, MSG_DONTWAIT | MSG_NOSIGNAL);
@@ -188,6 +231,11 @@ public final class UringDriver implements IoUringIoHandle {
     /** Completes when some bytes have been sent. Returns what {@link #cancel} takes. */
     long sendMessage(int slot, int fd, long headerAddress) {
         return submit(OP_SENDMSG, slot, fd, headerAddress, 1, MSG_NOSIGNAL);
+    }
+
+    /** Returns what {@link #cancel} takes. */
+    long awaitWritable(int slot, int fd) {
+        return submit(OP_POLL, slot, fd, 0, 0, POLLOUT);
     }
 
     void cancel(int slot, long operation) {

@@ -4,13 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
+import io.netty.channel.unix.Buffer;
 import io.netty.channel.unix.Errors;
 import io.netty.channel.unix.Socket;
-import io.netty.channel.uring.IoUringSocketChannel;
 import java.io.IOException;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.NotYetConnectedException;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,12 +29,16 @@ final class UringSocket implements StreamSocket {
     /** So many reads in a row that do not fill their buffer show that a client no longer outruns its commands. */
     private static final int CALM_READS = 64;
 
+    /** The listener may have changed by the time that such a receive ends, and the memory is still its asker's. */
+    private record InPlace(Message message, Listener asker) {}
+
     private final UringDriver driver;
     private final int slot;
     private final int fd;
     private final Socket descriptor;
     private final @Nullable SocketAddress remoteAddress;
     private final @Nullable SocketAddress localAddress;
+    private BiConsumer<StreamSocket, @Nullable IOException> whenConnected = (socket, failure) -> {};
     private @Nullable Listener listener;
 
     private boolean wantsInput = true;
@@ -39,6 +46,9 @@ final class UringSocket implements StreamSocket {
     private boolean starving;
     private boolean receiving;
     private boolean receivingFreely;
+    /** Not null while a {@link #receiveInto} is with the kernel. */
+    private @Nullable InPlace receivingInPlace;
+
     private long receiveOperation;
 
     /** Until this is 0 the socket takes one buffer at a time, as a cancellation comes megabytes too late. */
@@ -54,17 +64,48 @@ final class UringSocket implements StreamSocket {
     private int areaBytes;
 
     private boolean writable = true;
+    private boolean outputEnded;
     private boolean cancelling;
     private boolean closing;
     private boolean ended;
 
-    UringSocket(UringDriver driver, int slot, IoUringSocketChannel accepted) {
+    UringSocket(
+            UringDriver driver,
+            int slot,
+            Socket descriptor,
+            @Nullable SocketAddress remoteAddress,
+            @Nullable SocketAddress localAddress) {
         this.driver = driver;
         this.slot = slot;
-        descriptor = (Socket) accepted.fd();
+        this.descriptor = descriptor;
         fd = descriptor.intValue();
-        remoteAddress = accepted.remoteAddress();
-        localAddress = accepted.localAddress();
+        this.remoteAddress = remoteAddress;
+        this.localAddress = localAddress;
+    }
+
+    /** For a descriptor that is connecting. The wait stands in the place of a receive, so a close calls it off likewise. */
+    void awaitConnection(BiConsumer<StreamSocket, @Nullable IOException> then) {
+        whenConnected = then;
+        receiving = true;
+        receiveOperation = driver.awaitWritable(slot, fd);
+    }
+
+    void connectEnded() {
+        receiving = false;
+        if (closing) {
+            return;
+        }
+        IOException failure = null;
+        try {
+            if (!descriptor.finishConnect()) {
+                awaitConnection(whenConnected);
+                return;
+            }
+        } catch (IOException e) {
+            failure = e;
+            close();
+        }
+        whenConnected.accept(this, failure);
     }
 
     @Override
@@ -81,12 +122,12 @@ final class UringSocket implements StreamSocket {
         boolean freely = driver.readsFreely && calmReadsOwed == 0;
         if (receiving && (!wantsInput || (receivingFreely && !freely))) {
             cancel(receiveOperation);
-        } else if (!receiving && wantsInput && !inputEnded && !starving) {
+        } else if (!receiving && listener != null && wantsInput && !inputEnded && !starving) {
             receiveOperation = driver.receive(slot, fd, freely);
             receiving = true;
             receivingFreely = freely;
         }
-        if (queue != null && !sendingQueue && areaBytes == 0) {
+        if (queue != null && !sendingQueue && areaBytes == 0 && !outputEnded) {
             sendOperation = driver.sendMessage(slot, fd, queue.describe());
             sendingQueue = true;
         }
@@ -111,6 +152,25 @@ final class UringSocket implements StreamSocket {
         proceed();
     }
 
+    /** A receive that is with the kernel has to end first, so the socket goes over to taking one buffer at a time. */
+    @Override
+    public boolean receiveInto(Supplier<List<ByteBuffer>> space) {
+        calmReadsOwed = CALM_READS;
+        List<ByteBuffer> places =
+                receiving || starving || closing || inputEnded || !wantsInput ? List.of() : space.get();
+        if (places.isEmpty()) {
+            proceed();
+            return false;
+        }
+        var message = new Message(places.size());
+        places.forEach(place -> message.add(Buffer.memoryAddress(place), place.remaining()));
+        receiveOperation = driver.receiveMessage(slot, fd, message.address());
+        receiving = true;
+        receivingFreely = false;
+        receivingInPlace = new InPlace(message, requireNonNull(listener));
+        return true;
+    }
+
     void received(Arrival bytes) {
         if (calmReadsOwed > 0) {
             calmReadsOwed = bytes.length() == ReceiveBuffers.BUFFER_BYTES ? CALM_READS : calmReadsOwed - 1;
@@ -121,7 +181,9 @@ final class UringSocket implements StreamSocket {
     }
 
     void receiveEnded(int result) {
+        InPlace inPlace = receivingInPlace;
         receiving = false;
+        receivingInPlace = null;
         if (result == -ENOBUFS) {
             starving = true;
             driver.starve(this);
@@ -130,6 +192,10 @@ final class UringSocket implements StreamSocket {
             requireNonNull(listener).inputEnded();
         } else {
             check("recv", result);
+        }
+        if (inPlace != null) {
+            inPlace.message.release();
+            inPlace.asker.filled(Math.max(0, result));
         }
     }
 
@@ -162,7 +228,7 @@ final class UringSocket implements StreamSocket {
 
     void sentFromArea(int result) {
         try {
-            int left = areaBytes - check("send", result);
+            int left = outputEnded ? 0 : areaBytes - check("send", result);
             if (left > 0) {
                 ByteBuffer rest = driver.sendArea.view(areaOffset + areaBytes - left, left);
                 queue().addFirst(ByteBufAllocator.DEFAULT.directBuffer(left).writeBytes(rest));
@@ -197,7 +263,7 @@ final class UringSocket implements StreamSocket {
     }
 
     void sentFromQueue(int result) {
-        int byteCount = check("sendmsg", result);
+        int byteCount = outputEnded ? 0 : check("sendmsg", result);
         SendQueue sent = requireNonNull(queue);
         try {
             sent.sent(byteCount); // What this runs may write, and must not send before the queue is in order.
@@ -225,6 +291,7 @@ final class UringSocket implements StreamSocket {
     public void endOutput() {
         try {
             if (!closing) {
+                outputEnded = true;
                 descriptor.shutdown(false, true);
             }
         } catch (IOException | NotYetConnectedException reset) {
@@ -232,10 +299,23 @@ final class UringSocket implements StreamSocket {
         }
     }
 
+    @Override
+    public void abortOnClose() {
+        try {
+            if (!closing) {
+                descriptor.setSoLinger(0);
+            }
+        } catch (IOException reset) {
+            close();
+        }
+    }
+
     void fail(Throwable cause) {
         if (!closing) {
             closing = true;
-            requireNonNull(listener).failed(cause);
+            if (listener != null) {
+                listener.failed(cause);
+            }
         }
         // Not at once, as the completion that failed may not have been accounted for yet.
         driver.executor.execute(this::proceed);
@@ -263,7 +343,9 @@ final class UringSocket implements StreamSocket {
         driver.free(slot);
         try {
             queue().clear();
-            requireNonNull(listener).closed();
+            if (listener != null) {
+                listener.closed();
+            }
         } finally {
             try {
                 descriptor.close();

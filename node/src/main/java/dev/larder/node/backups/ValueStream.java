@@ -12,7 +12,6 @@ import dev.larder.routing.PendingSink;
 import dev.larder.routing.bulk.ValuePump;
 import dev.larder.routing.remote.Link;
 import dev.larder.store.Cursor;
-import dev.larder.store.PinnedValue;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -50,9 +49,7 @@ final class ValueStream implements Exchange.Owner {
     }
 
     private void pin(Cursor open) {
-        byte[] tail = link.loop.arrays.take(open.tailLength());
-        PinnedValue pinned = open.pin(tail);
-        source = pinned == null ? null : new PinnedSource(pinned, tail, link.loop.arrays);
+        source = PinnedSource.of(open, 0);
     }
 
     /** A stream's deadline would else count from its end, and so would the item's expiry. This way that can only be early. */

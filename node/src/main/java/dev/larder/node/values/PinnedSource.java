@@ -1,24 +1,38 @@
 package dev.larder.node.values;
 
-import dev.larder.protocol.ArraySource;
 import dev.larder.protocol.ValueSource;
+import dev.larder.store.Cursor;
 import dev.larder.store.PinnedValue;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /** A big value on its way out. Its pages stay pinned until the socket has taken all that was lent of them. */
 public final class PinnedSource implements ValueSource {
     private final PinnedValue pinned;
-    private final byte[] tail;
-    private final ArraySource arrays;
+    private final ByteBuf tail;
     private int loans;
     private boolean closed;
 
-    /** {@code tail} is the array that the value was pinned with, and goes back to {@code arrays} in the end. */
-    public PinnedSource(PinnedValue pinned, byte[] tail, ArraySource arrays) {
+    private PinnedSource(PinnedValue pinned, ByteBuf tail) {
         this.pinned = pinned;
         this.tail = tail;
-        this.arrays = arrays;
+    }
+
+    /**
+     * The open item's value, from this offset on. What is not in whole pages is copied once, to a buffer that a socket can
+     * send from. Null if readers and uploads already hold as much memory as they may.
+     */
+    public static @Nullable PinnedSource of(Cursor open, long offset) {
+        ByteBuf tail = ByteBufAllocator.DEFAULT.directBuffer(open.tailLength());
+        PinnedValue pinned = open.pin(tail.nioBuffer(0, open.tailLength()));
+        if (pinned == null) {
+            tail.release();
+            return null;
+        }
+        pinned.skip(offset);
+        return new PinnedSource(pinned, tail);
     }
 
     @Override
@@ -55,6 +69,6 @@ public final class PinnedSource implements ValueSource {
 
     private void release() {
         pinned.close();
-        arrays.give(tail);
+        tail.release();
     }
 }

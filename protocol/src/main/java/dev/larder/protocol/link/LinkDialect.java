@@ -94,7 +94,12 @@ public final class LinkDialect implements Dialect {
         boolean streamed = op == Op.STORE && command.has(Options.STREAMED);
         int trailerLength = command.has(Options.DEADLINE) && !streamed ? Long.BYTES : 0;
         if (fits && !in.holds(headLength + (int) valueLength + trailerLength)) {
-            if (op != Op.STORE || mode == null || command.has(Options.STREAMED | Options.OVERSIZED)) {
+            // A value that may share its connection is buffered, so that the commands behind it need not wait for its
+            // answer.
+            if (op != Op.STORE
+                    || mode == null
+                    || valueLength <= WireLimits.MAX_SHARED_VALUE_BYTES
+                    || command.has(Options.STREAMED | Options.OVERSIZED)) {
                 return false;
             }
             command.op = op;

@@ -34,4 +34,14 @@ final class ValueWithDeadline implements ValueReader {
     public long deadlineMillis() {
         return deadlineMillis;
     }
+
+    @Override
+    public int bytesAhead() {
+        return value.bytesAhead();
+    }
+
+    @Override
+    public void skip(int count) {
+        value.skip(count);
+    }
 }

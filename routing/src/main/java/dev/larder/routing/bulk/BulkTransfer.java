@@ -16,6 +16,7 @@ import dev.larder.routing.remote.Link;
 import dev.larder.routing.remote.Location;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +36,7 @@ final class BulkTransfer implements ValueSink, ValueSource {
     private final Location.Flow flow;
     private final Output output;
     private final ArrayDeque<ByteBuf> queued = new ArrayDeque<>();
+    private final ArrayDeque<ByteBuf> lent = new ArrayDeque<>();
     private final Runnable flush = this::flush;
 
     private @Nullable BulkConnection connection;
@@ -221,6 +223,29 @@ final class BulkTransfer implements ValueSink, ValueSource {
                 queued.remove().release();
             }
         }
+        readOnIfRoomy();
+    }
+
+    @Override
+    public @Nullable ByteBuffer lend(int limit) {
+        ByteBuf first = queued.peek();
+        if (first == null || !first.isDirect() || !first.isReadable() || first.readableBytes() > limit) {
+            return null;
+        }
+        lent.add(queued.remove());
+        queuedBytes -= first.readableBytes();
+        lastProgressMillis = loop.nowMillis;
+        readOnIfRoomy();
+        return first.nioBuffer();
+    }
+
+    /** A socket gives its loans back in the order in which it took them. */
+    @Override
+    public void giveBack() {
+        lent.remove().release();
+    }
+
+    private void readOnIfRoomy() {
         if (connection != null && queuedBytes < MAX_QUEUED_BYTES / 2) {
             connection.socket.setReading(true);
         }

@@ -4,7 +4,7 @@ import dev.larder.routing.link.memcached.MemcachedFlushes;
 import dev.larder.routing.remote.Dialer;
 import org.jspecify.annotations.Nullable;
 
-/** Where a {@link NodeLink} stands with its shared connection. */
+/** The state of a {@link NodeLink}'s shared connection. */
 sealed interface LinkState {
     /** There is no connection, and none is being made. Commands fail at once. */
     record Idle() implements LinkState {}

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** Lets the control loop put a command to any node or router, on connections that no client's traffic shares. */
+/** Sends the control loop's commands to any node or router, on connections that no client's traffic shares. */
 public final class Messenger {
     private static final int UNUSED_MILLIS = 60_000;
 

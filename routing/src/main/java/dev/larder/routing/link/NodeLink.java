@@ -22,7 +22,7 @@ import dev.larder.routing.remote.RemoteNode;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One event loop's standing way to one node: it connects and reconnects, probes, and ends every command by its deadline.
+ * One event loop's lasting link to one node. It connects, reconnects and probes, and it ends every command by its deadline.
  * No command is ever sent twice.
  *
  * <p>A write that has failed must not land on top of a newer one. A Larder node refuses it, which {@link UnsettledWrites}

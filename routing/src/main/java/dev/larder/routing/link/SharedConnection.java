@@ -42,6 +42,7 @@ final class SharedConnection extends ReplyListener {
     private final Location.Flow flow;
     private final Consumer<String> onFailure;
     private final Inbox inbox;
+    private final LongReply longReply;
     private final Output output;
     private final Runnable flush = this::flush;
     private long heardAtMillis;
@@ -69,6 +70,7 @@ final class SharedConnection extends ReplyListener {
         codec = handshake.codec();
         this.onFailure = onFailure;
         inbox = new Inbox(loop);
+        longReply = new LongReply(socket, inbox);
         output = new Output(8 << 10, loop.arrays);
     }
 
@@ -129,6 +131,7 @@ final class SharedConnection extends ReplyListener {
     /** From now on replies are thrown away, and nobody hears of a failure. */
     void abandon() {
         abandoned = true;
+        longReply.abandon();
     }
 
     @Override
@@ -137,10 +140,7 @@ final class SharedConnection extends ReplyListener {
             quickestNanos = Math.min(quickestNanos, loop.clock.nanos() - timedAtNanos);
             timedAtNanos = 0;
         }
-        loop.readClock();
-        heardAtMillis = loop.nowMillis;
-        silentTicks = 0;
-        flow.bytes.add(bytes.length());
+        heard(bytes.length());
         inbox.add(bytes, true);
         try {
             readReplies(inbox.input);
@@ -151,9 +151,28 @@ final class SharedConnection extends ReplyListener {
                 inbox.keep();
             }
         }
+        Exchange awaited = abandoned ? null : inFlight.peek();
+        if (awaited != null) {
+            longReply.consider(awaited);
+        }
         if (unwrittenRequests > 0) {
             scheduleFlush();
         }
+    }
+
+    @Override
+    public void filled(int count) {
+        if (count > 0) {
+            heard(count);
+        }
+        longReply.filled(count);
+    }
+
+    private void heard(int bytes) {
+        loop.readClock();
+        heardAtMillis = loop.nowMillis;
+        silentTicks = 0;
+        flow.bytes.add(bytes);
     }
 
     private void readReplies(Input in) {
@@ -164,6 +183,7 @@ final class SharedConnection extends ReplyListener {
                 throw new MalformedReplyException("a reply that nobody asked for");
             }
             in.wanted = 0;
+            int position = in.position;
             if (!codec.decode(in, exchange.command, exchange.result)) {
                 break;
             }
@@ -173,7 +193,7 @@ final class SharedConnection extends ReplyListener {
                 stall.answered(exchange.sentAtMillis, loop.nowMillis);
             }
             node.record(exchange);
-            exchange.complete();
+            longReply.complete(exchange, position);
         }
     }
 

@@ -1,7 +1,7 @@
 package dev.larder.routing.link;
 
 /**
- * For a node that cannot refuse a late write: whether it may have a backlog of writes that other routers have given up. A write sent now could be overtaken by
+ * Tracks whether a memcached may still have a backlog of writes that other routers have given up. It cannot refuse those, so newer commands must wait. A write sent now could be overtaken by
  * one of those, so nothing is sent from before any router's timeout until the node has had a moment to catch up.
  *
  * <p>A node is trusted on evidence: it has answered something that was sent lately. Waiting for an answer to be late

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one scheme from reading what another left. Each node carries a stamp that names the layout of its items; under
+ * Flushes a node that was last used under another scheme or set of racks, so that no stale item of that layout is read. Each node carries a stamp that names the layout of its items; under
  * {@code spread} it needs none, so that an existing pool is adopted warm, and gets one only when it is taken from
  * another scheme.
  *

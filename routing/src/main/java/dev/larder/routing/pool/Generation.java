@@ -136,6 +136,11 @@ public final class Generation implements Exchange.Owner {
     }
 
     @Override
+    public boolean takesGap() {
+        return true;
+    }
+
+    @Override
     public void completed(Exchange exchange) {
         untrack(exchange);
         backend.finish(this, exchange);

@@ -2,6 +2,7 @@ package dev.larder.router.control.backups;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.larder.placement.Backups;
 import dev.larder.router.control.context.Change;
 import dev.larder.router.control.context.ControlContext;
 import dev.larder.router.map.ClusterMap;
