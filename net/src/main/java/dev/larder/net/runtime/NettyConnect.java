@@ -78,7 +78,7 @@ final class NettyConnect implements Loop.Pending {
                     failed.accept(failure);
                 }
             })::close;
-        } catch (IOException | RuntimeException e) {
+        } catch (IOException | RuntimeException | OutOfMemoryError e) {
             failed.accept(e);
         }
     }

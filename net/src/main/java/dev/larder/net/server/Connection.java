@@ -248,9 +248,14 @@ final class Connection implements StreamSocket.Listener, Pipeline.Outlet {
                 socket.close();
             }
         } catch (RuntimeException e) {
-            failed(e);
-            socket.close();
+            abort(e);
         }
+    }
+
+    @Override
+    public void abort(Throwable cause) {
+        failed(cause);
+        socket.close();
     }
 
     private void serve() {

@@ -65,6 +65,7 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         private final int id;
         private final Output reply = new Output(256);
         private Runnable serve = () -> {};
+        private boolean aborted;
 
         Request(Channel channel, InetSocketAddress sender, int id) {
             this.channel = channel;
@@ -85,7 +86,9 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         private void serve(Pipeline pipeline, Input input) {
             Pipeline.Stop stop = Pipeline.Stop.QUIT;
             try {
-                stop = pipeline.run(input);
+                if (!aborted) {
+                    stop = pipeline.run(input);
+                }
             } finally {
                 goOn(stop, pipeline);
             }
@@ -101,7 +104,9 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
                 serve = () -> {};
                 openRequests--;
                 worker.front.budget.add(-reply.length);
-                if (accepts()) {
+                if (aborted) {
+                    sendError("the request failed");
+                } else if (accepts()) {
                     send();
                 } else {
                     sendError("reply is too large for UDP");
@@ -124,6 +129,13 @@ final class Datagrams extends SimpleChannelInboundHandler<DatagramPacket> {
         @Override
         public void wake() {
             worker.loop.afterTurn(() -> serve.run());
+        }
+
+        @Override
+        public void abort(Throwable cause) {
+            LoggerFactory.getLogger(Datagrams.class).warn("a request from {} failed", this, cause);
+            aborted = true;
+            wake();
         }
 
         @Override

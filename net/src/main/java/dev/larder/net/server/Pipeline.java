@@ -48,6 +48,9 @@ final class Pipeline implements Exchange.Owner {
             return 0;
         }
 
+        /** Half a reply may have been written, so no further one may follow. */
+        void abort(Throwable cause);
+
         /** A result has come; {@link #run} is to be called soon. */
         void wake();
     }
@@ -302,7 +305,7 @@ final class Pipeline implements Exchange.Owner {
             result.reset();
         }
         ValueGap gap = result.value.length == 0 ? null : exchange.gap;
-        if (!running && exchange == head && replies.tryWriteAtOnce(exchange.command, result, gap)) {
+        if (!running && exchange == head && tryWriteAtOnce(exchange, gap)) {
             headIsWritten = true;
         } else {
             if (gap != null) {
@@ -314,6 +317,17 @@ final class Pipeline implements Exchange.Owner {
             }
         }
         progressed(exchange);
+    }
+
+    /** This runs within a node's reply. A failure must end this client alone, and leave nothing in the shared output. */
+    private boolean tryWriteAtOnce(Exchange first, @Nullable ValueGap gap) {
+        try {
+            return replies.tryWriteAtOnce(first.command, first.result, gap);
+        } catch (RuntimeException | Error e) {
+            worker.output.clear();
+            outlet.abort(e);
+            return true;
+        }
     }
 
     @Override

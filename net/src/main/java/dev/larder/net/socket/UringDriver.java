@@ -154,7 +154,7 @@ public final class UringDriver implements IoUringIoHandle {
         try {
             switch (event.opcode()) {
                 case OP_RECV, OP_RECVMSG -> received(socket, result, event.flags());
-                case OP_POLL -> socket.connectEnded();
+                case OP_POLL -> socket.connectEnded(result);
                 case OP_SEND -> socket.sentFromArea(result);
                 case OP_SENDMSG -> socket.sentFromQueue(result);
                 default -> socket.cancelEnded();

@@ -90,13 +90,16 @@ final class UringSocket implements StreamSocket {
         receiveOperation = driver.awaitWritable(slot, fd);
     }
 
-    void connectEnded() {
+    void connectEnded(int result) {
         receiving = false;
         if (closing) {
             return;
         }
         IOException failure = null;
         try {
+            if (result < 0) {
+                throw Errors.newIOException("poll", result);
+            }
             if (!descriptor.finishConnect()) {
                 awaitConnection(whenConnected);
                 return;
@@ -184,18 +187,21 @@ final class UringSocket implements StreamSocket {
         InPlace inPlace = receivingInPlace;
         receiving = false;
         receivingInPlace = null;
-        if (result == -ENOBUFS) {
-            starving = true;
-            driver.starve(this);
-        } else if (result == 0 && !closing) {
-            inputEnded = true;
-            requireNonNull(listener).inputEnded();
-        } else {
-            check("recv", result);
-        }
-        if (inPlace != null) {
-            inPlace.message.release();
-            inPlace.asker.filled(Math.max(0, result));
+        try {
+            if (result == -ENOBUFS) {
+                starving = true;
+                driver.starve(this);
+            } else if (result == 0 && !closing) {
+                inputEnded = true;
+                requireNonNull(listener).inputEnded();
+            } else {
+                check("recv", result);
+            }
+        } finally {
+            if (inPlace != null) {
+                inPlace.message.release();
+                inPlace.asker.filled(Math.max(0, result));
+            }
         }
     }
 
