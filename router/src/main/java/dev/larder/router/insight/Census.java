@@ -5,7 +5,6 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Listed;
 import dev.larder.protocol.Op;
-import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.routing.Route;
 import dev.larder.routing.pool.Fanout;
@@ -41,7 +40,6 @@ final class Census {
         this.nodes = nodes;
         itemsPerNode = Math.max(PAGE_ITEMS, ITEMS_IN_ALL / Math.max(3, nodeCount));
         scan.op = Op.SCAN;
-        scan.options = Options.WANT_DETAILS;
         scan.initial = PAGE_ITEMS;
     }
 

@@ -3,7 +3,6 @@ package dev.larder.routing.pool;
 import dev.larder.net.server.Exchange;
 import dev.larder.protocol.Command;
 import dev.larder.protocol.Op;
-import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.protocol.link.LinkFormat;
 import dev.larder.routing.OwnKeys;
@@ -87,7 +86,6 @@ public final class Fanout {
             exchange.complete();
         });
         page.command.op = Op.SCAN;
-        page.command.options = exchange.command.options & Options.WANT_DETAILS;
         page.command.number = exchange.command.number & ((1L << NODE_POSITION_BITS) - 1);
         page.command.initial = exchange.command.initial;
         page.command.text = exchange.command.text;

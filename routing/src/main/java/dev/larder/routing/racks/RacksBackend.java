@@ -42,7 +42,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
-/** One event loop's way to all racks. It keeps each sender's commands on a key in order, and hands them to a scheme. */
+/** Routes one event loop's commands under a rack scheme. It keeps each sender's commands on a key in order, and hands them to a scheme. */
 final class RacksBackend implements NodesBackend {
     private static final int RACK_POSITION_SHIFT = 56;
 
@@ -255,7 +255,6 @@ final class RacksBackend implements NodesBackend {
                 exchange.command.number & ((1L << RACK_POSITION_SHIFT) - 1),
                 exchange.command.initial,
                 exchange.command.text,
-                exchange.command.options,
                 page -> {
                     Result result = exchange.result;
                     result.fail(page.status, page.message);

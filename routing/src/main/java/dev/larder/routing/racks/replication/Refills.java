@@ -79,7 +79,6 @@ public final class Refills {
                 from,
                 PAGE_ITEMS,
                 "",
-                0,
                 page -> repair(rack, page.listed, 0, () -> {
                     boolean more = page.status == Status.OK && page.number != 0;
                     nextPage(rack, more ? sources : sources.subList(1, sources.size()), more ? page.number : 0, done);

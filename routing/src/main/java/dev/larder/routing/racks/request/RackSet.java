@@ -4,7 +4,6 @@ import dev.larder.net.runtime.Loop;
 import dev.larder.net.server.Exchange;
 import dev.larder.placement.NoteKeys;
 import dev.larder.protocol.Op;
-import dev.larder.protocol.Options;
 import dev.larder.protocol.Result;
 import dev.larder.routing.Route;
 import dev.larder.routing.pool.Presence;
@@ -118,7 +117,7 @@ public final class RackSet {
     }
 
     /** One page of a rack's items, without its notes. A rack that is out has none. */
-    public void scan(Rack rack, long from, long items, String style, int options, Consumer<Result> then) {
+    public void scan(Rack rack, long from, long items, String style, Consumer<Result> then) {
         if (isWholly(Presence.OUT, rack)) {
             then.accept(new Result());
             return;
@@ -133,7 +132,6 @@ public final class RackSet {
         page.command.number = from;
         page.command.initial = items;
         page.command.text = style;
-        page.command.options = options & Options.WANT_DETAILS;
         rack.pool().execute(page);
     }
 
