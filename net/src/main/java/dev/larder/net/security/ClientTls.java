@@ -59,11 +59,12 @@ public final class ClientTls {
         try {
             SslContextBuilder builder = SslContextBuilder.forClient().sslProvider(SslProvider.JDK);
             if (authorities != null) {
-                builder.trustManager(ServerTls.readable(authorities));
+                builder.trustManager(PemFile.certificates(authorities).open());
             }
             if (certificate != null) {
                 builder.keyManager(
-                        ServerTls.readable(certificate), ServerTls.readable(key == null ? certificate : key));
+                        PemFile.certificates(certificate).open(),
+                        PemFile.key(key == null ? certificate : key).open());
             }
             return builder.build();
         } catch (IllegalArgumentException | SSLException e) {

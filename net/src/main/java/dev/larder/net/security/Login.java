@@ -4,19 +4,15 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.larder.net.StartupException;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 
 /** A user and a password, as bytes with one character each. It never prints the password. */
 public record Login(String user, String password) {
-    private static final int MAX_FILE_BYTES = 1 << 20;
 
     public static Login ofText(String user, String password) {
         return new Login(
@@ -33,7 +29,7 @@ public record Login(String user, String password) {
     public static List<Login> read(Path file) {
         var logins = new ArrayList<Login>();
         int number = 0;
-        for (String line : bytesOf(file).split("\r\n|\r|\n", -1)) {
+        for (String line : SecretFile.read(file, "a file of users").split("\r\n|\r|\n", -1)) {
             number++;
             if (line.isBlank() || line.startsWith("#")) {
                 continue;
@@ -47,6 +43,13 @@ public record Login(String user, String password) {
                 throw new StartupException(
                         file + ":" + number + ": a user has no spaces, and a password none at its ends; remove them");
             }
+            if (login.password.matches(".*\\s#.*")) {
+                LoggerFactory.getLogger(Login.class)
+                        .warn(
+                                "{}:{}: the # and all after it are part of the password; a comment needs a line of its own",
+                                file,
+                                number);
+            }
             logins.add(login);
         }
         if (logins.isEmpty()) {
@@ -57,29 +60,11 @@ public record Login(String user, String password) {
 
     /** Reads a file that holds one secret and nothing else but white space. */
     public static String readToken(Path file) {
-        String token = bytesOf(file).trim();
+        String token = SecretFile.read(file, "a token").trim();
         if (!token.matches("[!-~]+")) {
             throw new StartupException(file + ": expected one token of printable ASCII, without spaces");
         }
         return token;
-    }
-
-    /** Passwords are bytes, so only a byte-order mark makes the file be decoded: clients send such text as UTF-8. */
-    private static String bytesOf(Path file) {
-        byte[] bytes;
-        try (InputStream in = Files.newInputStream(file)) {
-            bytes = in.readNBytes(MAX_FILE_BYTES + 1);
-        } catch (IOException e) {
-            throw StartupException.cannot("read", file, e);
-        }
-        if (bytes.length > MAX_FILE_BYTES) {
-            throw new StartupException(file + ": a file of users is 1 MiB at most");
-        }
-        String text = new String(bytes, ISO_8859_1);
-        if (text.startsWith("\377\376") || text.startsWith("\376\377")) {
-            return new String(new String(bytes, StandardCharsets.UTF_16).getBytes(UTF_8), ISO_8859_1);
-        }
-        return text.startsWith("\357\273\277") ? text.substring(3) : text;
     }
 
     @Override

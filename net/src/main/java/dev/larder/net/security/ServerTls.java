@@ -7,10 +7,8 @@ import io.netty.handler.ssl.ClientAuth;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
-import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.InvalidKeyException;
@@ -20,6 +18,7 @@ import java.security.PrivateKey;
 import java.security.PublicKey;
 import java.security.Signature;
 import java.security.SignatureException;
+import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
@@ -71,30 +70,22 @@ public final class ServerTls {
 
     private static SslContext load(Settings settings) {
         try {
-            SslContextBuilder builder = SslContextBuilder.forServer(
-                            readable(settings.chain()), readable(settings.key()))
+            PemFile chain = PemFile.certificates(settings.chain());
+            PemFile key = PemFile.key(settings.key());
+            checkKeyMatches(chain, key);
+            SslContextBuilder builder = SslContextBuilder.forServer(chain.open(), key.open())
                     .clientAuth(settings.clientAuth())
                     .protocols(settings.tls13Only() ? List.of("TLSv1.3") : List.of("TLSv1.3", "TLSv1.2"));
             if (settings.authorities() != null) {
-                builder.trustManager(readable(settings.authorities()));
+                builder.trustManager(
+                        PemFile.certificates(settings.authorities()).open());
             }
             if (!settings.ciphers().isEmpty()) {
                 builder.ciphers(cipherSuites(settings.ciphers()));
             }
-            SslContext loaded = builder.build();
-            checkKeyMatches(settings);
-            return loaded;
+            return builder.build();
         } catch (IllegalArgumentException | IOException | GeneralSecurityException e) {
             throw new StartupException("TLS: " + e.getMessage(), e);
-        }
-    }
-
-    static File readable(Path file) {
-        try (InputStream in = Files.newInputStream(file)) {
-            in.readNBytes(1);
-            return file.toFile();
-        } catch (IOException e) {
-            throw StartupException.cannot("read", file, e);
         }
     }
 
@@ -115,16 +106,21 @@ public final class ServerTls {
     }
 
     /** Half-way through a rotation the two files may not belong together, and every handshake would then fail. */
-    private static void checkKeyMatches(Settings settings) throws IOException, GeneralSecurityException {
-        try (InputStream in = Files.newInputStream(settings.chain())) {
-            PrivateKey key = PemKeys.read(settings.key().toFile());
+    private static void checkKeyMatches(PemFile chain, PemFile keyFile) throws IOException, GeneralSecurityException {
+        try (InputStream in = chain.open()) {
+            PrivateKey key = PemKeys.read(keyFile);
             if (key.getAlgorithm().equals("ECDSA")) {
                 // Bouncy Castle's name for it, which the JDK's signer does not take.
                 key = KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(key.getEncoded()));
             }
-            PublicKey published = CertificateFactory.getInstance("X.509")
-                    .generateCertificate(in)
-                    .getPublicKey();
+            PublicKey published;
+            try {
+                published = CertificateFactory.getInstance("X.509")
+                        .generateCertificate(in)
+                        .getPublicKey();
+            } catch (CertificateException e) {
+                throw new IllegalArgumentException("the certificate in " + chain.file() + " is damaged", e);
+            }
             String algorithm = switch (key.getAlgorithm()) {
                 case "EC" -> "SHA256withECDSA";
                 case "RSA", "DSA" -> "SHA256with" + key.getAlgorithm();
@@ -141,14 +137,19 @@ public final class ServerTls {
             } catch (InvalidKeyException | SignatureException otherKind) {
                 LOG.debug("the key does not fit the certificate", otherKind);
             }
-            throw new IllegalArgumentException(settings.key() + " is not the key of " + settings.chain());
+            throw new IllegalArgumentException(keyFile.file() + " is not the key of " + chain.file());
         }
     }
 
     /** Netty offers its PEM reader to subclasses only. */
     private abstract static class PemKeys extends SslContext {
-        static PrivateKey read(File file) throws IOException, GeneralSecurityException {
-            return toPrivateKey(file, null);
+        static PrivateKey read(PemFile key) {
+            try {
+                return toPrivateKey(key.open(), null);
+            } catch (IOException | GeneralSecurityException | RuntimeException e) {
+                throw new IllegalArgumentException(
+                        "the key in " + key.file() + " is damaged, or of an unknown kind", e);
+            }
         }
     }
 }
