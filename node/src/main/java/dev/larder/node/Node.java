@@ -13,6 +13,7 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -111,7 +112,8 @@ public final class Node implements AutoCloseable {
     }
 
     public HttpEndpoint.Routes routes() {
-        return request -> request.path().equals("/healthz") ? HttpEndpoint.Response.text(200, "ok") : null;
+        return request -> CompletableFuture.<HttpEndpoint.@Nullable Response>completedFuture(
+                request.path().equals("/healthz") ? HttpEndpoint.Response.text(200, "ok") : null);
     }
 
     @Override

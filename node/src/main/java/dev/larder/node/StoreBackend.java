@@ -16,7 +16,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One event loop's way to the store. Every command is complete when {@link #execute} returns. */
+/** Runs one event loop's commands on the store. Every command is complete when {@link #execute} returns. */
 final class StoreBackend implements Backend {
     private final Store store;
     private final NodeSettings settings;

@@ -20,7 +20,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The keys that are owed to one other node. Any thread may add one. One event loop sends them, on one connection, and tries again until they have arrived or the map no longer wants them there.
+ * The queue of keys whose present state must still be sent to one other node. Any thread may add one. One event loop sends them, on one connection, and tries again until they have arrived or the map no longer wants them there.
  */
 final class Feed {
     private static final int MAX_QUEUED = 20_000;

@@ -24,7 +24,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
-/** One event loop's side of {@link Holdings}: it hands each write to the feeds, and answers it when they are done. */
+/** Passes each of one event loop's writes on to the nodes that hold copies of its key, and answers it when they have it. */
 public final class Forwarder {
     static final String NOT_OWNER = "the key has been given to another node";
 

@@ -26,7 +26,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What a node holds for its cluster, and the work that follows from that. All its event loops share one instance.
+ * Keeps a node's current assignment, and starts the copying and purging that it calls for. All its event loops share one instance.
  *
  * <p>The owner of a key decides each command, and a {@link Feed} then sends the key's state to each node that has a copy. So a backup, the target of a move and the heir of a node that stops are all the same thing.
  */

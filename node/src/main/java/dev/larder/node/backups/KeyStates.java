@@ -13,7 +13,7 @@ import dev.larder.store.Cursor;
 import dev.larder.store.Store;
 import java.util.function.Consumer;
 
-/** Reads a key, and words its present state as a command for one run of another node. */
+/** Reads a key, and makes the command that gives it the same state on another node. */
 final class KeyStates {
     /** Longer values are streamed. */
     static final int MAX_SHORT_BYTES = Loop.SCRATCH_BYTES;

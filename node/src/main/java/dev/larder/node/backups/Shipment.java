@@ -3,7 +3,7 @@ package dev.larder.node.backups;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A key whose state is owed to another node. The state is read when it is sent, so sending it again is always safe.
+ * A key whose present state must still be sent to another node. The state is read when it is sent, so sending it again is always safe.
  *
  * @param key null for a marker, which only waits for what was sent before it
  * @param waiter the command to answer once the node has it, or null

@@ -1,7 +1,7 @@
 package dev.larder.router.map;
 
 /**
- * One run of one router, as the others reach it.
+ * The address and identity of one router's process, as the other routers know it.
  *
  * @param address of the listener on which it serves moving keys and reports its load
  * @param secret that listener's password

@@ -5,7 +5,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * What one run of a node's process takes from direct clients: the commands of this cluster and epoch, or of none.
+ * The cluster and epoch whose direct clients a node's process accepts, if there are any.
  *
  * <p>A router asks for it as the statistics of {@link #GROUP}, with its own cluster and epoch in cas and number. From then on
  * the node takes no earlier epoch's, even if it is given no new map because it is to leave.

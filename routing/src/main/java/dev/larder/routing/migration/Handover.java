@@ -27,7 +27,7 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one place where the keys of a moving range are served. A key is copied to its new node and deleted on its old one
+ * Runs the commands on moving keys, each after its key has been carried to the new node. A key is copied to its new node and deleted on its old one
  * before any command runs on it, and its commands wait in order meanwhile. So whatever is still on the old node is
  * untouched and current, and a new mover can go on from nothing but the map.
  */

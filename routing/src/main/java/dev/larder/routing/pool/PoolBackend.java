@@ -13,7 +13,7 @@ import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** One event loop's way to a fixed pool: a command with a key goes to its owner, and any other to every node. */
+/** Routes one event loop's commands in a fixed pool. A command with a key goes to its owner, and any other to every node. */
 public final class PoolBackend implements SinglePool {
     private final List<RemoteNode> nodes;
     private final Ring ring;

@@ -3,7 +3,7 @@ package dev.larder.routing.pool;
 import dev.larder.routing.remote.RemoteNode;
 import java.util.List;
 
-/** One event loop's way to nodes that share one ring. */
+/** Routes one event loop's commands to nodes that share one ring. */
 public interface SinglePool extends NodesBackend {
     List<RemoteNode> nodes();
 

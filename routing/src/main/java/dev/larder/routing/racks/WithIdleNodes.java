@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A backend beside nodes that its scheme leaves empty. Keeping links to them is what keeps them stamped. */
+/** Wraps a backend so that it also keeps the stamps on the listed nodes that its scheme does not use. Keeping links to them is what keeps them stamped. */
 public record WithIdleNodes(NodesBackend used, PoolBackend idle) implements NodesBackend {
     /** Null if the layout leaves no node unused. */
     public static @Nullable Pool pool(Layout layout, LinkSettings links) {

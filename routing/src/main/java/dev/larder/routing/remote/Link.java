@@ -10,7 +10,7 @@ import dev.larder.routing.PendingSink;
 import dev.larder.routing.Route;
 import org.jspecify.annotations.Nullable;
 
-/** One event loop's way to one node, as the helpers that work through it see it. */
+/** The part of a link to a node that its helpers use to send their own commands. */
 public abstract class Link implements Route {
     public final Loop loop;
     public final RemoteNode node;

@@ -5,7 +5,7 @@ import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Where one router or client stands among the racks, and what it has sent within and beyond its own. */
+/** The rack of a router or client, and the counts of what it has sent within that rack and to others. */
 public final class Location {
     /** Requests to nodes, and the bytes of those and their replies. */
     public static final class Flow {

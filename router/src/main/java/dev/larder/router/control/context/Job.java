@@ -11,7 +11,7 @@ import java.util.concurrent.Future;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/** Work of many steps that the control loop starts, and looks in on. */
+/** A task of many steps, which the control loop starts and then polls until it is done. */
 public final class Job<T> {
     private final Loop loop;
     private final Problems problems;

@@ -9,7 +9,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
 
 /**
- * Puts commands to the nodes that vote, whichever pool they are in. It uses the connection on which that pool probes the
+ * Sends commands to the nodes that renew a router's permit when etcd cannot, whichever pool they are in. It uses the connection on which that pool probes the
  * node, because a new one may be impossible to open just when etcd is lost. The futures complete on this pool's loop.
  */
 public record Voters(Loop loop, Contacts own, Reach reach) {

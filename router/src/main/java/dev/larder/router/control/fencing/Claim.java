@@ -5,7 +5,7 @@ import dev.larder.router.map.MapStore;
 import dev.larder.router.map.Member;
 
 /**
- * Says whose map a node is in. Version 1 is the text {@code 1 CLUSTER SESSION pristine|changed}, which may go on with
+ * The item on a node that names the cluster which is using it, and that cluster's epoch. Version 1 is the text {@code 1 CLUSTER SESSION pristine|changed}, which may go on with
  * {@code EPOCH RING}. A reader passes over further words.
  *
  * @param session that of a router without etcd, or else {@link #SHARED}, or {@link #RELEASED} once it has stopped

@@ -27,8 +27,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sees to it that a node holds no key that it does not own before it is given arcs, as such a key would come back to
- * life with its arc. A node that joins is flushed. A seed node that was not empty is scrubbed key by key, and so is a node that has given keys away. A Larder node does that itself.
+ * Before a node is given arcs, removes the keys on it that it does not own. Such a key would otherwise be served, stale, once the node owns its arc. A node that joins is flushed. A seed node that was not empty is scrubbed key by key, and so is a node that has given keys away. A Larder node does that itself.
  */
 final class Cleanings {
     private static final String SUBJECT = "leader/clean/";

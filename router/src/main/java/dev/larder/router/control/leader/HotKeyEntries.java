@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The life of a hot key's entry in the map. */
+/** Takes a hot key's entry in the map through its stages, from the first copies to their removal. */
 final class HotKeyEntries {
     private HotKeyEntries() {}
 

@@ -13,7 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One entry names the owner. A new owner ends the old one's ownership and then swaps the entry, so no rack but the one
+ * Locates a key's owning rack through one entry in the directory. A new owner ends the old one's ownership and then swaps the entry, so no rack but the one
  * that an entry names has a note that counts. An entry that is missing or marked as shared vouches for nothing, and
  * then the notes of all racks are deleted.
  */

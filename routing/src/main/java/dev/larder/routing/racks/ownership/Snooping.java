@@ -13,7 +13,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A new owner overwrites the note of every other rack. Two cannot both succeed: each claims before it tells the other,
+ * Locates a key's owning rack through a note in each rack, which a new owner overwrites. Two cannot both succeed: each claims before it tells the other,
  * so at least one's word arrives after the other's claim, and breaks it.
  */
 record Snooping(Request request, Notes notes, Rack homeRack) implements OwnerLocator {

@@ -23,7 +23,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Attendance under a fixed partition, where there is no map. Every node keeps a copy of a roster, which all processes
+ * Records on the nodes themselves which of them are out, for a fixed partition, which has no map. Every node keeps a copy of a roster, which all processes
  * read and merge. One event loop of each process does that, and any may ask for the result.
  *
  * <p>A process acts on its roster for a lease's time after it has read at least half of the copies. A node goes from

@@ -2,7 +2,7 @@ package dev.larder.routing.racks.request;
 
 import dev.larder.protocol.Slice;
 
-/** Where a rack stands with a key, as its {@link Note} says. A rack is named by its place among the racks' names. */
+/** What a rack's {@link Note} says about who owns a key. A rack is named by its place among the racks' names. */
 public sealed interface NoteState {
     /**
      * A random number by which a note is known after a move has changed its CAS token. It is 0 if the note has none, or

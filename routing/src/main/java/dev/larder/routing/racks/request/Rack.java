@@ -2,7 +2,7 @@ package dev.larder.routing.racks.request;
 
 import dev.larder.routing.pool.SinglePool;
 
-/** One event loop's way to a rack's pool, or to the directory's. */
+/** A rack's pool, or the directory's, as one event loop uses it. */
 public record Rack(int index, String name, SinglePool pool) {
 
     /**

@@ -7,7 +7,7 @@ import dev.larder.protocol.Status;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
-/** The makings of a scheme's steps, and of their outcomes, that need no request. */
+/** Helpers that combine the steps of a rack scheme and make their results. */
 public final class Steps {
     public static final class Unavailable extends RuntimeException {
         private static final long serialVersionUID = 1;

@@ -3,7 +3,7 @@ package dev.larder.routing.racks.request;
 import dev.larder.routing.pool.Permit;
 import org.jspecify.annotations.Nullable;
 
-/** One event loop's use of one {@link Attendance}. A request takes all its steps in the term that it began in. */
+/** The requests that one event loop has begun under one {@link Attendance}. A request takes all its steps in the term that it began in. */
 final class Term {
     final Attendance attendance;
 
