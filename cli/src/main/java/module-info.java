@@ -13,4 +13,16 @@ module dev.larder.cli {
 
     opens dev.larder.cli to
             info.picocli;
+    opens dev.larder.cli.analyse to
+            info.picocli;
+    opens dev.larder.cli.bench to
+            info.picocli;
+    opens dev.larder.cli.cluster to
+            info.picocli;
+    opens dev.larder.cli.config to
+            info.picocli;
+    opens dev.larder.cli.options to
+            info.picocli;
+    opens dev.larder.cli.serve to
+            info.picocli;
 }

@@ -1,21 +1,43 @@
 package dev.larder.cli;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.larder.cli.analyse.DoctorCommand;
+import dev.larder.cli.analyse.PlanCommand;
+import dev.larder.cli.analyse.ProfileCommand;
+import dev.larder.cli.analyse.SimulateCommand;
+import dev.larder.cli.bench.BenchCommand;
+import dev.larder.cli.cluster.ClusterCommand;
+import dev.larder.cli.config.ConfigFlags;
+import dev.larder.cli.options.Parsers;
+import dev.larder.cli.options.UsageException;
+import dev.larder.cli.serve.RehearseCommand;
+import dev.larder.cli.serve.RouterCommand;
+import dev.larder.cli.serve.ServerCommand;
+import dev.larder.cli.serve.UpCommand;
 import dev.larder.net.StartupException;
 import dev.larder.net.runtime.Transport;
 import dev.larder.protocol.Versions;
-import dev.larder.routing.NodeAddress;
 import java.security.Security;
-import java.time.Duration;
 import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
 /** Picks the verb, and turns a user's mistake into one line and an exit code. */
 @Command(
         name = "larder",
-        description = "A distributed memory cache that replaces memcached and the proxy in front of it.",
+        description = {
+            "A distributed memory cache that replaces memcached and the proxy in front of it.",
+            "",
+            "Start with: larder up",
+            "For a verb's flags: larder help VERB",
+            ""
+        },
         version = "larder " + Versions.LARDER + " (memcached " + Versions.MEMCACHED + ")",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
@@ -32,7 +54,7 @@ public final class Main {
         Security.setProperty("networkaddress.cache.ttl", "1");
         Security.setProperty("networkaddress.cache.negative.ttl", "1");
         System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
-        String[] line = arguments.length == 0 ? new String[] {"--help"} : arguments;
+        String[] line = withHelpAsFlag(arguments);
         if (Set.of("up", "server", "router").contains(line[0])) {
             // Loading the native transport takes as long as reading the flags, and can go on beside it.
             Thread.ofPlatform().daemon().start(Transport::best);
@@ -40,10 +62,23 @@ public final class Main {
         System.exit(run(line));
     }
 
+    /** Turns {@code help cluster add} into {@code cluster add --help}. No words at all ask for help too. */
+    private static String[] withHelpAsFlag(String[] line) {
+        return line.length > 0 && !line[0].equals("help")
+                ? line
+                : Stream.concat(Stream.of(line).skip(1), Stream.of("--help")).toArray(String[]::new);
+    }
+
     private static int run(String[] line) {
         CommandLine larder = commandLine(line[0]);
+        CommandLine verb = larder.getSubcommands().get(line[0]);
         try {
-            ConfigFlags.attachFile(larder, line);
+            if (verb != null) {
+                ConfigFlags.attach(
+                        verb,
+                        requireNonNull(verbs().get(line[0])),
+                        List.of(line).subList(1, line.length));
+            }
         } catch (StartupException mistake) {
             larder.getErr().println("larder: " + mistake.getMessage());
             return BAD_USAGE;
@@ -51,8 +86,7 @@ public final class Main {
         return larder.execute(line);
     }
 
-    /** Reading a verb's flags takes start-up time, so all verbs are read only if the word is none of them. */
-    static CommandLine commandLine(String word) {
+    private static Map<String, Supplier<Object>> verbs() {
         var verbs = new LinkedHashMap<String, Supplier<Object>>();
         verbs.put("up", UpCommand::new);
         verbs.put("server", ServerCommand::new);
@@ -65,16 +99,19 @@ public final class Main {
         verbs.put("doctor", DoctorCommand::new);
         verbs.put("completion", CompletionCommand::new);
         verbs.put("rehearse", RehearseCommand::new);
+        return verbs;
+    }
+
+    /** Reading a verb's flags takes start-up time, so all verbs are read only if the word is none of them. */
+    static CommandLine commandLine(String word) {
+        Map<String, Supplier<Object>> verbs = verbs();
         if (verbs.containsKey(word)) {
             verbs.keySet().retainAll(Set.of(word));
         }
         var larder = new CommandLine(new Main());
         verbs.values().forEach(verb -> larder.addSubcommand(verb.get()));
-        return larder.registerConverter(Duration.class, Quantities::duration)
-                .registerConverter(NodeAddress.class, Quantities::node)
-                .setCaseInsensitiveEnumValuesAllowed(true)
-                .setOverwrittenOptionsAllowed(true)
-                .setExpandAtFiles(false)
+        GroupedHelp.install(larder);
+        return Parsers.configure(larder)
                 .setParameterExceptionHandler(Main::badUsage)
                 .setExecutionExceptionHandler((failure, command, _) -> {
                     if (!(failure instanceof StartupException)) {

@@ -1,2 +1,2 @@
-/** The {@code larder} command: flags and wiring. */
+/** The entry point of the {@code larder} command. Each group of verbs has a package below this one. */
 package dev.larder.cli;

@@ -15,7 +15,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
 
-/** Words metrics in Prometheus's text format. */
+/** Writes metrics in Prometheus's text format. */
 final class Exposition {
     private static final String PREFIX = "larder_";
 

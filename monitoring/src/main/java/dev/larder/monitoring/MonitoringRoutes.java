@@ -11,13 +11,8 @@ import org.jspecify.annotations.Nullable;
 public record MonitoringRoutes(HttpEndpoint.Routes own, Supplier<List<Metric>> metrics, boolean hasDashboard)
         implements HttpEndpoint.Routes {
     @Override
-    public HttpEndpoint.@Nullable Response answer(HttpEndpoint.Request request) {
-        return orMonitoring(own.answer(request), request);
-    }
-
-    @Override
-    public CompletableFuture<HttpEndpoint.@Nullable Response> answerLater(HttpEndpoint.Request request) {
-        return own.answerLater(request).thenApply(response -> orMonitoring(response, request));
+    public CompletableFuture<HttpEndpoint.@Nullable Response> answer(HttpEndpoint.Request request) {
+        return own.answer(request).thenApply(response -> orMonitoring(response, request));
     }
 
     private HttpEndpoint.@Nullable Response orMonitoring(

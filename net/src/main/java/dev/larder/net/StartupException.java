@@ -7,7 +7,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
-/** Something the operator can mend keeps a process from starting. The message is all that they need to see. */
+/** A process cannot start, for a reason that the operator can mend. The message is all that they need to see. */
 public class StartupException extends RuntimeException {
     private static final long serialVersionUID = 1;
 

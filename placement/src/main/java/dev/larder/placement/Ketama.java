@@ -2,10 +2,13 @@ package dev.larder.placement;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -61,14 +64,40 @@ public final class Ketama {
         return toRing(points);
     }
 
+    /** twemproxy's modula: the hash, modulo the sum of the weights, picks among the nodes in the order of their names. */
+    public static Partition modula(
+            List<String> names, Map<String, Integer> weights, KetamaHash hash, @Nullable HashTag tag) {
+        int[] owners = IntStream.range(0, names.size())
+                .boxed()
+                .sorted(Comparator.comparing(
+                        node -> stem(names.get(node)).getBytes(UTF_8),
+                        Comparator.<byte[]>comparingInt(name -> name.length).thenComparing(Arrays::compareUnsigned)))
+                .mapToInt(node -> node)
+                .toArray();
+        long slots =
+                names.stream().mapToLong(name -> weights.getOrDefault(name, 1)).sum();
+        long slotWidth = Math.max(1, Ring.SIZE / slots);
+        long[] starts = new long[owners.length];
+        for (int i = 1; i < owners.length; i++) {
+            starts[i] = starts[i - 1] + slotWidth * weights.getOrDefault(names.get(owners[i - 1]), 1);
+        }
+        return new Partition(new Ring(starts, owners), () -> {
+            KeyHasher hasher = hasher(hash, tag);
+            return (key, length) -> hasher.position(key, length) % slots * slotWidth;
+        });
+    }
+
     public static KeyHasher hasher(KetamaHash hash, @Nullable HashTag tag) {
         KetamaHash.Function function = tag == null ? hash.newFunction() : tag.narrow(hash.newFunction());
         return (key, length) -> Integer.toUnsignedLong(function.hash(key, 0, length));
     }
 
     private static byte[] label(String name, int index) {
-        String stem = name.endsWith(DEFAULT_PORT) ? name.substring(0, name.length() - DEFAULT_PORT.length()) : name;
-        return (stem + "-" + index).getBytes(UTF_8);
+        return (stem(name) + "-" + index).getBytes(UTF_8);
+    }
+
+    private static String stem(String name) {
+        return name.endsWith(DEFAULT_PORT) ? name.substring(0, name.length() - DEFAULT_PORT.length()) : name;
     }
 
     /** A key belongs to the first point at or after it. */

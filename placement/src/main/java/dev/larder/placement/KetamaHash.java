@@ -1,7 +1,5 @@
 package dev.larder.placement;
 
-import java.util.zip.CRC32;
-
 /**
  * The key hashes of twemproxy and libmemcached, under twemproxy's names.
  *
@@ -16,7 +14,11 @@ public enum KetamaHash {
     FNV1A_32,
     ONE_AT_A_TIME,
     CRC32A,
-    MURMUR;
+    MURMUR,
+    CRC16,
+    CRC32,
+    HSIEH,
+    JENKINS;
 
     // Only the low half of a 64-bit FNV hash is used, and it depends on the low halves of the constants alone.
     private static final int FNV_64_BASIS = (int) 0xcbf29ce484222325L;
@@ -38,7 +40,11 @@ public enum KetamaHash {
             case FNV1_32 -> fnv1(FNV_32_BASIS, FNV_32_PRIME);
             case FNV1A_32 -> fnv1a(FNV_32_BASIS, FNV_32_PRIME);
             case ONE_AT_A_TIME -> KetamaHash::oneAtATime;
-            case CRC32A -> crc32();
+            case CRC16 -> KetamaHash::crc16;
+            case CRC32 -> crc32(16, 0x7fff);
+            case CRC32A -> crc32(0, -1);
+            case HSIEH -> KetamaHash::hsieh;
+            case JENKINS -> new Lookup3()::hash;
             case MURMUR -> KetamaHash::murmur2;
         };
     }
@@ -63,13 +69,47 @@ public enum KetamaHash {
         };
     }
 
-    private static Function crc32() {
-        var crc = new CRC32();
+    private static Function crc32(int shift, int mask) {
+        var crc = new java.util.zip.CRC32();
         return (bytes, from, to) -> {
             crc.reset();
             crc.update(bytes, from, to - from);
-            return (int) crc.getValue();
+            return ((int) crc.getValue() >>> shift) & mask;
         };
+    }
+
+    /** CRC-16/XMODEM in a register of 32 bits, whose upper half twemproxy does not clear. */
+    private static int crc16(byte[] bytes, int from, int to) {
+        int crc = 0;
+        for (int at = from; at < to; at++) {
+            int top = ((crc >>> 8) ^ bytes[at]) & 0xff;
+            top ^= top >>> 4;
+            crc = (crc << 8) ^ (((top << 12) ^ (top << 5) ^ top) & 0xffff);
+        }
+        return crc;
+    }
+
+    /** Paul Hsieh's SuperFastHash, with a seed of 0. */
+    private static int hsieh(byte[] bytes, int from, int to) {
+        int hash = 0;
+        int at = from;
+        for (; to - at >= Integer.BYTES; at += Integer.BYTES) {
+            hash += littleEndian(bytes, at, at + 2);
+            hash ^= (hash << 16) ^ (littleEndian(bytes, at + 2, at + 4) << 11);
+            hash += hash >>> 11;
+        }
+        int left = to - at;
+        if (left > 0) {
+            hash += littleEndian(bytes, at, Math.min(at + 2, to));
+            hash ^= left == 3 ? (hash << 16) ^ (bytes[at + 2] << 18) : hash << (9 + left);
+            hash += hash >>> (left == 3 ? 11 : left == 2 ? 17 : 1);
+        }
+        hash ^= hash << 3;
+        hash += hash >>> 5;
+        hash ^= hash << 4;
+        hash += hash >>> 17;
+        hash ^= hash << 25;
+        return hash + (hash >>> 6);
     }
 
     private static int oneAtATime(byte[] bytes, int from, int to) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.larder.acceptance.fixture.DebianPackage;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
+import dev.larder.acceptance.fixture.ServerProcess;
 import dev.larder.acceptance.fixture.Text;
 import dev.larder.acceptance.fixture.Wire;
 import java.io.IOException;
@@ -81,13 +82,48 @@ class KetamaTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"fnv1_64", "fnv1a_64", "fnv1_32", "fnv1a_32", "one_at_a_time", "crc32a", "murmur"})
+    @ValueSource(
+            strings = {
+                "fnv1_64",
+                "fnv1a_64",
+                "fnv1_32",
+                "fnv1a_32",
+                "one_at_a_time",
+                "crc16",
+                "crc32",
+                "crc32a",
+                "hsieh",
+                "jenkins",
+                "murmur"
+            })
     @Tag("long")
     void eachHashAgreesWithNutcrackerOnNamedNodes(String hash) throws IOException {
         List<String> keys = mixedKeys();
-        writeThroughNutcracker("hash: " + hash, each(5, i -> address(i) + ":1 node" + i), keys);
+        Path config = writeThroughNutcracker(
+                "hash: " + hash + "\n  distribution: modula", each(5, i -> address(i) + ":1 node" + i), keys);
+        assertFoundBy(keys, config);
+    }
 
-        assertFound(keys, each(5, i -> "node" + i + "=" + address(i)), "--ketama-hash", hash);
+    @ParameterizedTest
+    @ValueSource(strings = {"ketama", "modula"})
+    void nutcrackersOwnFileStartsARouterThatFindsEveryKey(String distribution) throws IOException {
+        List<String> keys = mixedKeys();
+        List<String> servers =
+                List.of(address(0) + ":2 zeta", address(1) + ":1", address(2) + ":5 b", address(3) + ":1 a:11211");
+
+        Path config =
+                writeThroughNutcracker("distribution: " + distribution + "\n  auto_eject_hosts: true", servers, keys);
+
+        assertThat(assertFoundBy(keys, config)).contains(config + ":4: ignoring auto_eject_hosts");
+    }
+
+    /** Returns the router's log. */
+    private static String assertFoundBy(List<String> keys, Path config) {
+        try (ServerProcess router = ServerProcess.router("--config", config.toString());
+                Wire wire = router.connect()) {
+            assertThat(Text.get(wire, keys).size()).as("hits").isEqualTo(keys.size());
+            return router.log();
+        }
     }
 
     @Test
@@ -169,12 +205,11 @@ class KetamaTest {
                 .contains(message);
     }
 
-    private void writeThroughNutcracker(String setting, List<String> servers, List<String> keys) throws IOException {
+    private Path writeThroughNutcracker(String setting, List<String> servers, List<String> keys) throws IOException {
         int port = Ports.free();
         Path config = Files.writeString(directory.resolve("nutcracker.yml"), """
                 pool:
                   listen: %s
-                  distribution: ketama
                   %s
                   servers:
                    - %s
@@ -186,6 +221,7 @@ class KetamaTest {
                 Wire wire = nutcracker.connect()) {
             Text.setAll(wire, keys, "x");
         }
+        return config;
     }
 
     private String runClient(List<String> client, List<String> keys, List<String> servers) throws IOException {

@@ -41,6 +41,16 @@ class CompletionTest {
     }
 
     @Test
+    void aVerbsHelpHasAnExampleAndThenItsFlagsInGroupsWithTheMostUsedFirst() {
+        assertThat(Program.run(List.of(LARDER, "help", "router")))
+                .containsSubsequence(
+                        "larder router --nodes", "Main flags:", "--nodes", "--port", "Autoscaling:", "--standby");
+        assertThat(Program.run(List.of(LARDER, "rehearse", "--help")))
+                .startsWith("Usage:")
+                .hasLineCount(5);
+    }
+
+    @Test
     void actionsFlagsAndChoicesAreCompleted() {
         assertThat(offers("larder cluster dr")).containsExactly("drain");
         assertThat(offers("larder router --etcd-c")).containsExactlyInAnyOrder("--etcd-ca", "--etcd-cert");

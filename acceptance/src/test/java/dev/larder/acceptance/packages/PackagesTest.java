@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.larder.acceptance.fixture.Http;
+import dev.larder.acceptance.fixture.Manual;
 import dev.larder.acceptance.fixture.Ports;
 import dev.larder.acceptance.fixture.Program;
 import dev.larder.acceptance.fixture.Text;
@@ -14,9 +15,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -34,7 +32,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 class PackagesTest {
     private static final Path ROOT = Path.of(System.getProperty("larder.root"));
     private static final boolean HAS_DPKG = Files.exists(Path.of("/usr/bin/dpkg-deb"));
-    private static final Pattern LOCAL_LINK = Pattern.compile("]\\(([^:#)\\s]*)(?:#([^)]+))?\\)");
 
     /** The JVM refuses to start unless it can use the cache. It is told of far more memory than the build had. */
     private static final String INSIST_ON_THE_CACHE = "-XX:AOTMode=on -XX:MaxRAM=256g";
@@ -145,31 +142,7 @@ class PackagesTest {
     private static void assertLinksResolve(Path folder) throws IOException {
         assertThat(folder.resolve("monitoring/alerts.yml")).isNotEmptyFile();
         assertThat(folder.resolve("monitoring/grafana.json")).isNotEmptyFile();
-        var pages = new ArrayList<>(List.of(folder.resolve("README.md")));
-        try (Stream<Path> docs = Files.walk(folder.resolve("docs"))) {
-            docs.filter(file -> file.toString().endsWith(".md")).forEach(pages::add);
-        }
-        var broken = new ArrayList<String>();
-        for (Path page : pages) {
-            Matcher link = LOCAL_LINK.matcher(Files.readString(page));
-            while (link.find()) {
-                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
-                if (!Files.exists(target)
-                        || (link.group(2) != null && !anchors(target).contains(link.group(2)))) {
-                    broken.add(page.getFileName() + ": " + link.group());
-                }
-            }
-        }
-        assertThat(broken).isEmpty();
-    }
-
-    private static List<String> anchors(Path page) throws IOException {
-        return Files.readAllLines(page).stream()
-                .filter(line -> line.startsWith("#"))
-                .map(line -> line.toLowerCase(Locale.ROOT)
-                        .replaceAll("^#+ |[^\\w -]", "")
-                        .replace(' ', '-'))
-                .toList();
+        assertThat(Manual.brokenLinks(folder)).isEmpty();
     }
 
     @ParameterizedTest

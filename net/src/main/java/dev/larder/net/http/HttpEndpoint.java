@@ -63,15 +63,10 @@ public final class HttpEndpoint implements AutoCloseable {
         }
     }
 
-    /** Answers a request, or returns null if the path is unknown. */
+    /** What a server answers. */
     public interface Routes {
-        @Nullable
-        Response answer(Request request);
-
-        /** For routes that take long, and so must not hold up other connections. */
-        default CompletableFuture<@Nullable Response> answerLater(Request request) {
-            return completedFuture(answer(request));
-        }
+        /** Gives null if the path is unknown. A route that takes long must not block, or it holds up other connections. */
+        CompletableFuture<@Nullable Response> answer(Request request);
 
         /** A good token also stands in for a login. */
         default boolean acceptsToken(String token) {
@@ -213,7 +208,7 @@ public final class HttpEndpoint implements AutoCloseable {
                     ? "GET"
                     : request.method().name();
             String bytePath = new QueryStringDecoder(request.uri(), ISO_8859_1).path();
-            return routes.answerLater(new Request(
+            return routes.answer(new Request(
                             method, path, bytePath, ByteBufUtil.getBytes(request.content()), hasToken, onLoopback))
                     .thenApply(response -> response != null ? response : Response.text(404, "no such route"));
         }

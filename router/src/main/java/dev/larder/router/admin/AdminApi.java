@@ -14,26 +14,17 @@ import dev.larder.net.http.HttpEndpoint.Response;
 import dev.larder.net.runtime.Futures;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.router.cluster.Deployment;
-import dev.larder.router.metrics.History;
 import dev.larder.routing.NodeAddress;
 import java.io.IOException;
 import java.security.MessageDigest;
+import java.util.ArrayList;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The router's HTTP routes. */
 public final class AdminApi implements HttpEndpoint.Routes {
-    private static final Pattern HISTORY = Pattern.compile("/api/v1/history(/minutes)?(?:/(\\d{1,18}))?");
-    private static final String NODES = "/api/v1/nodes";
-    private static final String PREFIXES = "/api/v1/prefixes";
-    private static final String KEYS = "/api/v1/keys/";
-    private static final Pattern CANCEL = Pattern.compile(NODES + "/([^/]+)/cancel");
-
     private final Deployment deployment;
     private final LogRoutes logRoutes;
     private final Cluster cluster;
@@ -63,75 +54,65 @@ public final class AdminApi implements HttpEndpoint.Routes {
     }
 
     @Override
-    public @Nullable Response answer(Request request) {
-        try {
-            if (request.path().startsWith(LogRoutes.PATH)) {
-                authorise(request);
-                ObjectNode answer = logRoutes.answer(request);
-                return answer == null ? null : json(200, answer);
+    public CompletableFuture<@Nullable Response> answer(Request request) {
+        var methods = new ArrayList<String>();
+        for (AdminRoute route : AdminRoute.values()) {
+            String argument = route.argumentIn(request.bytePath());
+            if (argument != null && route.method.equals(request.method())) {
+                return Futures.done()
+                        .thenCompose(_ -> run(route, argument, request))
+                        .<@Nullable Response>handle(
+                                (response, failure) -> failure == null ? response : refusal(failure));
             }
-            Matcher since = HISTORY.matcher(request.path());
-            if (since.matches()) {
-                History history = since.group(1) == null ? insight.seconds() : insight.minutes();
-                return only(
-                        "GET",
-                        request,
-                        () -> json(200, history.since(since.group(2) == null ? 0 : Long.parseLong(since.group(2)))));
+            if (argument != null) {
+                methods.add(route.method);
             }
-            Matcher cancel = CANCEL.matcher(request.path());
-            if (cancel.matches()) {
-                return only("POST", request, () -> cancel(cancel.group(1)));
-            }
-            return switch (request.path()) {
-                case "/healthz" -> only("GET", request, this::health);
-                case "/api/v1/cluster" -> only("GET", request, () -> json(200, report.status()));
-                case "/api/v1/hot-keys" -> only("GET", request, () -> json(200, report.hotKeys()));
-                case "/api/v1/decisions" -> only("GET", request, () -> json(200, report.decisions()));
-                case "/api/v1/ring" -> only("GET", request, () -> json(200, report.rings()));
-                case "/api/v1/slow-requests" -> only("GET", request, () -> json(200, insight.slowRequests()));
-                case NODES -> only("POST", request, () -> add(request.body()));
-                default ->
-                    request.path().startsWith(NODES + "/")
-                            ? only("DELETE", request, () -> drain(request.path().substring(NODES.length() + 1)))
-                            : null;
-            };
-        } catch (Cluster.Refusal | CompletionException e) {
-            return refusal(e);
         }
+        return completedFuture(
+                methods.isEmpty() ? null : refusal(new Cluster.Refusal(405, "use " + String.join(" or ", methods))));
     }
 
-    @Override
-    public CompletableFuture<@Nullable Response> answerLater(Request request) {
-        try {
-            CompletableFuture<ObjectNode> report = askNodes(request);
-            return report == null
-                    ? completedFuture(answer(request))
-                    : report.handle((body, failure) -> failure == null ? json(200, body) : refusal(failure));
-        } catch (Cluster.Refusal e) {
-            return completedFuture(refusal(e));
-        }
-    }
-
-    /** The routes that wait for nodes or other routers. Null for any other. */
-    private @Nullable CompletableFuture<ObjectNode> askNodes(Request request) {
-        String path = request.bytePath();
-        if (path.startsWith(KEYS)) {
-            String key = path.substring(KEYS.length());
+    /** The argument has one character for each byte. */
+    private CompletableFuture<Response> run(AdminRoute route, String argument, Request request) {
+        if (route.isPrivileged()) {
             authorise(request);
-            return request.method().equals("GET") ? keys.lookUp(key) : only("DELETE", request, () -> keys.delete(key));
         }
-        if (path.startsWith(PREFIXES + "/")) {
-            return only(
-                    "DELETE",
-                    request,
-                    () -> keys.deletePrefix(path.substring(PREFIXES.length() + 1))
-                            .whenComplete((_, _) -> insight.insight().forgetPrefixes()));
-        }
-        return switch (path) {
-            case PREFIXES -> only("GET", request, insight::prefixes);
-            case "/api/v1/miss-curve" -> only("GET", request, insight::missCurve);
-            default -> null;
+        return switch (route) {
+            case HEALTH -> completedFuture(health());
+            case CLUSTER -> ok(report.status());
+            case ADD -> completedFuture(add(request.body()));
+            case DRAIN -> completedFuture(drain(InsightRoutes.text(argument)));
+            case CANCEL -> completedFuture(cancel(InsightRoutes.text(argument)));
+            case HOT_KEYS -> ok(report.hotKeys());
+            case DECISIONS -> ok(report.decisions());
+            case RING -> ok(report.rings());
+            case HISTORY -> ok(insight.seconds().since(number(argument)));
+            case HISTORY_BY_MINUTE -> ok(insight.minutes().since(number(argument)));
+            case PREFIXES -> ok(insight.prefixes());
+            case DELETE_PREFIX ->
+                ok(keys.deletePrefix(argument)
+                        .whenComplete((_, _) -> insight.insight().forgetPrefixes()));
+            case MISS_CURVE -> ok(insight.missCurve());
+            case KEY -> ok(keys.lookUp(argument));
+            case DELETE_KEY -> ok(keys.delete(argument));
+            case SLOW_REQUESTS -> ok(insight.slowRequests());
+            case LOG_STATUS -> ok(logRoutes.status());
+            case START_LOG -> ok(logRoutes.start(request.body()));
+            case STOP_LOG -> ok(logRoutes.stop());
+            case LOG_ROWS -> ok(logRoutes.rows(number(argument)));
         };
+    }
+
+    private static long number(String digits) {
+        return digits.isEmpty() ? 0 : Long.parseLong(digits);
+    }
+
+    private static CompletableFuture<Response> ok(ObjectNode body) {
+        return ok(completedFuture(body));
+    }
+
+    private static CompletableFuture<Response> ok(CompletableFuture<ObjectNode> body) {
+        return body.thenApply(done -> json(200, done));
     }
 
     private static Response refusal(Throwable failure) {
@@ -141,16 +122,6 @@ public final class AdminApi implements HttpEndpoint.Routes {
             case StartupException damaged -> error(503, damaged);
             default -> throw new CompletionException(failure);
         };
-    }
-
-    private <T> T only(String method, Request request, Supplier<T> route) {
-        if (!request.method().equals(method)) {
-            throw new Cluster.Refusal(405, "use " + method);
-        }
-        if (!method.equals("GET")) {
-            authorise(request);
-        }
-        return route.get();
     }
 
     private void authorise(Request request) {

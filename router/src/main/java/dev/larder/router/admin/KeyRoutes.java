@@ -25,7 +25,7 @@ import dev.larder.routing.remote.RemoteNode;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * The admin API's look at one key, and its deletions. Keys and prefixes have one character for each byte.
+ * The admin API's routes that look up a key, or delete a key or a prefix. Keys and prefixes have one character for each byte.
  *
  * @param pool the loop's way to the nodes
  * @param router the same loop's way for clients' commands

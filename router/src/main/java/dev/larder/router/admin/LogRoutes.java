@@ -4,42 +4,31 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.larder.net.http.HttpEndpoint;
 import dev.larder.router.cluster.Cluster;
 import dev.larder.routing.log.RequestLog;
 import java.io.IOException;
 import java.util.Objects;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /** The routes that switch the request log on and off, and hand its rows to a follower. */
 record LogRoutes(RequestLog log) {
-    static final String PATH = "/api/v1/request-log";
-
-    private static final Pattern ROWS = Pattern.compile(Pattern.quote(PATH) + "/rows/(\\d{1,18})");
     private static final int MAX_ROWS = 16_384;
 
-    @Nullable
-    ObjectNode answer(HttpEndpoint.Request request) {
-        Matcher rows = ROWS.matcher(request.path());
-        if (rows.matches() && request.method().equals("GET")) {
-            RequestLog.Batch batch = log.read(Long.parseLong(rows.group(1)), MAX_ROWS);
-            return JsonNodeFactory.instance
-                    .objectNode()
-                    .put("next", batch.next())
-                    .put("lost", batch.lost())
-                    .put("csv", RequestLog.HEADER + batch.rows());
-        }
-        if (!request.path().equals(PATH)) {
-            return null;
-        }
-        switch (request.method()) {
-            case "GET" -> {}
-            case "POST" -> log.start(settings(request.body()));
-            case "DELETE" -> log.stop();
-            default -> throw new Cluster.Refusal(405, "use GET, POST or DELETE");
-        }
+    ObjectNode rows(long cursor) {
+        RequestLog.Batch batch = log.read(cursor, MAX_ROWS);
+        return JsonNodeFactory.instance
+                .objectNode()
+                .put("next", batch.next())
+                .put("lost", batch.lost())
+                .put("csv", RequestLog.HEADER + batch.rows());
+    }
+
+    ObjectNode start(byte[] body) {
+        log.start(settings(body));
+        return status();
+    }
+
+    ObjectNode stop() {
+        log.stop();
         return status();
     }
 
@@ -59,7 +48,7 @@ record LogRoutes(RequestLog log) {
         }
     }
 
-    private ObjectNode status() {
+    ObjectNode status() {
         RequestLog.Settings settings = log.settings();
         return JsonNodeFactory.instance
                 .objectNode()

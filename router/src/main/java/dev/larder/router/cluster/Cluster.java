@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** A router's pool, fixed or adaptive: the way of commands to it, and what the admin API shows and changes. */
+/** A router's pool, fixed or adaptive. It makes each event loop's backend, and answers the admin API. */
 public interface Cluster extends AutoCloseable {
     record NodeStatus(RemoteNode node, String state, double share) {}
 

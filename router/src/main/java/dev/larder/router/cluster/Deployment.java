@@ -9,7 +9,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a router serves from, and where it stands.
+ * A router's cluster, together with its scheme, its rack and its request log.
  *
  * @param idle the listed nodes that the scheme leaves empty, or null
  */

@@ -56,7 +56,7 @@ public final class RouterMetrics {
                 Metric.gauge("router_backups", "How many backups each key should have.", backups.wanted()),
                 new Metric.Gauge(
                         "router_backups_short_ratio",
-                        "The part of the ring that has fewer.",
+                        "The part of the ring that has fewer backups than were asked for.",
                         List.of(new Metric.Sample(backups.shortShare()))),
                 new Metric.Gauge(
                         "router_nodes",
@@ -85,11 +85,11 @@ public final class RouterMetrics {
                         byNode(figures, NodeFigures.Figures::evictions)),
                 new Metric.Gauge(
                         "router_node_evicted_age_seconds",
-                        "How long the items that it evicted last had gone unused.",
+                        "How long the items that the node evicted last had gone unused.",
                         byNode(figures, NodeFigures.Figures::evictedAgeSeconds)),
                 new Metric.Gauge(
                         "router_node_connections",
-                        "Its open connections.",
+                        "The node's open connections.",
                         byNode(figures, NodeFigures.Figures::connections)),
                 new Metric.Gauge(
                         "router_forecast_miss_ratio",
@@ -107,7 +107,7 @@ public final class RouterMetrics {
                                 new Metric.Sample(location.across.requests(), "path", "across"))),
                 new Metric.Count(
                         "router_rack_bytes",
-                        "Their bytes and their replies'.",
+                        "Bytes exchanged with nodes, within this rack or across racks.",
                         List.of(
                                 new Metric.Sample(location.within.bytes(), "path", "within"),
                                 new Metric.Sample(location.across.bytes(), "path", "across"))),

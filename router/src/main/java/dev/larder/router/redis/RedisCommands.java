@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** One event loop's way for the commands that only Redis has. Most go straight to their node, and the rest hold their client's later commands back. */
+/** Routes one event loop's transactions, scripts and other commands that only Redis has. Most go straight to their node, and the rest hold their client's later commands back. */
 public final class RedisCommands {
     private final NodesBackend pool;
     private final Front front;

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,8 +48,10 @@ public record Findings(
                 .forEach(round -> round.warnings()
                         .forEach(warning -> sources.computeIfAbsent(warning, _ -> new LinkedHashSet<>())
                                 .add(name(one)))));
-        return sources.entrySet().stream()
-                .map(source -> source.getKey() + " (" + String.join(", ", source.getValue()) + ")")
+        return Stream.concat(
+                        Machine.whyTooBusy(facts).stream(),
+                        sources.entrySet().stream()
+                                .map(source -> source.getKey() + " (" + String.join(", ", source.getValue()) + ")"))
                 .toList();
     }
 

@@ -26,6 +26,8 @@ import java.util.stream.Stream;
 /** The host that a comparison runs on. */
 public final class Machine {
     private static final int COMMAND_SECONDS = 20;
+    private static final String LOAD_AVERAGE = "load average before";
+    private static final String CORES = "cores";
 
     private Machine() {}
 
@@ -79,14 +81,14 @@ public final class Machine {
         var facts = new LinkedHashMap<String, String>();
         facts.put("date", Instant.ofEpochSecond(Instant.now().getEpochSecond()).toString());
         facts.put("processor", field("/proc/cpuinfo", "model name"));
-        facts.put("cores", Integer.toString(Runtime.getRuntime().availableProcessors()));
+        facts.put(CORES, Integer.toString(Runtime.getRuntime().availableProcessors()));
         facts.put("memory", field("/proc/meminfo", "MemTotal"));
         facts.put(
                 "system",
                 Stream.of("os.name", "os.version", "os.arch")
                         .map(System::getProperty)
                         .collect(Collectors.joining(" ")));
-        facts.put("load average before", CpuMeter.read("/proc/loadavg").replaceFirst("(?s) .*", ""));
+        facts.put(LOAD_AVERAGE, CpuMeter.read("/proc/loadavg").replaceFirst("(?s) .*", ""));
         facts.put("java", Runtime.version().toString());
         for (Contender contender : contenders) {
             facts.put(
@@ -95,6 +97,17 @@ public final class Machine {
         }
         facts.values().removeIf(String::isEmpty);
         return facts;
+    }
+
+    /** A warning if the machine of this {@link #description} had other work for all of its cores. */
+    public static Optional<String> whyTooBusy(Map<String, String> facts) {
+        String load = facts.getOrDefault(LOAD_AVERAGE, "0");
+        String cores = facts.getOrDefault(CORES, "1");
+        return Double.parseDouble(load) < Double.parseDouble(cores)
+                ? Optional.empty()
+                : Optional.of(
+                        "the load average was %s on %s cores before the run, so other work may decide the ranking; repeat it on an idle machine"
+                                .formatted(load, cores));
     }
 
     /** The first line that a short command prints. */

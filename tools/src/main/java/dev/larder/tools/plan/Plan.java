@@ -9,7 +9,6 @@ import dev.larder.placement.LarderCostModel;
 import dev.larder.placement.RequestType;
 import dev.larder.placement.Site;
 import dev.larder.placement.Usage;
-import dev.larder.tools.Table;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
@@ -113,34 +112,6 @@ public record Plan(
                 .filter(each -> !each.copiesOff()
                         || each.network() < estimate(each.design()).network() - NETWORK_TIE
                         || each.latencyMs() < estimate(each.design()).latencyMs() * (1 - LATENCY_TIE));
-    }
-
-    public String reason() {
-        Estimate best = recommended();
-        Estimate central = estimate(Design.CENTRAL);
-        boolean least = candidates().noneMatch(other -> other.network() < best.network());
-        String reason =
-                "It %s: %s%% of central's bytes. Its mean latency is %s ms against central's %s, and it holds %s%% as much data."
-                        .formatted(
-                                least
-                                        ? "sends the least across racks"
-                                        : "is the fastest of those that send about the least across racks",
-                                Table.cell(100 * best.network()),
-                                Table.cell(best.latencyMs()),
-                                Table.cell(central.latencyMs()),
-                                Table.cell(100 * best.space()));
-        if (central.monthlyCost() != null && best.monthlyCost() != null) {
-            reason += String.format(Locale.ROOT, " It saves %.2f a month.", central.monthlyCost() - best.monthlyCost());
-        }
-        Estimate fastest = fastest();
-        return fastest.latencyMs() >= best.latencyMs()
-                ? reason
-                : reason
-                        + " If latency matters more, choose %s: %s ms, with %s%% of the bytes."
-                                .formatted(
-                                        fastest.label(),
-                                        Table.cell(fastest.latencyMs()),
-                                        Table.cell(100 * fastest.network()));
     }
 
     public List<BreakEven> breakEvens() {

@@ -12,7 +12,7 @@ import java.util.Map;
 public final class PlanJson {
     private PlanJson() {}
 
-    public static String write(Plan plan) {
+    public static String write(Plan plan, Advice advice) {
         Question question = plan.question();
         Usage usage = question.usage();
         ObjectNode json = new ObjectMapper()
@@ -35,13 +35,19 @@ public final class PlanJson {
         estimates(
                 json.putObject("without_selective_replication"),
                 plan.withoutSelectiveReplication().values());
-        Plan.Estimate best = plan.recommended();
+        Plan.Estimate best = advice.plan().recommended();
         json.putObject("recommendation")
                 .put("scheme", Plan.name(best.design()))
                 .put(
                         "selective_replication",
-                        !best.copiesOff() && plan.withoutSelectiveReplication().containsKey(best.design()))
-                .put("reason", plan.reason());
+                        !best.copiesOff()
+                                && advice.plan().withoutSelectiveReplication().containsKey(best.design()))
+                .put("reason", advice.reason())
+                .put("model", advice.plan().question().model().label())
+                .put("against", Plan.name(advice.current()))
+                .put("network_saving", advice.networkSaving(best))
+                .put("latency_saving", advice.latencySaving(best))
+                .put("monthly_saving", advice.monthlySaving());
         ArrayNode breakEvens = json.putArray("break_even");
         for (BreakEven point : plan.breakEvens()) {
             ArrayNode wins = breakEvens

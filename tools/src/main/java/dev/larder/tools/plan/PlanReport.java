@@ -21,15 +21,22 @@ import org.jspecify.annotations.Nullable;
 
 /** A plan, for people. */
 public final class PlanReport {
+    private static final String TERMS =
+            "ps is the share of requests for keys that only one rack uses. A round trip takes"
+                    + " base, plus switch for each network switch on its way: one within a rack, and three to another rack.";
+
     private PlanReport() {}
 
     /** The sweeps are always charts, and on request tables too. */
-    public static Report of(Plan plan, boolean sweepTables) {
+    public static Report of(Plan plan, Advice advice, boolean sweepTables) {
         var report = new Report("Larder plan");
-        report.paragraph(inputs(plan.question()));
+        report.paragraph("Recommended: " + advice.plan().recommended().label() + ". " + advice.reason());
         plan.question().cautions().forEach(caution -> report.paragraph("Caution: " + caution));
-        report.table(schemes(plan))
-                .paragraph("Recommended: " + plan.recommended().label() + ". " + plan.reason())
+        report.table(savings(advice))
+                .heading("Details")
+                .paragraph(inputs(plan.question()))
+                .paragraph(TERMS)
+                .table(schemes(plan))
                 .charts(List.of(
                         bars("Bytes across racks, % of central", plan, estimate -> 100 * estimate.network()),
                         bars("Mean latency, ms", plan, Plan.Estimate::latencyMs),
@@ -82,6 +89,23 @@ public final class PlanReport {
                 question.noteBytes(),
                 Table.cell(question.delays().switchMs()),
                 Table.cell(question.delays().baseMs()));
+    }
+
+    private static Table savings(Advice advice) {
+        var table = new Table(
+                "savings",
+                "Against today's " + Plan.name(advice.current()) + ", by the model \""
+                        + advice.plan().question().model().label() + '"',
+                "scheme",
+                "bytes across racks saved %",
+                "latency saved %");
+        advice.plan()
+                .estimates()
+                .forEach(scheme -> table.add(
+                        scheme.label(),
+                        Math.round(100 * advice.networkSaving(scheme)),
+                        Math.round(100 * advice.latencySaving(scheme))));
+        return table;
     }
 
     private static Table schemes(Plan plan) {
@@ -140,6 +164,9 @@ public final class PlanReport {
                                 plan.schemes().keySet().stream().map(Plan::name))
                         .toArray(String[]::new));
         for (RequestType type : RequestType.values()) {
+            if (plan.question().usage().merged(type).share() == 0) {
+                continue;
+            }
             var cells = new ArrayList<Object>(List.of(
                     type.label(), 100 * plan.question().usage().merged(type).share()));
             plan.schemes()

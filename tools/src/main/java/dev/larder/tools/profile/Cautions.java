@@ -44,11 +44,12 @@ final class Cautions {
         }
         if (racks == 1) {
             cautions.add(
-                    "All requests come from one rack, so every key looks local. Profile every rack's log together.");
+                    "All requests come from one rack, so every key looks local. If you have several, profile all their logs together.");
         }
         if (found.seenOnce() > NOTABLE_SHARE) {
-            cautions.add(percent(found.seenOnce())
-                    + " of requests are for keys that appear once, so ps may be too high. Log for longer.");
+            cautions.add(
+                    percent(found.seenOnce())
+                            + " of requests are for keys that appear once, so keys may look more local than they are. Log for longer.");
         }
         if (found.ownerEstimated() > NOTABLE_SHARE) {
             cautions.add("The owner is estimated for " + percent(found.ownerEstimated())

@@ -1,20 +1,26 @@
 package dev.larder.tools.profile;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.larder.placement.Flow;
 import dev.larder.placement.RequestType;
 import dev.larder.placement.Usage;
 import dev.larder.tools.Table;
 import dev.larder.tools.report.Chart;
 import dev.larder.tools.report.Report;
+import java.net.URLDecoder;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A profile, for people. */
 public final class ProfileReport {
     private static final String UNKNOWN = "unknown";
+    private static final Pattern ESCAPES = Pattern.compile("(%\\p{XDigit}{2})+");
 
     private ProfileReport() {}
 
@@ -57,17 +63,21 @@ public final class ProfileReport {
         var table = new Table("summary", "Usage", "measure", "value");
         table.add("racks", basis.racks());
         table.add("requests per second", Objects.<Object>requireNonNullElse(basis.requestsPerSecond(), UNKNOWN));
-        table.add("ps: requests for keys of one rack", usage.ps());
-        table.add("requests for keys of one client", profile.psByClient());
+        table.add("share of requests for keys of one rack (ps)", usage.ps());
+        table.add("share of requests for keys of one client", profile.psByClient());
         table.add("read share of commands", usage.readShare());
         table.add("read share of bytes", usage.readBytesShare());
         table.add("requests that a local copy would serve", usage.share(flow -> flow.copy() == Flow.Copy.READS));
         table.add("mean key bytes", usage.mean(Flow::keyBytes));
         table.add("mean wire bytes per request", usage.mean(Flow::wireBytes));
         table.add("mean wait ms", profile.meanWaitMs());
-        table.add("switch ms", delays == null ? UNKNOWN : delays.switchMs());
-        table.add("base ms", delays == null ? UNKNOWN : delays.baseMs());
-        table.add("pages", profile.pages() == null ? UNKNOWN : profile.pages().count());
+        table.add(
+                "ms that each network switch adds to a round trip (switch)",
+                delays == null ? UNKNOWN : delays.switchMs());
+        table.add("ms for the rest of a round trip (base)", delays == null ? UNKNOWN : delays.baseMs());
+        if (profile.pages() != null) {
+            table.add("pages", profile.pages().count());
+        }
         return table;
     }
 
@@ -81,9 +91,7 @@ public final class ProfileReport {
     }
 
     private static void add(Table table, String name, Profile.@Nullable Spread spread) {
-        if (spread == null) {
-            table.add(name, UNKNOWN, UNKNOWN, UNKNOWN, UNKNOWN);
-        } else {
+        if (spread != null) {
             table.add(name, spread.mean(), spread.median(), spread.p99(), spread.max());
         }
     }
@@ -103,9 +111,7 @@ public final class ProfileReport {
             Flow all = usage.merged(type);
             Function<Flow.Owner, Double> owned =
                     owner -> 100 * usage.share(flow -> flow.type() == type && flow.owner() == owner) / all.share();
-            if (all.share() == 0) {
-                table.add(type.label(), 0, "-", "-", "-", "-", "-");
-            } else {
+            if (all.share() > 0) {
                 table.add(
                         type.label(),
                         100 * all.share(),
@@ -115,17 +121,22 @@ public final class ProfileReport {
                         owned.apply(Flow.Owner.OTHER),
                         owned.apply(Flow.Owner.NOBODY));
             }
-            if (type == RequestType.SET) {
-                table.add("set_hit", UNKNOWN, "-", "-", "-", "-", "-");
-                table.add("set_miss", UNKNOWN, "-", "-", "-", "-", "-");
-            }
         }
         return table;
     }
 
     private static Table keys(String title, List<Profile.KeyUse> keys) {
         var table = new Table("keys", title, "key", "requests", "racks", "clients");
-        keys.forEach(key -> table.add(key.key(), key.requests(), key.racks(), key.clients()));
+        keys.forEach(key -> table.add(readable(key.key()), key.requests(), key.racks(), key.clients()));
         return table;
+    }
+
+    /** Undoes the log's percent-encoding for the characters that are safe to print. */
+    private static String readable(String key) {
+        return ESCAPES.matcher(key).replaceAll(run -> {
+            String text = URLDecoder.decode(run.group(), UTF_8);
+            return Matcher.quoteReplacement(
+                    text.matches("[[\\p{L}\\p{N}\\p{P}\\p{S} ]&&[^\\x{FFFD}]]+") ? text : run.group());
+        });
     }
 }

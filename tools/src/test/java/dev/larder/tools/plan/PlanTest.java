@@ -18,7 +18,8 @@ class PlanTest {
     void theLeastTrafficIsRecommendedAndTheFastestIsNamed() {
         Plan plan = Plan.of(MEDIAWIKI);
         assertThat(plan.recommended().design()).isEqualTo(Design.DIRECTORY);
-        assertThat(plan.reason()).contains("choose central");
+        assertThat(new Advice(plan, Design.SPREAD).reason())
+                .contains("Against spread", "51% fewer bytes", "choose central");
     }
 
     @Test

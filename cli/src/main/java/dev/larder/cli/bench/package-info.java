@@ -1,0 +1,2 @@
+/** The verb {@code bench} and its subcommands. */
+package dev.larder.cli.bench;

@@ -1,0 +1,2 @@
+/** The verb {@code cluster}, and the client of a router's admin API. */
+package dev.larder.cli.cluster;

@@ -1,0 +1,2 @@
+/** Flags, values and help that several verbs share. */
+package dev.larder.cli.options;

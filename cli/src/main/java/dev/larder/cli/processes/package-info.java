@@ -1,0 +1,2 @@
+/** Starts further processes of this build. */
+package dev.larder.cli.processes;

@@ -1,0 +1,2 @@
+/** The verbs that run a cache: {@code up}, {@code server} and {@code router}. */
+package dev.larder.cli.serve;
