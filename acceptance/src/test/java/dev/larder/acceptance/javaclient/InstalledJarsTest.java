@@ -71,8 +71,8 @@ class InstalledJarsTest {
         build(
                 jdk17,
                 17,
-                find("docs/client.md", "```xml\n(.*?)```"),
-                Map.of("Example.java", find("docs/client.md", "```java\n(.*?)```")));
+                find("docs/java.md", "```xml\n(.*?)```"),
+                Map.of("Example.java", find("docs/java.md", "```java\n(.*?)```")));
 
         assertThat(run(jdk17, "-cp", classPath(), "Example", node.address()))
                 .containsExactly("Welcome", "Rendered about", "1", "10000000 bytes");
@@ -84,7 +84,7 @@ class InstalledJarsTest {
     @Test
     void aModuleRunsTheEmbeddedNodeAndTheClientOnTheirOwnNativeTransports() throws IOException {
         Path jdk = Path.of(System.getProperty("java.home"));
-        String client = find("docs/client.md", "```xml\n(.*?)```");
+        String client = find("docs/java.md", "```xml\n(.*?)```");
         build(
                 jdk,
                 25,

@@ -12,13 +12,15 @@ import org.junit.jupiter.api.Test;
 class DocumentedCommandsTest {
     @Test
     void theManualListsEveryCommandAndNoOther() throws IOException {
-        List<String> listed = Files.readAllLines(Path.of(System.getProperty("larder.root"), "docs/redis.md")).stream()
-                .dropWhile(line -> !line.startsWith("| Group | Commands"))
-                .takeWhile(line -> line.startsWith("|"))
-                .flatMap(row -> Pattern.compile("`([A-Z_]+)").matcher(row).results())
-                .map(found -> found.group(1))
-                .distinct()
-                .toList();
+        List<String> listed =
+                Files.readAllLines(Path.of(System.getProperty("larder.root"), "docs/reference/redis.md")).stream()
+                        .dropWhile(line -> !line.startsWith("| Group | Commands"))
+                        .takeWhile(line -> line.startsWith("|"))
+                        .flatMap(row ->
+                                Pattern.compile("`([A-Z_]+)").matcher(row).results())
+                        .map(found -> found.group(1))
+                        .distinct()
+                        .toList();
 
         assertThat(listed)
                 .containsExactlyInAnyOrderElementsOf(
