@@ -136,7 +136,7 @@ final class SegmentCleaner {
     private boolean evictOrPromote(
             Shard shard, SegmentQueue queue, long record, long header, boolean mercy, long nowMillis) {
         int frequency = Item.frequency(header);
-        int needed = Item.has(header, Item.FRAGMENT) ? 0 : readsNeeded(shard, record, header);
+        int needed = Item.has(header, Item.FRAGMENT) ? 0 : readsNeeded(shard, queue, record, header);
         if (mercy && frequency >= needed) {
             move(shard, record, Item.withFrequency(header, queue.isMain ? frequency - needed : 0), shard.main);
             return false;
@@ -145,7 +145,9 @@ final class SegmentCleaner {
         long item = Item.owner(record);
         long itemHeader = Item.header(item);
         long hash = hash(item, itemHeader);
-        shard.ghosts.remember(hash, queue.isMain);
+        if (weights.isRemembered(needed - frequency)) {
+            shard.ghosts.remember(hash, queue.isMain);
+        }
         shard.evicted++;
         if (++unsampled >= sampleGap) {
             int idleSeconds = Item.idleSeconds(itemHeader, nowMillis);
@@ -157,11 +159,13 @@ final class SegmentCleaner {
         return true;
     }
 
-    private int readsNeeded(Shard shard, long item, long header) {
+    /** However small an item is, it needs a read to enter the main queue, where a scan could never dislodge it. */
+    private int readsNeeded(Shard shard, SegmentQueue queue, long item, long header) {
         long bytes = ((long) Item.chainPages(item, header) << pages.shift)
                 + Item.inlineOffset(header)
                 + Item.tailLength(item, header);
-        return weights.readsNeeded((double) bytes * shard.index.size() / (double) shard.liveBytes);
+        int reads = weights.readsNeeded((double) bytes * shard.index.size() / (double) shard.liveBytes);
+        return queue.isMain ? reads : Math.max(1, reads);
     }
 
     private boolean removeIfExpired(Shard shard, long record, long header, long nowMillis) {

@@ -187,6 +187,23 @@ class StoreTest {
     }
 
     @Test
+    void smallItemsThatNobodyReadsAnyMoreGiveWayToLargeOnesThatAreRead() {
+        start(32, true);
+        for (int i = 0; i < 500_000; i++) {
+            driver.set("small" + i, 10);
+            hits("small", i, i + 1);
+        }
+        for (int round = 0; round < 40; round++) {
+            for (int i = 0; i < 400; i++) {
+                if (hits("large", i, i + 1) == 0) {
+                    driver.set("large" + i, 50_000);
+                }
+            }
+        }
+        assertThat(hits("large", 0, 400)).isGreaterThan(380);
+    }
+
+    @Test
     void withoutEvictionAFullStoreRefusesWritesUntilItemsAreDeleted() {
         start(2, false);
         int stored = 0;

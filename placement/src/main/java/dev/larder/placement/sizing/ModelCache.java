@@ -20,6 +20,8 @@ public final class ModelCache<K> {
     private static final double MAIN_REGRET_WEIGHT = 8;
     private static final int MAX_FREQUENCY = 3;
     private static final double EQUAL_WITHIN = 4.0 / 3;
+    private static final double FEWEST_READS = 0.25;
+    private static final int ONE_REMEMBERED_IN = 4;
     private static final double GOLDEN_RATIO = 0.6180339887498949;
 
     /** A held item. Its bytes are those of its key and value. */
@@ -65,6 +67,7 @@ public final class ModelCache<K> {
     private long earliestDeadline = Long.MAX_VALUE;
     private int writesSinceSweep;
     private double rounding;
+    private int farShort;
 
     public ModelCache(long capacityBytes) {
         this.capacityBytes = capacityBytes;
@@ -200,7 +203,7 @@ public final class ModelCache<K> {
         Map.Entry<K, Item> oldest = queue.entrySet().iterator().next();
         K key = oldest.getKey();
         Item item = oldest.getValue();
-        int needed = readsNeeded(item);
+        int needed = Math.max(item.inMain ? 0 : 1, readsNeeded(item));
         queue.remove(key);
         count(item, -1);
         if (item.frequency >= needed) {
@@ -209,7 +212,9 @@ public final class ModelCache<K> {
             add(key, item);
             return;
         }
-        ghosts.put(key, item.inMain);
+        if (needed - item.frequency <= 1 || ++farShort % ONE_REMEMBERED_IN == 0) {
+            ghosts.put(key, item.inMain);
+        }
         while (ghosts.size() > size()) {
             ghosts.remove(ghosts.keySet().iterator().next());
         }
@@ -220,7 +225,7 @@ public final class ModelCache<K> {
         double multiple = (double) (item.bytes + OVERHEAD_BYTES) * size() / (double) usedBytes;
         double reads = Math.max(multiple / EQUAL_WITHIN, Math.min(1, multiple * EQUAL_WITHIN));
         rounding = (rounding + GOLDEN_RATIO) % 1;
-        return (int) Math.min(MAX_FREQUENCY, reads + rounding);
+        return (int) Math.min(MAX_FREQUENCY, Math.max(FEWEST_READS, reads) + rounding);
     }
 
     /** A cache of another size, with as many of this one's items as fit. */

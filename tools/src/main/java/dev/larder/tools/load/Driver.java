@@ -1,5 +1,6 @@
 package dev.larder.tools.load;
 
+import dev.larder.net.runtime.Transport;
 import dev.larder.tools.trace.Workload;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.channel.Channel;
@@ -102,7 +103,7 @@ final class Driver {
 
     ChannelFuture connect(Target target) {
         Channel channel = load.clients().transport().newSocket();
-        load.clients().transport().configure(channel);
+        Transport.configure(channel);
         channel.config()
                 .setConnectTimeoutMillis(Math.toIntExact(load.checks().timeout().toMillis()));
         var link = new Link(
