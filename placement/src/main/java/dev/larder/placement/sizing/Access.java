@@ -16,7 +16,9 @@ public record Access(long unixMillis, Kind kind, Key key, int bytes, long ttlMil
         TOUCH,
         DELETE,
         /** Of all keys whose names begin with this key's. */
-        FLUSH
+        FLUSH,
+        /** No command: a log was full, and has kept only the keys of this key's level and above. */
+        THINNED
     }
 
     /**

@@ -26,6 +26,7 @@ public final class MissCurve {
     /** For when the items turn out to be far smaller than they were. */
     private static final int MAX_ITEMS_OF_LARGEST = 12 * MIN_ITEMS;
 
+    private static final int GUESSED_ITEM_BYTES = 4096;
     private static final int MAX_LEVEL = 32;
     private static final long HALF_LIFE_MILLIS = 60_000;
 
@@ -57,6 +58,8 @@ public final class MissCurve {
     private double realMisses;
     private double sampledReads;
     private long fadedAtMillis;
+    /** Until then, more keys would only fill a log again. */
+    private long thinnedUntilMillis;
 
     /** The curve needs the accesses of the keys that have this {@linkplain Access.Key#level level} or a higher one. */
     public int level() {
@@ -70,17 +73,26 @@ public final class MissCurve {
      * @param meanItemBytes of the items that the pool holds; 0 if it has none
      */
     public void describe(long newPoolBytes, int newCopies, double meanItemBytes, long nowMillis) {
-        int items = mirror.cache.size();
-        double mean = items >= MIN_ITEMS / 8 ? (double) mirror.cache.usedBytes() / items : meanItemBytes;
-        double exact = mean <= 0 ? level : Math.log((double) newPoolBytes / newCopies / mean / MIN_ITEMS) / Math.log(2);
+        double exact =
+                Math.log(itemsWhenFull((double) newPoolBytes / newCopies, meanItemBytes) / MIN_ITEMS) / Math.log(2);
         // The margins keep it from swinging between two levels.
         boolean fits = exact > level - 0.5 && exact < level + 1.25;
-        int newLevel = fits || (exact < level && largest.cache.size() > MAX_ITEMS_OF_LARGEST / 3)
-                ? level
-                : (int) Math.max(0, Math.min(MAX_LEVEL, exact));
+        boolean crowded = largest.cache.size() > MAX_ITEMS_OF_LARGEST / 3 || nowMillis < thinnedUntilMillis;
+        int newLevel = fits || (exact < level && crowded) ? level : (int) Math.max(0, Math.min(MAX_LEVEL, exact));
         if (newPoolBytes != poolBytes || newCopies != copies || newLevel != level) {
             rebuild(newPoolBytes, newCopies, newLevel, nowMillis);
         }
+    }
+
+    /**
+     * It guesses low while there is room. A sample can be thinned at no loss, but keys that join it late have no history, and
+     * their misses then look like ones that no memory would save.
+     */
+    private double itemsWhenFull(double bytes, double meanItemBytes) {
+        int items = mirror.cache.size();
+        double mean = items >= MIN_ITEMS / 8 ? (double) mirror.cache.usedBytes() / items : meanItemBytes;
+        double freeBytes = Math.max(0, bytes - (double) (mirror.cache.usedBytes() << level));
+        return Math.max(1, (double) ((long) items << level) + freeBytes / Math.max(mean, GUESSED_ITEM_BYTES));
     }
 
     /** Each size goes on from the old one that was nearest to it. */
@@ -126,12 +138,22 @@ public final class MissCurve {
         for (Model model : models) {
             model.misses *= kept;
         }
+        followThinning(accesses, nowMillis);
         for (Access access : accesses) {
             if (access.key().level() >= level) {
                 apply(access);
             }
             if (largest.cache.size() > MAX_ITEMS_OF_LARGEST && level < MAX_LEVEL) {
                 rebuild(poolBytes, copies, level + 1, access.unixMillis());
+            }
+        }
+    }
+
+    private void followThinning(List<Access> accesses, long nowMillis) {
+        for (Access access : accesses) {
+            if (access.kind() == Access.Kind.THINNED && access.key().level() > level) {
+                rebuild(poolBytes, copies, Math.min(MAX_LEVEL, access.key().level()), nowMillis);
+                thinnedUntilMillis = nowMillis + HALF_LIFE_MILLIS;
             }
         }
     }
@@ -146,6 +168,7 @@ public final class MissCurve {
             case UPDATE -> models.forEach(model -> model.cache.read(key, now));
             case TOUCH -> models.forEach(model -> model.cache.touch(key, access.ttlMillis(), now));
             case DELETE -> models.forEach(model -> model.cache.remove(key));
+            case THINNED -> {}
             case FLUSH ->
                 models.forEach(model -> model.cache.removeIf(held -> held.name().startsWith(key.name())));
         }

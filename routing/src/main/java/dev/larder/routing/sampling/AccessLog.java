@@ -26,10 +26,14 @@ public final class AccessLog {
         fetchedAtMillis = nowMillis;
     }
 
+    /** A full log keeps fewer keys, since a gap in the history of all would make their next misses look like their first. */
     synchronized void add(Access access) {
         accesses.add(access);
-        if (accesses.size() >= maxAccesses) {
-            level = OFF;
+        while (accesses.size() >= maxAccesses && level < OFF) {
+            int raised = level + 1;
+            level = raised;
+            accesses.removeIf(kept -> kept.key().level() < raised);
+            accesses.add(new Access(access.unixMillis(), Access.Kind.THINNED, new Access.Key(raised, ""), 0, 0));
         }
     }
 
