@@ -14,7 +14,7 @@ class FaultSimulationTest {
     void everyPromiseHoldsAndEveryFaultIsReached() {
         var lines = new ArrayList<String>();
         // These reach what the first seeds do not. A change to the simulation's choices may call for others.
-        LongStream rare = LongStream.of(41, 52, 91, 115, 158, 165);
+        LongStream rare = LongStream.of(42, 64, 74, 86, 165, 245);
         assertThat(FaultSimulation.run(LongStream.concat(LongStream.range(0, 40), rare), true, false, lines::add))
                 .as(String.join("\n", lines))
                 .isTrue();

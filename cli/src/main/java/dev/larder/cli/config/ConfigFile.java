@@ -4,6 +4,7 @@ import dev.larder.cli.options.UsageException;
 import dev.larder.net.StartupException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -40,14 +41,22 @@ record ConfigFile(List<String> arguments, Map<String, Place> places, List<String
         for (FileFlags.Entry entry : translated.entries) {
             for (OptionSpec flag : check(entry, trial).matchedOptionsSet()) {
                 if (!given.hasMatchedOption(flag)) {
-                    flag.originalStringValues()
-                            .forEach(value -> arguments.add(
-                                    flag.longestName() + (flag.arity().max() == 0 ? "" : "=" + value)));
+                    arguments.addAll(spelledOut(flag));
                     Stream.of(flag.names()).forEach(name -> places.put(name, entry.place()));
                 }
             }
         }
         return new ConfigFile(arguments, places, translated.notices);
+    }
+
+    /** One word for each time that the flag was given. */
+    private static List<String> spelledOut(OptionSpec flag) {
+        if (flag.getValue() instanceof boolean[] repeats) {
+            return Collections.nCopies(repeats.length, flag.longestName());
+        }
+        return flag.originalStringValues().stream()
+                .map(value -> flag.longestName() + (flag.arity().max() == 0 ? "" : "=" + value))
+                .toList();
     }
 
     private static FileFlags translate(Path file, CommandSpec verb, @Nullable String pool) {

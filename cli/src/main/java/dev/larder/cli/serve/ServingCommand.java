@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** What {@code server} and {@code router} share: the flags of a service, and the order in which it starts. */
-abstract class ServingCommand implements Callable<Integer> {
+public abstract class ServingCommand implements Callable<Integer> {
     /** What a verb has started. */
     record Service(Front front, HttpEndpoint.Routes routes, Supplier<List<Metric>> metrics) {
         static Service of(Node node) {

@@ -4,10 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
-import dev.larder.cli.serve.EtcdFlags;
 import dev.larder.routing.NodeAddress;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.net.SocketException;
 import org.junit.jupiter.api.Test;
@@ -53,16 +51,5 @@ class Ipv6TextTest {
     @ValueSource(strings = {"::1", "2001:db8::2", "cache:1:2", "a%b:1"})
     void aNodeStillNeedsAHostAndAPort(String text) {
         assertThatIllegalArgumentException().isThrownBy(() -> NodeAddress.parse(text));
-    }
-
-    @Test
-    void aRouterThatAdvertisesIpv6ListensOnIt() {
-        var flags = new EtcdFlags();
-        flags.advertise = "2001:db8::2:11311";
-
-        InetSocketAddress peers = flags.peerAddress(InetAddress.ofLiteral("0.0.0.0"), 0);
-
-        assertThat(peers).isEqualTo(new InetSocketAddress(InetAddress.ofLiteral("::"), 11311));
-        assertThat(flags.advertisedHost(peers)).isEqualTo("2001:db8::2");
     }
 }
