@@ -4,9 +4,11 @@ import dev.larder.net.StartupException;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.CipherSuiteConverter;
 import io.netty.handler.ssl.ClientAuth;
+import io.netty.handler.ssl.OpenSsl;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -20,6 +22,7 @@ import java.security.Signature;
 import java.security.SignatureException;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
+import java.security.interfaces.ECKey;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.List;
@@ -74,6 +77,7 @@ public final class ServerTls {
             PemFile key = PemFile.key(settings.key());
             checkKeyMatches(chain, key);
             SslContextBuilder builder = SslContextBuilder.forServer(chain.open(), key.open())
+                    .sslProvider(engine(settings, PemKeys.read(key)))
                     .clientAuth(settings.clientAuth())
                     .protocols(settings.tls13Only() ? List.of("TLSv1.3") : List.of("TLSv1.3", "TLSv1.2"));
             if (settings.authorities() != null) {
@@ -87,6 +91,17 @@ public final class ServerTls {
         } catch (IllegalArgumentException | IOException | GeneralSecurityException e) {
             throw new StartupException("TLS: " + e.getMessage(), e);
         }
+    }
+
+    /**
+     * BoringSSL takes about half the processor time of the JDK's engine. But it lacks some suites and kinds of key, so it is not
+     * used where the operator chooses suites, or where clients bring keys of their own.
+     */
+    private static SslProvider engine(Settings settings, PrivateKey key) {
+        boolean usual = settings.ciphers().isEmpty()
+                && settings.clientAuth() == ClientAuth.NONE
+                && (key.getAlgorithm().equals("RSA") || key instanceof ECKey);
+        return usual && OpenSsl.isAvailable() ? SslProvider.OPENSSL : SslProvider.JDK;
     }
 
     /** As with OpenSSL, the list limits TLS 1.2 and leaves the suites of TLS 1.3 alone. */
