@@ -43,6 +43,10 @@
           </plugin>
           <plugin>
             <artifactId>maven-javadoc-plugin</artifactId>
+            <configuration>
+              <!-- The embedded node's private parts use the packages that are left out of its documentation. -->
+              <additionalOptions>--ignore-source-errors</additionalOptions>
+            </configuration>
           </plugin>
           <plugin>
             <artifactId>maven-shade-plugin</artifactId>

@@ -17,43 +17,54 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
 import org.openjdk.jmh.annotations.Warmup;
+import org.openjdk.jmh.infra.ThreadParams;
 
-/** One thread's reads and writes of random keys in a store that is far larger than the processor's caches. */
+/** Reads and writes in a store that is far larger than the processor's caches. With {@code -t N}, N threads share it. */
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Fork(1)
 @Warmup(iterations = 2, time = 1)
 @Measurement(iterations = 5, time = 1)
+@SuppressWarnings("NullAway.Init") // JMH calls the set-up first.
 public class StoreBenchmark {
     private static final long STORE_BYTES = 512L << 20;
     private static final int KEY_BYTES = 16;
     private static final int BATCH = 16;
 
-    @Param({"64", "1000"})
-    public int valueBytes;
+    @State(Scope.Benchmark)
+    public static class Shared {
+        @Param({"64", "1000"})
+        public int valueBytes;
 
-    private final Store store = new Store(STORE_BYTES, true, 1, 1);
-    private final Cursor cursor = store.newCursor();
-    private final SplittableRandom random = new SplittableRandom(1);
+        final Store store = new Store(STORE_BYTES, true, 1, 1);
+
+        @TearDown
+        public void close() {
+            store.close();
+        }
+    }
+
     private final byte[][] keys = new byte[BATCH][KEY_BYTES];
     private final long[] hashes = new long[BATCH];
-    private byte[] value = {};
+    private SplittableRandom random;
+    private Store store;
+    private Cursor cursor;
+    private byte[] value;
     private long storedKeys;
     private long nextNewKey;
 
     @Setup
-    public void fillHalf() {
-        value = new byte[valueBytes];
-        storedKeys = STORE_BYTES / 2 / (valueBytes + KEY_BYTES + 32);
-        while (nextNewKey < storedKeys) {
-            writeNewKey();
+    public void fillHalf(Shared shared, ThreadParams thread) {
+        random = new SplittableRandom(thread.getThreadIndex());
+        store = shared.store;
+        cursor = store.newCursor();
+        value = new byte[shared.valueBytes];
+        storedKeys = STORE_BYTES / 2 / (value.length + KEY_BYTES + 32);
+        for (long key = thread.getThreadIndex(); key < storedKeys; key += thread.getThreadCount()) {
+            write(key);
         }
-    }
-
-    @TearDown
-    public void close() {
-        store.close();
+        nextNewKey = (thread.getThreadIndex() + 1L) << 40;
     }
 
     private void choose(int slot, long number) {
@@ -65,7 +76,7 @@ public class StoreBenchmark {
 
     private boolean read(int slot) {
         boolean found = cursor.open(keys[slot], KEY_BYTES, hashes[slot], 1);
-        try (cursor) {
+        try (Cursor _ = cursor) {
             if (found) {
                 cursor.copyValue(value, 0);
                 cursor.markRead();
@@ -78,8 +89,8 @@ public class StoreBenchmark {
         choose(0, number);
         do {
             cursor.open(keys[0], KEY_BYTES, hashes[0], 1);
-            try (cursor) {
-                if (cursor.put(value, valueBytes, 0, Store.NEVER)) {
+            try (Cursor _ = cursor) {
+                if (cursor.put(value, value.length, 0, Store.NEVER)) {
                     return true;
                 }
             }
@@ -90,6 +101,12 @@ public class StoreBenchmark {
     @Benchmark
     public boolean readOne() {
         choose(0, random.nextLong(storedKeys));
+        return read(0);
+    }
+
+    @Benchmark
+    public boolean readHotKey() {
+        choose(0, 0);
         return read(0);
     }
 

@@ -2,6 +2,8 @@ package dev.larder.acceptance.javaclient;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.larder.acceptance.fixture.DebianPackage;
 import dev.larder.acceptance.fixture.Http;
 import dev.larder.acceptance.fixture.Ports;
@@ -157,19 +159,22 @@ class InstalledJarsTest {
             Http.send("DELETE", port, "/products");
             assertThat(product.get()).isNotEqualTo(first);
             assertThat(Http.send("POST", port, "/visits").body()).isEqualTo("1");
-            assertThat(Http.json(port, "/actuator/health")
-                            .at("/components/larder/status")
-                            .asText())
+            assertThat(actuator(port, "health").at("/components/larder/status").asText())
                     .isEqualTo("UP");
-            assertThat(Http.json(port, "/actuator/metrics/cache.gets?tag=result:hit")
+            assertThat(actuator(port, "metrics/cache.gets?tag=result:hit")
                             .at("/measurements/0/value")
                             .asInt())
                     .isOne();
 
             node.kill();
             assertThat(product.get()).contains("green tea");
-            assertThat(Http.get(port, "/actuator/health").body()).containsPattern("\"larder\":\\{\"status\":\"DOWN\"");
+            assertThat(actuator(port, "health").at("/components/larder/status").asText())
+                    .isEqualTo("DOWN");
         }
+    }
+
+    private static JsonNode actuator(int port, String path) throws IOException {
+        return new ObjectMapper().readTree(Http.get(port, "/actuator/" + path).body());
     }
 
     private void build(Path jdk, int release, String dependencies, Map<String, String> sources) throws IOException {

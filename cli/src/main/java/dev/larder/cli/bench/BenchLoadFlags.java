@@ -28,7 +28,8 @@ final class BenchLoadFlags {
     @Option(
             names = {"--protocol", "-P"},
             paramLabel = "NAME",
-            description = "text (default), meta, binary or resp.")
+            description =
+                    "text (default), meta, binary, resp, resp-hash (HSET and HGETALL) or resp-script (a rate limiter in Lua).")
     String protocol = "text";
 
     @Option(

@@ -150,9 +150,9 @@ final class TwemproxyYaml {
         switch (setting.onlyValue()) {
             case "ketama" -> {}
             case "modula" -> flags.add(setting, "--ketama-ring", "modula");
-            default ->
-                throw setting.mistake(
-                        "must be ketama or modula; under \"" + setting.onlyValue() + "\" a key has no fixed server");
+            case "random" ->
+                throw setting.mistake("must be ketama or modula; under \"random\" a key has no fixed server");
+            default -> throw setting.mistake("must be ketama or modula, not \"" + setting.onlyValue() + '"');
         }
     }
 
