@@ -24,6 +24,7 @@ import dev.larder.router.map.Peer;
 import dev.larder.routing.pool.View;
 import java.util.List;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -226,13 +227,23 @@ public final class Leader {
         for (int i = 0; i < map.members().size(); i++) {
             Member member = map.members().get(i);
             boolean isEmpty = !map.hasCopyOn(i) && (member.clean() || !member.isInUse() || nodes.of(member) == null);
-            if (member.leaving() && !map.isInRing(i) && isEmpty) {
+            if (member.leaving() && !map.isInRing(i) && isEmpty && !awaitsSuccessor(map, i)) {
                 return map.hotKeys().stream().anyMatch(key -> key.holders().contains(member.name()))
                         ? new Change(map.withHotKeysEnding(), "")
                         : new Change(map.without(i), "node " + member.name() + " is drained, and has left");
             }
         }
         return null;
+    }
+
+    /** A pool without an active node does not serve, so the last one stays until the node that has its arcs is active. */
+    private static boolean awaitsSuccessor(ClusterMap map, int index) {
+        return map.hasActiveMember()
+                && !map.without(index).hasActiveMember()
+                && IntStream.range(0, map.members().size())
+                        .anyMatch(other -> map.isInRing(other)
+                                && map.members().get(other).isInUse()
+                                && !map.members().get(other).leaving());
     }
 
     /** The node that was to take its keys may have been refused, or called off, after the drain began. */
