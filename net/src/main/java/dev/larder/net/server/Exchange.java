@@ -43,6 +43,9 @@ public final class Exchange {
 
     public long sentAtMillis;
 
+    /** Set when a link hands the command to a connection. Whoever wants to know clears it before sending. */
+    public boolean transmitted;
+
     /** When its turn came. */
     public long startMillis;
     /** Until when a backend may keep the command waiting for its key to get a new owner, or 0. */

@@ -90,7 +90,7 @@ public final class DirectBackend implements NodesBackend {
             }
             if (!closed
                     && (refused
-                            || (!command.writes()
+                            || ((!command.writes() || !exchange.transmitted)
                                     && loop.nowMillis - exchange.sentAtMillis < settings.timeoutMillis() / 2))) {
                 reroute(exchange);
                 return;
@@ -183,6 +183,7 @@ public final class DirectBackend implements NodesBackend {
         }
         exchange.hash = position;
         exchange.observer = way;
+        exchange.transmitted = false;
         command.token = way.token;
         command.deadlineMillis = command.writes() ? way.untilMillis : 0;
         way.link.send(exchange);

@@ -32,6 +32,7 @@ final class Transmitter {
     }
 
     void transmit(LinkState.Open open, Exchange exchange) {
+        exchange.transmitted = true;
         Command command = exchange.command;
         NodeCodec codec = open.connection().codec;
         open.invalidator().sendDue();
