@@ -91,11 +91,25 @@ public final class Claims {
         this.session = session;
         map = first;
         witnesses = new Witnesses(context);
-        witnessed = witnesses.epochOf(first.cluster());
+        witnessed = witnesses.epochOf(first.cluster()).thenCombine(epochOnDownNodes(first), Math::max);
         extraPatienceMillis = context.loop().random.nextLong(600);
         first.members().stream()
                 .filter(Member::isInUse)
                 .forEach(member -> slots.put(member.address(), newSlot(member)));
+    }
+
+    /** A later map may have served on just the nodes that this one has as down, and under another cluster id. */
+    private CompletableFuture<Long> epochOnDownNodes(ClusterMap first) {
+        List<ClaimItem> items = first.members().stream()
+                .filter(member -> member.isDown() && !member.leaving())
+                .map(member -> newSlot(member).item)
+                .toList();
+        return Futures.each(items, item -> item.look().exceptionally(_ -> false))
+                .thenApply(_ -> items.stream()
+                        .flatMap(item -> Stream.ofNullable(item.claim))
+                        .mapToLong(Claim::epoch)
+                        .max()
+                        .orElse(0));
     }
 
     private Slot newSlot(Member member) {
