@@ -3,6 +3,7 @@ package dev.larder.router.control.leader;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.larder.placement.Move;
+import dev.larder.protocol.FencingToken;
 import dev.larder.protocol.Op;
 import dev.larder.router.control.backups.NodeReports;
 import dev.larder.router.control.context.Change;
@@ -32,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 final class Cleanings {
     private static final String SUBJECT = "leader/clean/";
     private static final long RETRY_MILLIS = 1000;
+    /** A joining node has served a later epoch of this cluster, which a restored map has forgotten. The map has to catch up. */
+    private static final Optional<String> AHEAD_OF_MAP = Optional.of(FencingToken.OLD_EPOCH);
 
     /** {@code job} gives the reason why the node cannot be a member, if there is one. */
     private record Cleaning(Member member, Job<Optional<String>> job, boolean flushes, boolean byNode) {}
@@ -88,10 +91,17 @@ final class Cleanings {
                     job -> objection(map, member)
                             .thenCompose(objection -> objection.isPresent() || byNode
                                     ? completedFuture(objection)
-                                    : joins
-                                            ? sweeps.flush(job, map, index).thenApply(_ -> objection)
-                                            : scrub(job, map, index)));
+                                    : joins ? flushToJoin(job, map, index) : scrub(job, map, index)));
         }
+    }
+
+    private CompletableFuture<Optional<String>> flushToJoin(Job<?> job, ClusterMap map, int index) {
+        return sweeps.flush(job, map, index)
+                .thenApply(_ -> Optional.<String>empty())
+                .exceptionallyCompose(
+                        failure -> String.valueOf(failure.getMessage()).contains(FencingToken.OLD_EPOCH)
+                                ? completedFuture(AHEAD_OF_MAP)
+                                : CompletableFuture.failedFuture(failure));
     }
 
     /** Whether the leader has found out if the node can copy and purge keys itself. */
@@ -224,6 +234,9 @@ final class Cleanings {
                 failedFlushes.add(member.address());
             }
             return null;
+        }
+        if (objection.get().equals(AHEAD_OF_MAP)) {
+            return new Change(map, "");
         }
         if (objection.get().isPresent()) {
             refusals.add(member.address());
