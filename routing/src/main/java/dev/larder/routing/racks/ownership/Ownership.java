@@ -326,8 +326,14 @@ public final class Ownership {
         return copies.clear(owner, note).thenCompose(cleared -> life.follow(owner, note, result));
     }
 
-    /** No notes led to an owner, but there may be one. */
+    /**
+     * No notes led to an owner, but there may be one. It looks first, since a blind delete could remove the pointers of a writer
+     * that is just beginning, and leave those racks to miss for as long as that writer owns the key.
+     */
     private CompletableFuture<Void> disown() {
-        return Futures.each(request.order, notes::delete).thenRun(() -> {});
+        return Futures.each(request.order, rack -> notes.read(rack, 0))
+                .thenCompose(seen -> seen.stream().allMatch(Note::isNone)
+                        ? Futures.done()
+                        : Futures.each(request.order, notes::delete).thenRun(() -> {}));
     }
 }
