@@ -103,7 +103,9 @@ public final class HotCopies {
     /** Returns false if the command is for the owner. */
     public boolean tryRead(Key key, Exchange exchange, Route owner) {
         Command command = exchange.command;
-        Route holder = key.holders().get(Math.floorMod(turn++, key.holders().size()));
+        Route holder = key.holders().isEmpty()
+                ? null
+                : key.holders().get(Math.floorMod(turn++, key.holders().size()));
         long untilFlush = backend.current().view.flushAtUnixMillis() - backend.loop.clock.unixMillis();
         if (!key.copied().read()
                 || holder == null
