@@ -3,6 +3,7 @@ package dev.larder.node;
 import dev.larder.net.server.FrontStats;
 import dev.larder.net.stats.Counter;
 import dev.larder.net.stats.StatList;
+import dev.larder.protocol.Result;
 import dev.larder.protocol.redis.Databases;
 import dev.larder.store.Store;
 import dev.larder.store.StoreStats;
@@ -71,22 +72,25 @@ final class NodeStats {
     StatList withKeyspace(StatList stats, Items items) {
         long[] seen = new long[Store.SPACES];
         long[] copies = new long[Store.SPACES];
-        if (items.forwarder.hasCopies()) {
-            items.cursor.scan(0, SAMPLED_ITEMS, items.now(), item -> {
-                byte[] key = item.copyKey();
-                seen[Databases.of(key)]++;
-                copies[Databases.of(key)] += items.forwarder.isCopy(key) ? 1 : 0;
-            });
-        }
-        long allCopies = 0;
+        boolean hasCopies = items.forwarder.hasCopies();
+        boolean sawAll = hasCopies
+                && items.cursor.scan(0, SAMPLED_ITEMS, items.now(), item -> {
+                            byte[] key = item.copyKey();
+                            seen[Databases.of(key)]++;
+                            copies[Databases.of(key)] += items.forwarder.isCopy(key) ? 1 : 0;
+                        })
+                        == 0;
+        long allOwn = 0;
         for (int space = 0; space < Store.SPACES; space++) {
-            long count = store.itemsIn(space);
-            long ofOthers = count * copies[space] / Math.max(1, seen[space]);
-            allCopies += ofOthers;
+            long count = sawAll ? seen[space] : store.itemsIn(space);
+            long own = count - count * copies[space] / Math.max(1, seen[space]);
+            allOwn += own;
             if (space > 0) {
-                stats.put("larder_keys_db" + space, count - ofOthers);
+                stats.put("larder_keys_db" + space, own);
             }
         }
+        // Copies come and go meanwhile, so their number is made to fit the total that has been reported.
+        long allCopies = hasCopies ? Math.max(0, Result.figure(stats.toMap(), "curr_items") - allOwn) : 0;
         return stats.put("larder_backup_items", allCopies).put("larder_evicts", settings.evicts());
     }
 
