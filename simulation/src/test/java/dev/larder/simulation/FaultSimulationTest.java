@@ -24,8 +24,8 @@ class FaultSimulationTest {
     @ParameterizedTest
     @ValueSource(
             longs = {
-                229, 460, 1584, 2814, 4257, 4574, 6352, 7035, 7638, 7818, 612, 779, 1063, 1237, 1895, 3006, 3325, 6677,
-                2435, 2502, 2663, 3404, 3948, 7790, 7915, 9067
+                229, 460, 1584, 2814, 4257, 4574, 6352, 7035, 7638, 7818, 9160, 612, 779, 1063, 1237, 1895, 3006, 3325,
+                6677, 2435, 2502, 2663, 3404, 3948, 7790, 7915, 9067
             })
     void aSeedThatOnceFailedHolds(long seed) {
         assertThat(Run.of(seed, null).failure()).isNull();

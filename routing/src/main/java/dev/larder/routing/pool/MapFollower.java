@@ -247,8 +247,8 @@ public abstract class MapFollower implements SinglePool {
         long position = command.otherKeys.isEmpty() ? exchange.hash : slowestPosition(exchange);
         Route route = generation.route(position);
         boolean waits = !older.isEmpty() && mustWait(position, route);
-        if (waits && isAnyNodeStalled(generation.view)) {
-            // The older commands may take the whole timeout, and the client's other keys would wait behind this one.
+        if ((waits || route == Generation.HELD) && isAnyNodeStalled(generation.view)) {
+            // The wait may take the whole timeout, and the client's other keys would wait behind this one.
             refuse(exchange, "the key is changing route, and a node has stopped answering");
         } else if (waits || held.has(position)) {
             held.add(exchange);
