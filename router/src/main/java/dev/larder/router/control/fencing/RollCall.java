@@ -7,7 +7,8 @@ import dev.larder.router.map.MapStore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * When a node falls silent, finds out which routers have failed together with it. When a node falls silent, a new epoch with no change shows which routers still read
+ * Finds out which routers have failed together with a node.
+ * When the node falls silent, a new epoch with no change shows which routers still read
  * the map. The others are expelled while the node still has time to answer, so the failover need not wait for their permits as well.
  *
  * <p>Every router does this, because the leader may be one of them, and its lease takes seconds to run out.
